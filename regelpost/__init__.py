@@ -1,0 +1,1 @@
+"""A railway traffic control post. It is not a safety system."""

@@ -1,0 +1,1 @@
+"""Areas and timetables: what a post controls, read from data."""

@@ -1,0 +1,120 @@
+"""An area as the post and the simulator see it. Times are milliseconds."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from regelpost.area.drawing import Drawing
+from regelpost.area.track import Position, Track, Way
+from regelpost.area.words import Word
+
+
+@dataclass(frozen=True)
+class Route:
+    """From a worked signal to the next signal, a buffer stop or an edge."""
+
+    name: str
+    entry: str
+    exit: str
+    ways: tuple[Way, ...]
+    points: Mapping[str, Position]
+    locks: tuple[str, ...]
+    directions: Mapping[str, Position]
+    stop_passes: tuple[str, ...]
+    on_sight: bool = False
+    """May be set while its last section is occupied."""
+
+    @cached_property
+    def sections(self) -> tuple[str, ...]:
+        return tuple(way.section for way in self.ways)
+
+
+@dataclass(frozen=True)
+class Itinerary:
+    """A chain of routes, with the plain track before, between and after them.
+
+    `ways` begins at an edge, or in the berth of the first signal if the itinerary starts
+    inside the area. A way followed by its own reverse is where the train turns round.
+    """
+
+    name: str
+    routes: tuple[str, ...]
+    ways: tuple[Way, ...]
+
+    @cached_property
+    def sections(self) -> tuple[str, ...]:
+        names = [way.section for way in self.ways]
+        return tuple(name for i, name in enumerate(names) if i == 0 or names[i - 1] != name)
+
+
+@dataclass(frozen=True, slots=True)
+class TrainType:
+    code: str
+    name: str
+    length: float
+    top_speed: float
+    minimum_speed: float
+    acceleration: float
+    braking: float
+    dwell: int
+    """The shortest stop at a platform."""
+    turnround: int
+    """The shortest time to change direction."""
+
+
+@dataclass(frozen=True, slots=True)
+class Limits:
+    point_throw: int = 4_000
+    execution: int = 15_000
+    """From the end of a command to the report that it was carried out."""
+    retries: int = 2
+    cancellation_lock: int = 120_000
+    release: int = 15_000
+    """For a point or lock to come free behind a train."""
+    late_report: int = 10_000
+    """For a report that another has overtaken."""
+    early_margin: int = 120_000
+
+
+@dataclass(frozen=True)
+class Area:
+    name: str
+    title: str
+    track: Track
+    routes: Mapping[str, Route]
+    itineraries: Mapping[str, Itinerary]
+    lines: tuple[str, ...]
+    command_words: tuple[Word, ...]
+    signalling_words: tuple[Word, ...]
+    train_types: Mapping[str, TrainType]
+    limits: Limits
+    drawing: Drawing | None
+    source: Mapping[str, str]
+    """The text of each definition file, from which another process can build the same area."""
+
+    @cached_property
+    def routes_from(self) -> Mapping[str, tuple[Route, ...]]:
+        found: dict[str, tuple[Route, ...]] = dict.fromkeys(self.track.signals, ())
+        for route in self.routes.values():
+            found[route.entry] += (route,)
+        return found
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    section: str
+    departure: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Working:
+    """One line of a timetable. Times count from the midnight at which the timetable begins."""
+
+    time: int
+    """When it enters; for a train that another becomes, when it departs."""
+    number: str
+    type: str
+    itinerary: str
+    exit_time: int | None = None
+    stops: tuple[Stop, ...] = ()
+    becomes: str | None = None

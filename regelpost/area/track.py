@@ -1,0 +1,154 @@
+"""The track and what stands along it.
+
+Sections meet at named *joints*. A joint belongs to two sections, or to one where the track
+ends at an edge of the area or a buffer stop. A *way* is one passage through one section,
+in one direction. Plain track has two ways, a point or a diamond four. Routes, itineraries
+and trains are all lists of ways, so nothing above this module needs a section's shape.
+
+Lengths are metres and speeds metres a second.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
+
+
+class Position(StrEnum):
+    """How a point lies, or how a direction is set."""
+
+    NORMAL = "normal"
+    REVERSE = "reverse"
+
+    @property
+    def other(self) -> Position:
+        return Position.REVERSE if self is Position.NORMAL else Position.NORMAL
+
+
+class Hand(StrEnum):
+    LEFT = "left"
+    RIGHT = "right"
+
+
+@dataclass(frozen=True, slots=True)
+class Way:
+    section: str
+    start: str
+    end: str
+    points: tuple[tuple[str, Position], ...]
+    speed: float
+
+    def reversed(self) -> Way:
+        return replace(self, start=self.end, end=self.start)
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    name: str
+    length: float
+    ways: tuple[Way, ...]
+    platform: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    """One element on the code line. Paired points are one point in several sections."""
+
+    name: str
+    normal_leads: Hand
+    sections: tuple[str, ...]
+
+    def position(self, hand: Hand) -> Position:
+        return Position.NORMAL if hand is self.normal_leads else Position.REVERSE
+
+    def hand(self, position: Position) -> Hand:
+        return Hand.LEFT if self.position(Hand.LEFT) is position else Hand.RIGHT
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """Stands at `joint` and faces trains that leave `berth` there.
+
+    An automatic signal takes no commands: it shows proceed while its block is free.
+    """
+
+    name: str
+    joint: str
+    berth: str
+    automatic: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Lock:
+    """Releases a hand-worked point in `section` for local use."""
+
+    name: str
+    section: str
+
+
+@dataclass(frozen=True, slots=True)
+class Direction:
+    """The set direction of a line worked both ways. `ways` run in its normal direction."""
+
+    name: str
+    ways: tuple[Way, ...]
+    towards: Mapping[Position, str]
+
+    @property
+    def sections(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(way.section for way in self.ways))
+
+
+@dataclass(frozen=True, slots=True)
+class StopPass:
+    """Tells the level crossing beyond `joint` whether a train will stop in `section`."""
+
+    name: str
+    section: str
+    joint: str
+
+
+@dataclass(frozen=True)
+class Track:
+    sections: Mapping[str, Section]
+    points: Mapping[str, Point]
+    signals: Mapping[str, Signal]
+    locks: Mapping[str, Lock]
+    directions: Mapping[str, Direction]
+    stop_passes: Mapping[str, StopPass]
+    edges: Mapping[str, str]
+    """The place that lies beyond each joint at the edge of the area."""
+    buffer_stops: frozenset[str]
+
+    def onward(self, way: Way) -> tuple[Way, ...]:
+        """The ways that can follow this one; none at an edge or a buffer stop."""
+        return self._onward[way.section, way.end]
+
+    def signal_after(self, way: Way) -> Signal | None:
+        """The signal that a train on this way meets at the end of the section."""
+        return self._signals.get((way.section, way.end))
+
+    @cached_property
+    def entries(self) -> tuple[Way, ...]:
+        """The ways that lead in from an edge."""
+        return tuple(way for way in self._ways if way.start in self.edges)
+
+    @cached_property
+    def _ways(self) -> tuple[Way, ...]:
+        return tuple(way for section in self.sections.values() for way in section.ways)
+
+    @cached_property
+    def _onward(self) -> dict[tuple[str, str], tuple[Way, ...]]:
+        starting: dict[str, list[Way]] = {}
+        for way in self._ways:
+            starting.setdefault(way.start, []).append(way)
+        return {
+            (way.section, way.end): tuple(w for w in starting[way.end] if w.section != way.section)
+            for way in self._ways
+        }
+
+    @cached_property
+    def _signals(self) -> dict[tuple[str, str], Signal]:
+        return {(signal.berth, signal.joint): signal for signal in self.signals.values()}

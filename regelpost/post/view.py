@@ -1,0 +1,98 @@
+"""What the post believes, as plain values for a diagram, a panel or a trial."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from regelpost.area.track import Position, Way
+
+
+class Mode(StrEnum):
+    MANUAL = "manual"
+    AUTO = "auto"
+
+
+class LineState(StrEnum):
+    DOWN = "down"
+    INTERROGATING = "interrogating"
+    READY = "ready"
+
+
+class Reservation(StrEnum):
+    REQUESTED = "requested"
+    SET = "set"
+    CANCELLED = "cancelled"
+    """Cancelled, but still locked in the field."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ElementView:
+    known: bool = True
+    """False until it has been reported; its other values then mean nothing."""
+    stale: bool = False
+    """Its link is down or its outstation silent, so this is only its last report."""
+    blocked: bool = False
+    requested: bool = False
+    """A change has been asked for and is not yet confirmed."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SectionView(ElementView):
+    occupied: bool = False
+    reservation: Reservation | None = None
+    way: Way | None = None
+    """The way that is reserved, or that a train has taken."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PointView(ElementView):
+    position: Position | None = None
+    """`None` while it is out of detection."""
+    locked: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SignalView(ElementView):
+    proceed: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LockView(ElementView):
+    released: bool = False
+    locked: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class DirectionView(ElementView):
+    position: Position = Position.NORMAL
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StopPassView(ElementView):
+    stop: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class TrainView:
+    number: str
+    """A provisional number begins with `?`."""
+    body: tuple[Way, ...]
+    """From tail to head."""
+    type: str | None
+    itinerary: str | None
+    delay: int | None
+    next_route: str | None
+    """The first route of its itinerary that has yet to be requested."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class View:
+    mode: Mode
+    lines: Mapping[str, LineState]
+    sections: Mapping[str, SectionView]
+    points: Mapping[str, PointView]
+    signals: Mapping[str, SignalView]
+    locks: Mapping[str, LockView]
+    directions: Mapping[str, DirectionView]
+    stop_passes: Mapping[str, StopPassView]
+    trains: Mapping[str, TrainView]

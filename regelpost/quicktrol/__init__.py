@@ -1,0 +1,1 @@
+"""The Quicktrol code line, free of I/O."""

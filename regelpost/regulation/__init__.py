@@ -1,0 +1,1 @@
+"""Rules by which the post sets routes by itself."""

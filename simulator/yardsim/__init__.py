@@ -1,0 +1,1 @@
+"""The yard simulator: everything beyond the code line."""
