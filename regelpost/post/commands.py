@@ -130,3 +130,10 @@ def _word(text: str, verb: Verb, arguments: tuple[str, ...]) -> Command | Malfor
     if len(arguments) < fewest or too_many:
         return Malformed(text, verb, misused=True)
     return Command(verb, arguments)
+
+
+def form(verb: Verb) -> str:
+    """The shortest way to type a verb, as the help shows it: `ROUTE N`, `:lock LOCK`."""
+    forms = {keyed: f"{USAGE[keyed]} {key}" for key, keyed in KEYS.items()}
+    forms |= {keyed: key for key, keyed in LONE_KEYS.items()}
+    return forms.get(verb, f":{verb} {USAGE[verb]}".rstrip())

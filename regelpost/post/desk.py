@@ -1,0 +1,89 @@
+"""The texts in the four zones, with their line numbers and marks.
+
+The desk belongs to the post, not to a terminal: a script's `4N` and every attached screen
+must mean the same line.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import chain, count
+
+from regelpost.post.events import Event, Zone
+
+# The buffer has the one-digit numbers, since those are typed most.
+_FIRST_TEXT, _LAST_SHORT = 10, 99
+_SEEN_HELD = 20
+_UNREAD_HELD = 300
+
+
+@dataclass(frozen=True, slots=True)
+class Text:
+    number: int
+    event: Event
+    unread: bool = True
+    kept: bool = False
+    ended: bool = False
+    """The cause of this alarm has ended."""
+
+
+@dataclass(slots=True)
+class Desk:
+    zones: dict[Zone, dict[int, Text]] = field(default_factory=lambda: {z: {} for z in Zone})
+    """Each zone's texts by line number, oldest first."""
+    overflow: dict[Zone, int] = field(default_factory=lambda: dict.fromkeys(Zone, 0))
+    """How many unread texts have had to move to the logbook since the last `C`."""
+    last_number: int = _LAST_SHORT
+
+    def __iter__(self) -> Iterator[Text]:
+        return (text for texts in self.zones.values() for text in texts.values())
+
+    def get(self, number: int) -> Text | None:
+        return next((texts[number] for texts in self.zones.values() if number in texts), None)
+
+    def add(self, event: Event, number: int | None = None) -> Text:
+        """Show an event, under `number` if that is given and free."""
+        zone = event.zone
+        if number is None or self.get(number):
+            number = self._free_number(zone)
+        text = Text(number, replace(event, number=number), unread=zone is not Zone.BUFFER)
+        self.zones[zone][number] = text
+        if zone is not Zone.BUFFER and len(self.zones[zone]) > _UNREAD_HELD:
+            self._spill(zone)
+        return text
+
+    def erase(self, text: Text) -> None:
+        del self.zones[text.event.zone][text.number]
+
+    def change(self, text: Text, **marks: bool) -> None:
+        self.zones[text.event.zone][text.number] = replace(text, **marks)  # type: ignore[arg-type]
+
+    def mark_seen(self, texts: Iterable[Text]) -> None:
+        for text in list(texts):
+            self.change(text, unread=False)
+        for zone in (Zone.ALARMS, Zone.MOVEMENTS, Zone.REPLIES):
+            done = [t for t in self.zones[zone].values() if not t.unread and not _stays(t)]
+            for text in done[:-_SEEN_HELD]:
+                self.erase(text)
+            if not any(text.unread for text in self.zones[zone].values()):
+                self.overflow[zone] = 0
+
+    def _spill(self, zone: Zone) -> None:
+        """Bound the memory of a post that nobody watches; the logbook has every text."""
+        oldest = next((text for text in self.zones[zone].values() if not _stays(text)), None)
+        if oldest is not None:
+            self.erase(oldest)
+            self.overflow[zone] += oldest.unread
+
+    def _free_number(self, zone: Zone) -> int:
+        # Going round makes it unlikely that a number is reused while it is being typed.
+        taken = set().union(*self.zones.values())
+        buffer = range(1, _FIRST_TEXT) if zone is Zone.BUFFER else ()
+        numbers = chain(buffer, range(self.last_number + 1, _LAST_SHORT + 1), count(_FIRST_TEXT))
+        number = next(n for n in numbers if n not in taken)
+        if _FIRST_TEXT <= number <= _LAST_SHORT:
+            self.last_number = number
+        return number
+
+
+def _stays(text: Text) -> bool:
+    return text.kept or (text.event.kind.lasts and not text.ended)

@@ -1,0 +1,235 @@
+"""Everything that the post can say. The wording is in `catalogue/`, one file a language."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from enum import IntEnum, StrEnum
+from typing import TypedDict
+
+from regelpost.area.words import Element
+
+
+class Zone(IntEnum):
+    ALARMS = 1
+    MOVEMENTS = 2
+    REPLIES = 3
+    BUFFER = 4
+
+
+class Kind(StrEnum):
+    zone: Zone
+    lasts: bool
+    """An alarm that stays open until a later event `ends` it."""
+
+    def __new__(cls, value: str, zone: int = Zone.REPLIES, lasts: bool = False) -> Kind:
+        kind = str.__new__(cls, value)
+        kind._value_, kind.zone, kind.lasts = value, Zone(zone), lasts
+        return kind
+
+    # The line
+    LINK_DOWN = "link-down", 1, True
+    LINK_UP = "link-up", 3
+    LINE_READY = "line-ready", 3
+    LINE_SILENT = "line-silent", 1, True
+    OUTSTATION_SILENT = "outstation-silent", 1, True
+    ANSWERING_AGAIN = "answering-again", 3
+    TELEGRAM_REJECTED = "telegram-rejected", 1, True
+    LINE_CLEAN = "line-clean", 3
+    INTERROGATING = "interrogating", 3
+    TELEGRAM_SENT = "telegram-sent", 3
+    TELEGRAM_RECEIVED = "telegram-received", 3
+
+    # Routes
+    ITINERARY_REQUESTED = "itinerary-requested", 3
+    ROUTE_REQUESTED = "route-requested", 3
+    ROUTE_REFUSED = "route-refused", 3
+    ROUTE_SET = "route-set", 3
+    ROUTE_NOT_SET = "route-not-set", 1, True
+    ROUTE_GIVEN_UP = "route-given-up", 3
+    ROUTE_FOUND_SET = "route-found-set", 3
+    CANCELLATION_REQUESTED = "cancellation-requested", 3
+    CANCELLATION_REFUSED = "cancellation-refused", 3
+    ROUTE_CANCELLED = "route-cancelled", 3
+    ROUTE_NOT_CANCELLED = "route-not-cancelled", 1, True
+    ROUTE_RELEASED = "route-released", 3
+    SIGNAL_DROPPED = "signal-dropped", 1
+    SIGNAL_CLEARED_UNASKED = "signal-cleared-unasked", 1, True
+    BUFFERED = "buffered", 4
+
+    # Points, locks, directions and stop/pass
+    ELEMENT_REQUESTED = "element-requested", 3
+    ELEMENT_ALREADY = "element-already", 3
+    ELEMENT_REFUSED = "element-refused", 3
+    ELEMENT_SET = "element-set", 3
+    ELEMENT_NOT_SET = "element-not-set", 1, True
+    ELEMENT_GIVEN_UP = "element-given-up", 3
+    ELEMENT_CHANGED = "element-changed", 1
+    POINT_NOT_DETECTED = "point-not-detected", 1, True
+    NOT_RELEASED = "not-released", 1, True
+    RELEASED_LATE = "released-late", 3
+    BLOCKED = "blocked", 3
+    UNBLOCKED = "unblocked", 3
+
+    # Trains
+    TRAIN_ARRIVED = "train-arrived", 2
+    TRAIN_PASSED_SIGNAL = "train-passed-signal", 2
+    TRAIN_REVERSED = "train-reversed", 2
+    TRAIN_BECAME = "train-became", 2
+    TRAIN_ENDED = "train-ended", 2
+    TRAIN_LEFT = "train-left", 2
+    TRAIN_PUT_BACK = "train-put-back", 2
+    TRAIN_FOUND = "train-found", 2
+    ARRIVAL_WITHDRAWN = "arrival-withdrawn", 2
+    TRAIN_EARLY = "train-early", 1, True
+    TRAIN_UNANNOUNCED = "train-unannounced", 1, True
+    TRAIN_PRESUMED = "train-presumed", 1, True
+    TRAIN_OVERDUE = "train-overdue", 1, True
+    TRAIN_OFF_ITINERARY = "train-off-itinerary", 1, True
+    TRAIN_NOT_DETECTED = "train-not-detected", 1, True
+    TRAIN_LOST = "train-lost", 1
+    SIGNAL_PASSED_AT_STOP = "signal-passed-at-stop", 1
+
+    # Sections
+    SECTION_SKIPPED = "section-skipped", 2
+    SECTION_REPORTED_LATE = "section-reported-late", 2
+    SECTION_CLEARED = "section-cleared", 2
+    SECTION_HELD_TOO_LONG = "section-held-too-long", 1, True
+    SECTION_STAYS_OCCUPIED = "section-stays-occupied", 1, True
+    SECTION_FLICKERS = "section-flickers", 1, True
+    SECTION_MISSED_TRAIN = "section-missed-train", 1
+    UNEXPLAINED_OCCUPANCY = "unexplained-occupancy", 1, True
+    ALARM_ENDED = "alarm-ended", 3
+
+    # Replies
+    COMMAND_REFUSED = "command-refused", 3
+    HELP = "help", 3
+    TRAIN_LISTED = "train-listed", 3
+    TRAIN_EXPECTED = "train-expected", 3
+    NO_TRAINS = "no-trains", 3
+    TRAIN_ADDED = "train-added", 3
+    TRAIN_NAMED = "train-named", 3
+    TRAIN_MOVED = "train-moved", 3
+    TRAIN_REMOVED = "train-removed", 3
+    MODE_CHANGED = "mode-changed", 3
+    RAW_CHANGED = "raw-changed", 3
+    CLOCK_PAUSED = "clock-paused", 3
+    CLOCK_RUNNING = "clock-running", 3
+    CLOCK_FIXED = "clock-fixed", 3
+    BAD_SPEED = "bad-speed", 3
+
+
+class Reason(StrEnum):
+    """Why something is refused or amiss. It names a `subject`, and may name one `other`."""
+
+    CONFLICT = "conflict"
+    STILL_LOCKED = "still-locked"
+    ALREADY_SET = "already-set"
+    ALREADY_REQUESTED = "already-requested"
+    OCCUPIED = "occupied"
+    TRAIN_IN_THE_WAY = "train-in-the-way"
+    LOCKED = "locked"
+    HELD_BY_ROUTE = "held-by-route"
+    REQUESTED_OTHERWISE = "requested-otherwise"
+    BLOCKED = "blocked"
+    UNKNOWN_STATE = "unknown-state"
+    STALE = "stale"
+    LINK_DOWN = "link-down"
+    SHOWS_PROCEED = "shows-proceed"
+    NOT_SET = "not-set"
+    ENTERED = "entered"
+    NOT_IN_POSITION = "not-in-position"
+    STAYS_AT_STOP = "stays-at-stop"
+    APPROACH_LOCKED = "approach-locked"
+    LATE = "late"
+    WAITING_AT_SIGNAL = "waiting-at-signal"
+    NO_KNOWN_REASON = "no-known-reason"
+    GARBLED = "garbled"
+    UNKNOWN_ADDRESS = "unknown-address"
+    IMPOSSIBLE = "impossible"
+    NO_COMMAND = "no-command"
+    USAGE = "usage"
+    NO_ROUTE = "no-route"
+    NO_ELEMENT = "no-element"
+    NO_NAME = "no-name"
+    NO_LINE = "no-line"
+    NO_TRAIN = "no-train"
+    NO_TYPE = "no-type"
+    NO_CHOICE = "no-choice"
+    AMBIGUOUS = "ambiguous"
+    NOT_BLOCKED = "not-blocked"
+    NUMBER_IN_USE = "number-in-use"
+    BAD_TRAIN = "bad-train"
+
+
+class Setting(StrEnum):
+    """The state of an element in the dispatcher's words."""
+
+    LEFT = "left"
+    RIGHT = "right"
+    RELEASED = "released"
+    SECURED = "secured"
+    STOP = "stop"
+    PASS = "pass"
+    TOWARDS = "towards"
+
+
+class Details(TypedDict, total=False):
+    """The optional fields of an event."""
+
+    line: str | None
+    train: str | None
+    section: str | None
+    signal: str | None
+    route: str | None
+    itinerary: str | None
+    element: Element | None
+    name: str | None
+    setting: Setting | None
+    reason: Reason | None
+    subject_kind: Element | None
+    subject: str | None
+    other: str | None
+    suggestion: str | None
+    detail: str | None
+    seconds: int | None
+    ends: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    time: int
+    kind: Kind
+    number: int | None = None
+    """Its line number on the desk. A repeat of an open alarm has none."""
+    line: str | None = None
+    train: str | None = None
+    section: str | None = None
+    signal: str | None = None
+    route: str | None = None
+    itinerary: str | None = None
+    element: Element | None = None
+    name: str | None = None
+    setting: Setting | None = None
+    reason: Reason | None = None
+    subject_kind: Element | None = None
+    subject: str | None = None
+    other: str | None = None
+    suggestion: str | None = None
+    detail: str | None = None
+    seconds: int | None = None
+    ends: int | None = None
+    """The line number of the alarm whose cause has ended."""
+
+    @property
+    def zone(self) -> Zone:
+        return self.kind.zone
+
+    def fields(self) -> dict[str, str | int]:
+        """The fields that are present, with an element also under its own kind: `point`."""
+        present = {name: value for name in _OPTIONAL if (value := getattr(self, name)) is not None}
+        if self.element and self.name:
+            present.setdefault(self.element.value, self.name)
+        return present
+
+
+_OPTIONAL = tuple(field.name for field in fields(Event))[2:]
