@@ -1,0 +1,61 @@
+"""The one place where a user's file becomes text, however it was saved."""
+
+import codecs
+import unicodedata
+from pathlib import Path
+
+from regelpost.area.problems import Problem, UnreadableError
+
+LARGEST_FILE = 16 * 2**20
+
+# UTF-32 goes first: its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_DOS_END_OF_FILE = "\x1a"
+
+
+def read_text(path: Path | str) -> str:
+    """The file's text, without byte-order marks and with `\\n` ending its lines."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+    except (OSError, ValueError) as error:
+        reason = error.strerror if isinstance(error, OSError) else None
+        raise _unreadable(path, f"cannot be read: {(reason or str(error)).lower()}") from error
+    if len(data) > LARGEST_FILE:
+        raise _unreadable(path, f"is larger than the limit of {LARGEST_FILE // 2**20} MB")
+    text = _decode(data)
+    if text is None or "\0" in text:
+        raise _unreadable(path, "is not a text file, or is damaged", "save it as plain UTF-8 text")
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text.removesuffix(_DOS_END_OF_FILE))
+
+
+def _decode(data: bytes) -> str | None:
+    for encoding in _likely_encodings(data):
+        try:
+            return data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+    return None
+
+
+def _likely_encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    # Unmarked UTF-16 shows by the zero half of each Latin letter.
+    if data[1::2].count(0) > len(data) / 4:
+        return ("utf-16-le",)
+    if data[::2].count(0) > len(data) / 4:
+        return ("utf-16-be",)
+    return ("utf-8", "cp1252")
+
+
+def _unreadable(path: Path | str, cause: str, fix: str = "") -> UnreadableError:
+    return UnreadableError(Problem(str(path), "", cause, fix))
