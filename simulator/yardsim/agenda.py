@@ -1,0 +1,76 @@
+"""The yard's clock. Nothing ticks: whatever happens next has put itself on the agenda."""
+
+from collections.abc import Callable
+from heapq import heappop, heappush
+from itertools import count
+
+Action = Callable[[], None]
+
+
+class Timer:
+    __slots__ = ("action",)
+
+    def __init__(self, action: Action | None = None) -> None:
+        self.action = action
+
+    @property
+    def running(self) -> bool:
+        return self.action is not None
+
+    def cancel(self) -> None:
+        self.action = None
+
+
+class Agenda:
+    """Actions in order of time and, at the same time, in order of arrival."""
+
+    def __init__(self, start: int) -> None:
+        self.now = start
+        """The time for which the present action was set."""
+        self.actual = start
+        """The caller's time. In real time it runs a little ahead of `now`."""
+        self._timers: list[tuple[int, int, Timer]] = []
+        self._arrivals = count()
+
+    def at(self, time: int, action: Action) -> Timer:
+        timer = Timer(action)
+        heappush(self._timers, (max(time, self.now), next(self._arrivals), timer))
+        return timer
+
+    def after(self, delay: int, action: Action) -> Timer:
+        return self.at(self.now + delay, action)
+
+    @property
+    def next_deadline(self) -> int | None:
+        timers = self._timers
+        while timers and timers[0][2].action is None:
+            heappop(timers)
+        return timers[0][0] if timers else None
+
+    def run(self, until: int) -> None:
+        self.actual = until = max(until, self.now)
+        timers = self._timers
+        while timers and timers[0][0] <= until:
+            self.now, _, timer = heappop(timers)
+            action, timer.action = timer.action, None
+            if action is not None:
+                action()
+        self.now = until
+
+
+class Bell:
+    """Tells whoever is waiting that something has changed, once."""
+
+    __slots__ = ("_waiting",)
+
+    def __init__(self) -> None:
+        self._waiting: dict[Action, None] = {}
+
+    def wait(self, action: Action) -> None:
+        self._waiting[action] = None
+
+    def ring(self) -> None:
+        if self._waiting:
+            waiting, self._waiting = self._waiting, {}
+            for action in waiting:
+                action()

@@ -1,0 +1,36 @@
+"""The contacts by which the field's equipment tells its state to an outstation."""
+
+from collections.abc import Iterator
+
+from regelpost.area.words import Claim, Element, Statement
+from yardsim.agenda import Action
+
+
+class Contact:
+    """Is made while its statement, such as `section 033 occupied`, is true."""
+
+    __slots__ = ("made", "wired")
+
+    def __init__(self) -> None:
+        self.made = False
+        self.wired: list[Action] = []
+
+    def set(self, made: bool) -> None:
+        if made != self.made:
+            self.made = made
+            for action in self.wired:
+                action()
+
+
+class Contacts:
+    def __init__(self) -> None:
+        self._contacts: dict[Statement, Contact] = {}
+
+    def __getitem__(self, statement: Statement) -> Contact:
+        return self._contacts.setdefault(statement, Contact())
+
+    def __iter__(self) -> Iterator[Statement]:
+        return iter(self._contacts)
+
+    def of(self, element: Element, name: str, claim: Claim) -> Contact:
+        return self[Statement(element, name, claim)]

@@ -1,0 +1,1 @@
+"""The safety system in the field: route locking, worked signals and automatic block."""

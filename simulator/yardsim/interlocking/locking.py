@@ -1,0 +1,172 @@
+"""What each route holds, and how it lets go behind a train.
+
+Conflicts are not looked up in a table. A section has one holder and a held point has one
+position, which covers diamonds, opposing routes and paired points alike.
+"""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from regelpost.area.model import Route
+from regelpost.area.track import Position, Way
+from regelpost.area.words import Claim, Element
+from yardsim.agenda import Timer
+from yardsim.contacts import Contact
+from yardsim.ground import Ground
+from yardsim.journal import What
+
+
+@dataclass(eq=False, slots=True)
+class Setting:
+    """One use of a route, from its reservation until its last section is released."""
+
+    route: Route
+    held: list[Way]
+    cleared: bool = False
+    """Its signal has shown proceed, so a driver may be counting on it."""
+    dropped: bool = False
+    cancelled: bool = False
+    entered: bool = False
+    turned: bool = False
+    """Its train has been given a route back out."""
+    visited: set[str] = field(default_factory=set)
+    timer: Timer = field(default_factory=Timer)
+
+
+class Locking:
+    def __init__(self, ground: Ground) -> None:
+        self._ground = ground
+        self.holder: dict[str, Setting] = {}
+        self._users: dict[tuple[Element, str], list[Setting]] = defaultdict(list)
+
+    def users(self, element: Element, name: str) -> list[Setting]:
+        return self._users[element, name]
+
+    def occupied(self, section: str) -> bool:
+        return self._ground.sections[section].occupied.made
+
+    def released(self, lock: str) -> Contact:
+        return self._ground.contacts.of(Element.LOCK, lock, Claim.RELEASED)
+
+    def point_may_move(self, name: str) -> bool:
+        sections = self._ground.points[name].sections
+        return not self.users(Element.POINT, name) and not any(map(self.occupied, sections))
+
+    def direction_may_turn(self, name: str) -> bool:
+        sections = self._ground.track.directions[name].sections
+        in_use = any(section in self.holder or self.occupied(section) for section in sections)
+        return not in_use and not self.users(Element.DIRECTION, name)
+
+    def occupied_ahead(self, route: Route) -> str | None:
+        sections = route.sections[:-1] if route.on_sight else route.sections
+        return next(filter(self.occupied, sections), None)
+
+    def objection(self, route: Route) -> str | None:
+        """Why this route cannot be reserved now."""
+        if section := self.occupied_ahead(route):
+            return f"section {section} is occupied"
+        for section in route.sections:
+            holder = self.holder.get(section)
+            if holder and not (route.on_sight and self._only_stands_in(holder, route.sections[-1])):
+                return f"section {section} is held by route {holder.route.name}"
+        for name, position in route.points.items():
+            if self._ground.points[name].goal is not position and not self.point_may_move(name):
+                return f"point {name} may not move"
+        for name, position in route.directions.items():
+            if self._ground.direction(name).made != (position is Position.REVERSE):
+                return f"direction {name} is set the other way"
+        return next((f"lock {n} is released" for n in route.locks if self.released(n).made), None)
+
+    def reserve(self, route: Route) -> Setting:
+        setting = Setting(route, list(route.ways))
+        for way in route.ways:
+            if earlier := self.holder.get(way.section):
+                self.release(earlier)
+            self.holder[way.section] = setting
+            self._ground.sections[way.section].bell.ring()
+        for key in _elements(route):
+            self._users[key].append(setting)
+        for name, position in route.points.items():
+            self._ground.points[name].throw(position)
+        for key in _elements(route):
+            self.show_locked(*key)
+        return setting
+
+    def enter(self, setting: Setting) -> None:
+        setting.entered = True
+        setting.timer.cancel()
+        self.follow(setting)
+
+    def follow(self, setting: Setting) -> None:
+        """Release what the train in this route has left behind."""
+        held = setting.held
+        occupied = {way.section for way in held if self.occupied(way.section)}
+        setting.visited |= occupied
+        while held and held[0].section not in occupied:
+            if not any(way.section in setting.visited for way in held):
+                break
+            self._let_go(setting, [held[0]])
+        if setting.turned:
+            self._let_go(setting, [way for way in held if way.section not in occupied])
+        if occupied:
+            setting.timer.cancel()
+        elif held and not setting.timer.running:
+            self.release_later(setting)
+
+    def release_later(self, setting: Setting) -> None:
+        delay = self._ground.area.limits.cancellation_lock
+        setting.timer = self._ground.agenda.after(delay, lambda: self.release(setting))
+
+    def release(self, setting: Setting) -> None:
+        self._let_go(setting, list(setting.held))
+
+    def show_locked(self, element: Element, name: str) -> None:
+        """A point locks once it has come into detection, and stays so if it loses that."""
+        used = bool(self._users[element, name])
+        if element is Element.POINT:
+            point = self._ground.points[name]
+            point.locked.set(used and (point.locked.made or point.drive.detected is point.goal))
+        elif element is Element.LOCK:
+            self._ground.contacts.of(element, name, Claim.LOCKED).set(used)
+
+    def _only_stands_in(self, setting: Setting, section: str) -> bool:
+        last_only = [way.section for way in setting.held] == [section]
+        return setting.entered and last_only and self.occupied(section)
+
+    def _let_go(self, setting: Setting, ways: list[Way]) -> None:
+        if not ways:
+            return
+        for way in ways:
+            setting.held.remove(way)
+            del self.holder[way.section]
+            self._ground.sections[way.section].bell.ring()
+        for key in _elements(setting.route):
+            if setting in self._users[key] and not self._needs(setting, *key):
+                self._users[key].remove(setting)
+                self.show_locked(*key)
+        if not setting.held:
+            setting.timer.cancel()
+            self._ground.journal.note(What.RELEASED, setting.route.name)
+
+    def _needs(self, setting: Setting, element: Element, name: str) -> bool:
+        track, route = self._ground.track, setting.route
+        held = {way.section for way in setting.held}
+        if element is Element.DIRECTION:
+            return bool(held)
+        own = (
+            track.points[name].sections
+            if element is Element.POINT
+            else (track.locks[name].section,)
+        )
+        if not set(own).isdisjoint(route.sections):
+            return not held.isdisjoint(own)
+        # It guards the route's flank, until the train is in the last section only.
+        return bool(held) and (len(route.ways) == 1 or held != {route.sections[-1]})
+
+
+def _elements(route: Route) -> list[tuple[Element, str]]:
+    return [
+        *[(Element.POINT, name) for name in route.points],
+        *[(Element.LOCK, name) for name in route.locks],
+        *[(Element.DIRECTION, name) for name in route.directions],
+    ]

@@ -1,0 +1,161 @@
+"""Signals that the post works, and signals that work themselves."""
+
+from collections.abc import Mapping
+
+from regelpost.area.model import Route
+from regelpost.area.track import Position, Signal
+from yardsim.ground import Aspect, Ground
+from yardsim.interlocking.locking import Locking, Setting
+from yardsim.journal import What
+
+CANCELLED = "its route is cancelled"
+
+
+class WorkedSignal:
+    """The life of a route up to the moment that a train enters it.
+
+    The *stick* keeps the signal at stop after a train or a drop until it has been told stop.
+    So a word that still says proceed, from a post that does not know yet, clears nothing.
+    """
+
+    def __init__(self, ground: Ground, locking: Locking, signal: Signal) -> None:
+        self._ground, self._locking, self._signal = ground, locking, signal
+        self._head = ground.signals[signal.name]
+        self._setting: Setting | None = None
+        self._stick = False
+
+    @property
+    def setting(self) -> Setting | None:
+        """The route from this signal that no train has entered yet."""
+        return self._setting if self._setting and self._setting.held else None
+
+    def withdraw(self, wanted: Aspect) -> None:
+        """Cancel the route, unless it is of the sort that is wanted."""
+        setting = self.setting
+        if wanted is Aspect.STOP:
+            self._stick = False
+        if setting is None or setting.cancelled or wanted is _aspect(setting.route):
+            return
+        self._drop(CANCELLED)
+        setting.cancelled, self._stick = True, False
+        locked = setting.cleared and self._approached()
+        detail = ", but stays locked" if locked else ""
+        self._ground.journal.note(What.CANCELLED, setting.route.name, detail)
+        if locked:
+            self._locking.release_later(setting)
+        else:
+            self._locking.release(setting)
+
+    def request(self, wanted: Aspect, commanded: Mapping[str, Position]) -> None:
+        setting = self.setting
+        if wanted is Aspect.STOP or self._stick or (setting and not setting.cancelled):
+            return
+        route = next(
+            (
+                route
+                for route in self._ground.area.routes_from[self._signal.name]
+                if _aspect(route) is wanted
+                and all(commanded[name] is lie for name, lie in route.points.items())
+            ),
+            None,
+        )
+        refusal = self._reserve(route) if route else "no route matches the commanded points"
+        if refusal:
+            self._ground.journal.note(What.REFUSED, self._signal.name, refusal)
+
+    def review(self) -> None:
+        """Something in the route has changed: clear, drop or be passed."""
+        setting = self.setting
+        if setting is None:
+            return
+        if self._entered(setting):
+            self._setting, self._stick = None, not setting.cancelled
+            self._head.show(Aspect.STOP)
+            self._locking.enter(setting)
+        elif objection := self._objection(setting.route):
+            self._drop(objection)
+        elif not setting.cancelled and not setting.dropped:
+            setting.cleared = True
+            self._head.show(_aspect(setting.route))
+
+    def _reserve(self, route: Route) -> str | None:
+        if (setting := self.setting) and setting.route is route:
+            if section := self._locking.occupied_ahead(route):
+                return f"section {section} is occupied"
+            setting.timer.cancel()
+            setting.cancelled = setting.dropped = False
+        elif objection := self._locking.objection(route):
+            return objection
+        else:
+            self._setting = self._locking.reserve(route)
+        self._ground.journal.note(What.RESERVED, route.name)
+        self._turn_berth()
+        self.review()
+        return None
+
+    def _turn_berth(self) -> None:
+        inward = self._locking.holder.get(self._signal.berth)
+        if inward and inward.entered and any(w.start == self._signal.joint for w in inward.held):
+            inward.turned = True
+            self._locking.follow(inward)
+
+    def _entered(self, setting: Setting) -> bool:
+        route = setting.route
+        if not route.on_sight or len(route.ways) > 1:
+            return self._locking.occupied(route.sections[0])
+        # Its only section may be occupied already, so the berth must tell that the train has gone.
+        if self._locking.occupied(self._signal.berth):
+            setting.visited.add(self._signal.berth)
+            return False
+        return self._signal.berth in setting.visited
+
+    def _objection(self, route: Route) -> str | None:
+        if self._head.failures:
+            return "the signal has failed"
+        if section := self._locking.occupied_ahead(route):
+            return f"section {section} is occupied"
+        for name, position in route.points.items():
+            if self._ground.points[name].drive.detected is not position:
+                return f"point {name} is out of detection"
+        return None
+
+    def _drop(self, reason: str) -> None:
+        if self._setting and self._head.aspect is not Aspect.STOP:
+            self._setting.dropped = self._stick = True
+            self._ground.journal.note(What.DROPPED, self._signal.name, reason)
+            self._head.show(Aspect.STOP)
+
+    def _approached(self) -> bool:
+        inward = self._locking.holder.get(self._signal.berth)
+        coming = inward is not None and inward.entered and inward.route.exit == self._signal.name
+        return coming or self._locking.occupied(self._signal.berth)
+
+
+class AutomaticSignal:
+    """Shows proceed while its block is free, locked and set its way."""
+
+    def __init__(self, ground: Ground, locking: Locking, signal: Signal) -> None:
+        self._ground, self._head = ground, ground.signals[signal.name]
+        self._block = tuple(ground.beyond(ground.track.approach(signal)))
+        sections = [way.section for way in self._block]
+        self._hindering = [ground.sections[name].occupied for name in sections] + [
+            locking.released(lock.name)
+            for lock in ground.track.locks.values()
+            if lock.section in sections
+        ]
+        directions = {found[0] for way in self._block if (found := ground.direction_over(way))}
+        for contact in self._hindering + [ground.direction(name) for name in sorted(directions)]:
+            contact.wired.append(self.review)
+        self.review()
+
+    def review(self) -> None:
+        stop = (
+            self._head.failures
+            or any(contact.made for contact in self._hindering)
+            or any(map(self._ground.against_direction, self._block))
+        )
+        self._head.show(Aspect.STOP if stop else Aspect.PROCEED)
+
+
+def _aspect(route: Route) -> Aspect:
+    return Aspect.ON_SIGHT if route.on_sight else Aspect.PROCEED

@@ -1,0 +1,112 @@
+"""One code line, from the serial interface through the cable to the outstations."""
+
+from collections.abc import Callable, Mapping
+
+from regelpost.area.words import Statement, Word
+from regelpost.quicktrol import timing
+from regelpost.quicktrol.codec import MINUS, PLUS, ZERO
+from yardsim.agenda import Timer
+from yardsim.ground import Ground
+from yardsim.journal import What
+from yardsim.line.commands import CommandReceiver
+from yardsim.line.signalling import SignallingSender, Telegram
+
+
+class CodeLine:
+    def __init__(
+        self,
+        ground: Ground,
+        name: str,
+        obey: Callable[[Mapping[Statement, bool]], None],
+        write: Callable[[str], None],
+    ) -> None:
+        self.name = name
+        self._agenda, self._journal = ground.agenda, ground.journal
+        self._obey, self._write = obey, write
+        self.cable_cuts = 0
+        """The interface still answers, but nothing passes between it and the outstations."""
+        self.link_cuts = 0
+        """Nothing passes between the interface and the post."""
+        self.swallow: list[Callable[[Word], bool]] = []
+        """Each is asked whether a command gets lost."""
+        self.ignored_bytes = 0
+        self._command = self._sent = self._signalling = MINUS
+        self._acknowledge = False
+        self._heard = ground.agenda.now
+        self._watchdog = Timer()
+        area = ground.area
+        self.sender = SignallingSender(
+            ground.agenda,
+            [word for word in area.signalling_words if word.line == name],
+            ground.contacts,
+            self._signal,
+        )
+        self.sender.on_sent.append(self._signalled)
+        self._receiver = CommandReceiver(
+            ground.agenda,
+            [word for word in area.command_words if word.line == name],
+            self._commanded,
+            lambda reason: self._journal.note(What.COMMAND_REJECTED, name, reason),
+            self._interrogated,
+        )
+
+    def receive(self, byte: str) -> None:
+        if self.link_cuts:
+            return
+        if byte == "?":
+            self._write(self._signalling)
+        elif byte in (PLUS, MINUS, ZERO):
+            self._command = byte
+        elif byte in ("A", "a"):
+            self._acknowledge = byte == "A"
+        else:
+            self.ignored_bytes += 1
+            return
+        self._heard = self._agenda.now
+        if byte != "?":
+            self.conduct()
+            if not self._watchdog.running:
+                self._watch()
+
+    def conduct(self) -> None:
+        """Let the levels through the cable, or not if it is cut."""
+        whole = not self.cable_cuts
+        self._receiver.level(self._command if whole else MINUS)
+        self.sender.acknowledge(self._acknowledge and whole)
+        self._signal(self._sent)
+
+    def _signal(self, level: str) -> None:
+        self._sent = level
+        arriving = MINUS if self.cable_cuts else level
+        if arriving != self._signalling:
+            self._signalling = arriving
+            if not self.link_cuts:
+                self._write(arriving)
+
+    def _watch(self) -> None:
+        """Return to rest when the post has fallen silent."""
+        if self._command == MINUS and not self._acknowledge:
+            return
+        if self._agenda.now < self._heard + timing.SILENCE:
+            self._watchdog = self._agenda.at(self._heard + timing.SILENCE, self._watch)
+        else:
+            self._command, self._acknowledge = MINUS, False
+            self.conduct()
+
+    def _commanded(self, word: Word, truths: tuple[bool, ...]) -> None:
+        if self.sender.dead[word.outstation] or any(lose(word) for lose in list(self.swallow)):
+            return
+        self._note(What.COMMANDED, word, truths)
+        self._obey({step: truth for step, truth in zip(word.steps, truths, strict=True) if step})
+
+    def _signalled(self, telegram: Telegram) -> None:
+        self._note(What.SIGNALLED, telegram.word, telegram.truths)
+
+    def _interrogated(self) -> None:
+        self._journal.note(What.INTERROGATED, self.name)
+        self.sender.interrogate()
+
+    def _note(self, what: What, word: Word, truths: tuple[bool, ...]) -> None:
+        if self._journal.verbose:
+            true = [str(step) for step, truth in zip(word.steps, truths, strict=True) if truth]
+            self._journal.note(what, f"{word.outstation} {word.address}", ", ".join(true) or "-")

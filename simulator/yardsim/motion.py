@@ -1,0 +1,104 @@
+"""How a train moves between two events, in closed form.
+
+Until the next event the permitted speed is one number, and all braking curves are the same
+parabola shifted, so only the lowest counts. The run is then at most: reach the permitted
+speed, hold it, brake. Distances are metres, speeds metres a second, times milliseconds.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import ceil, inf, sqrt
+from typing import NamedTuple
+
+from regelpost.area.model import TrainType
+
+EMERGENCY = 1.5
+"""The emergency brake, as a multiple of the type's service braking."""
+_NEGLIGIBLE = 1e-6
+
+
+class Target(NamedTuple):
+    """Be no faster than `speed` after `distance`."""
+
+    distance: float
+    speed: float
+
+
+class _Phase(NamedTuple):
+    seconds: float
+    acceleration: float
+
+
+@dataclass(frozen=True, slots=True)
+class Motion:
+    start: int
+    position: float
+    speed: float
+    phases: tuple[_Phase, ...] = ()
+
+    @property
+    def end(self) -> int | None:
+        """`None` for a train that stands."""
+        if not self.phases:
+            return None
+        return self.start + max(1, ceil(1000 * sum([phase.seconds for phase in self.phases])))
+
+    def at(self, time: int) -> tuple[float, float]:
+        """Position and speed; after the end, those at the end."""
+        position, speed, left = self.position, self.speed, (time - self.start) / 1000
+        for seconds, acceleration in self.phases:
+            seconds = min(seconds, left)
+            position += (speed + acceleration * seconds / 2) * seconds
+            speed += acceleration * seconds
+            left -= seconds
+        return position, speed if speed > _NEGLIGIBLE else 0.0
+
+
+def braking_distance(speed: float, braking: float) -> float:
+    return speed * speed / (2 * braking)
+
+
+def safe_speed(targets: Sequence[Target], braking: float) -> float:
+    """The highest speed from which service braking meets every target."""
+    return sqrt(min([v * v + 2 * braking * max(x, 0.0) for x, v in targets], default=inf))
+
+
+def run(
+    speed: float, reach: float, ceiling: float, targets: Sequence[Target], kind: TrainType
+) -> tuple[_Phase, ...]:
+    """The fastest run over `reach` metres, or to a stand before that."""
+    braking = kind.braking
+    needed = max(
+        [(speed * speed - v * v) / (2 * max(x, _NEGLIGIBLE)) for x, v in targets], default=0.0
+    )
+    if needed > braking:
+        return _cut(speed, reach, [(min(needed, EMERGENCY * braking), 0.0, inf)])
+    curve = safe_speed(targets, braking) ** 2
+    if speed < ceiling:
+        gain = kind.acceleration
+        meeting = sqrt((braking * speed * speed + gain * curve) / (gain + braking))
+        held = min(ceiling, max(meeting, speed))
+    else:
+        gain, held = braking, ceiling
+    if held < _NEGLIGIBLE:
+        return _cut(speed, reach, [(braking, 0.0, inf)])
+    holding = (curve - held * held) / (2 * braking) - abs(held * held - speed * speed) / (2 * gain)
+    return _cut(speed, reach, [(gain, held, inf), (0.0, held, holding), (braking, 0.0, inf)])
+
+
+def _cut(speed: float, reach: float, legs: list[tuple[float, float, float]]) -> tuple[_Phase, ...]:
+    """Time the legs, each a rate towards a speed or a distance at one speed, up to `reach`."""
+    phases = []
+    for rate, goal, distance in legs:
+        if rate:
+            distance = abs(goal * goal - speed * speed) / (2 * rate)
+        if distance <= 0:
+            continue
+        acceleration = rate if goal > speed else -rate
+        if distance > reach:
+            distance, goal = reach, sqrt(max(speed * speed + 2 * acceleration * reach, 0.0))
+        phases.append(_Phase(2 * distance / (speed + goal), acceleration))
+        speed, reach = goal, reach - distance
+        if reach <= 0:
+            break
+    return tuple(phases)

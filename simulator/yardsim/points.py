@@ -1,0 +1,107 @@
+"""Points, and the drives that throw them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from regelpost.area.model import Area
+from regelpost.area.track import Position
+from regelpost.area.words import Claim, Element
+from yardsim.agenda import Action, Agenda, Bell, Timer
+from yardsim.contacts import Contacts
+
+
+@dataclass(slots=True)
+class Hindrance:
+    """What ails a point. Each field is a sum over the faults that it has."""
+
+    delay: int = 0
+    """Added to the time of a throw."""
+    obstructions: int = 0
+    """The blades cannot close on the side that was open."""
+    broken_detectors: int = 0
+
+
+class Drive(Protocol):
+    """Moves a point's blades. It starts normal, and calls back when either value changes."""
+
+    blades: Position | None
+    """`None` between the end positions."""
+    detected: Position | None
+
+    def throw(self, position: Position) -> None: ...
+
+    def hinder(self, hindrance: Hindrance) -> None: ...
+
+
+DriveFactory = Callable[[Area, str, Agenda, Action], Drive]
+
+
+class TimedDrive:
+    """A motor that takes the area's time for a throw, and pushes on until it gets there."""
+
+    def __init__(self, area: Area, point: str, agenda: Agenda, changed: Action) -> None:
+        self.blades: Position | None = Position.NORMAL
+        self.detected: Position | None = Position.NORMAL
+        self._agenda, self._changed = agenda, changed
+        self._throw_time = area.limits.point_throw
+        self._hindrance = Hindrance()
+        self._left = self._goal = Position.NORMAL
+        self._motor = Timer()
+
+    def throw(self, position: Position) -> None:
+        self._goal = position
+        self._motor.cancel()
+        self._motor = self._agenda.after(self._throw_time + self._hindrance.delay, self._arrive)
+        self._lie(None)
+
+    def hinder(self, hindrance: Hindrance) -> None:
+        self._hindrance = hindrance
+        if self.blades is None and not self._motor.running:
+            self._arrive()
+        self._lie(self.blades)
+
+    def _arrive(self) -> None:
+        if self._goal is self._left or not self._hindrance.obstructions:
+            self._left = self._goal
+            self._lie(self._goal)
+
+    def _lie(self, blades: Position | None) -> None:
+        self.blades = blades
+        self.detected = None if self._hindrance.broken_detectors else blades
+        self._changed()
+
+
+class FieldPoint:
+    def __init__(
+        self, area: Area, name: str, agenda: Agenda, contacts: Contacts, drives: DriveFactory
+    ) -> None:
+        self.name = name
+        self.sections = area.track.points[name].sections
+        self.goal = Position.NORMAL
+        self.lay = Position.NORMAL
+        """The end position that the blades last had, which a train follows."""
+        self.hindrance = Hindrance()
+        self.normal = contacts.of(Element.POINT, name, Claim.NORMAL)
+        self.reverse = contacts.of(Element.POINT, name, Claim.REVERSE)
+        self.locked = contacts.of(Element.POINT, name, Claim.LOCKED)
+        self.normal.set(True)
+        self.bell = Bell()
+        self.on_move: list[Action] = []
+        self._blades: Position | None = Position.NORMAL
+        self.drive = drives(area, name, agenda, self._changed)
+
+    def throw(self, position: Position) -> None:
+        if position is not self.goal:
+            self.goal = position
+            self.drive.throw(position)
+
+    def _changed(self) -> None:
+        blades, detected = self.drive.blades, self.drive.detected
+        if blades is not self._blades:
+            self._blades, self.lay = blades, blades or self.lay
+            for action in self.on_move:
+                action()
+            self.bell.ring()
+        self.normal.set(detected is Position.NORMAL)
+        self.reverse.set(detected is Position.REVERSE)

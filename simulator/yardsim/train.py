@@ -1,0 +1,87 @@
+"""A train as a body on the track.
+
+A train measures everything along its own path, in metres that grow the way it faces.
+"""
+
+from collections import deque
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from regelpost.area.model import TrainType, Working
+from regelpost.area.track import Way
+from yardsim.agenda import Bell
+from yardsim.motion import Motion
+
+_MOTIONS_REMEMBERED = 64
+
+
+class Stretch(NamedTuple):
+    """A way under the train, and where it begins and ends on the train's path."""
+
+    way: Way
+    begin: float
+    end: float
+
+
+class Train:
+    def __init__(
+        self, working: Working, kind: TrainType, stretches: Iterable[Stretch], motion: Motion
+    ) -> None:
+        self.working = working
+        self.kind = kind
+        self.length = kind.length
+        self.stretches = deque(stretches)
+        """From tail to head. The part of a train that is outside the area has none."""
+        self.motions = deque([motion], maxlen=_MOTIONS_REMEMBERED)
+        self.leaving = False
+        """Its head has passed the edge of the area."""
+        self.stabled = False
+        self.speed_caps: list[float] = []
+        """From defects. A cap of zero stalls the train."""
+        self.heedless = False
+        """Its driver will not brake for the next signal at stop."""
+        self.bell = Bell()
+
+    @property
+    def number(self) -> str:
+        return self.working.number
+
+    @property
+    def front(self) -> Stretch:
+        return self.stretches[-1]
+
+    @property
+    def moving(self) -> bool:
+        return bool(self.motions[-1].phases)
+
+    def at(self, now: int) -> tuple[float, float]:
+        """The position of its head, and its speed."""
+        return self.motions[-1].at(now)
+
+    def back_at(self, time: int) -> tuple[float, float] | None:
+        """Position and speed at an earlier time, if it has run one way since and not long ago."""
+        return next((m.at(time) for m in reversed(self.motions) if m.start <= time), None)
+
+    def turn_round(self, now: int) -> None:
+        head = self.length - self.at(now)[0]
+        self.stretches = deque(
+            Stretch(way.reversed(), -end, -begin) for way, begin, end in reversed(self.stretches)
+        )
+        self.motions.clear()
+        self.motions.append(Motion(now, head, 0.0))
+        self.leaving = head > self.front.end
+
+    def extent(self, way: Way, now: int) -> tuple[float, float, bool]:
+        """From where to where it covers `way`, and whether it is coming the other way.
+
+        A train on another way through the same section fouls all of it.
+        """
+        own, begin, end = next(s for s in self.stretches if s.way.section == way.section)
+        head = self.at(now)[0]
+        near, far = max(head - self.length, begin) - begin, min(head, end) - begin
+        length = end - begin
+        if (own.start, own.end) == (way.start, way.end):
+            return near, far, False
+        if (own.start, own.end) == (way.end, way.start):
+            return length - far, length - near, self.moving
+        return 0.0, length, False

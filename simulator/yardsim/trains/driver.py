@@ -1,0 +1,127 @@
+"""A driver who keeps to the signals, the speed limits and his working."""
+
+from collections.abc import Callable
+
+from yardsim.ground import Aspect, FieldSignal
+from yardsim.motion import Target
+from yardsim.trains.duty import Duty
+from yardsim.trains.outlook import ON_SIGHT_SPEED, Outlook, look_ahead, signal_behind
+from yardsim.trains.overrun import Overrun
+from yardsim.trains.running import Orders, Run
+
+REACTION = 2000
+_THERE = 0.5
+_LOOK_AGAIN = 5000
+_STAND = Orders(0.0)
+_EMERGENCY_STOP = Orders(0.0, [Target(0.0, 0.0)])
+
+
+class CarefulDriver:
+    """At a stand he has at most one thing to do next, at a set time; else he watches the line."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._train = run, run.train
+        self._ground = run.railway.ground
+        self._duty = Duty(self._ground.area, run.train.working)
+        self._on_sight = False
+        self._held = False
+        self._ready = 0
+        self._then: Callable[[], None] | None = None
+        self._overrun: Overrun | None = None
+
+    def passes(self, signal: FieldSignal) -> None:
+        if self._overrun is None and signal.aspect is Aspect.STOP:
+            self._train.heedless = False
+            self._overrun = Overrun(self._run, self._duty, self._train.front)
+        self._on_sight = signal.aspect is not Aspect.PROCEED
+
+    def orders(self) -> Orders:
+        now = self._ground.agenda.now
+        speed = self._train.at(now)[1]
+        if self._overrun:
+            if speed and not self._overrun.setting_back:
+                return _EMERGENCY_STOP
+            if orders := self._overrun.orders():
+                return orders
+            self._overrun, self._on_sight = None, True
+        if now < self._ready:
+            return Orders(0.0, until=self._ready)
+        if then := self._then:
+            self._then = None
+            then()
+            return self.orders()
+        if self._train.stabled:
+            return self._await_shunt()
+        outlook = look_ahead(self._ground, self._train, self._duty.calls_at, self._run.wake)
+        if not speed and outlook.stop is not None and outlook.stop < _THERE:
+            return self._stand(outlook)
+        if self._held:
+            return self._wait(now + REACTION)
+        return Orders(self._ceiling(), outlook.targets)
+
+    def _ceiling(self) -> float:
+        limit = min([stretch.way.speed for stretch in self._train.stretches])
+        return min(ON_SIGHT_SPEED if self._on_sight else limit, limit, self._train.kind.top_speed)
+
+    def _wait(self, until: int, then: Callable[[], None] | None = None) -> Orders:
+        self._ready, self._then, self._held = until, then, False
+        return Orders(0.0, until=until)
+
+    def _stand(self, outlook: Outlook) -> Orders:
+        """The train stands where it has to. Do what is to be done here, or wait for the road."""
+        now, duty, kind = self._ground.agenda.now, self._duty, self._train.kind
+        way = self._train.front.way
+        departure = duty.make_stop(way, now + kind.dwell)
+        if duty.turns_at(way):
+            return self._wait(max(departure or 0, now + kind.turnround), self._reverse)
+        if departure is not None:
+            return self._wait(departure)
+        at_buffer_stop = way.end in self._ground.track.buffer_stops
+        if duty.ends_at(way) or (at_buffer_stop and duty.ends_inside and not duty.turns):
+            return self._end_working()
+        if self._called_back():
+            return self._wait(now + kind.turnround, self._reverse)
+        self._held = True
+        creeping = outlook.obstacle is not None and outlook.obstacle.moving
+        return Orders(0.0, until=now + _LOOK_AGAIN if creeping else None)
+
+    def _called_back(self) -> bool:
+        behind = signal_behind(self._ground, self._train, self._run.wake)
+        return behind is not None and behind.aspect is not Aspect.STOP
+
+    def _reverse(self) -> None:
+        self._run.reverse()
+        del self._duty.turns[:1]
+
+    def _end_working(self) -> Orders:
+        train, now = self._train, self._ground.agenda.now
+        if not self._run.railway.roster.work_on(train):
+            self._duty.ends_inside = False
+            return self._await_shunt()
+        self._duty = Duty(self._ground.area, train.working)
+        first = self._duty.ways[0]
+        onward = [train.front.way, *self._ground.beyond(train.front.way)]
+        turns = first not in onward and (
+            train.front.way.end in self._ground.track.buffer_stops
+            or any(stretch.way == first.reversed() for stretch in train.stretches)
+            or first in self._ground.beyond(train.stretches[0].way.reversed())
+        )
+        if turns:
+            self._duty.turns.insert(0, train.front.way)
+            return self._wait(max(train.working.time, now + train.kind.turnround), self._reverse)
+        return self._wait(max(train.working.time, now + train.kind.dwell))
+
+    def _await_shunt(self) -> Orders:
+        """A train that has ended its working moves only for a worked signal at either end."""
+        train, now = self._train, self._ground.agenda.now
+        ahead = self._ground.signal_after(train.front.way)
+        if ahead:
+            ahead.bell.wait(self._run.wake)
+        if ahead and not ahead.automatic and ahead.aspect is not Aspect.STOP:
+            self._run.railway.roster.stable(train, False)
+            return self._wait(now + train.kind.dwell)
+        if self._called_back():
+            self._run.railway.roster.stable(train, False)
+            return self._wait(now + train.kind.turnround, self._reverse)
+        self._run.railway.roster.stable(train, True)
+        return _STAND

@@ -1,0 +1,90 @@
+"""What a driver knows of the line ahead: as far as he needs to brake, as the points lie."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from regelpost.area.track import Way
+from yardsim.agenda import Action
+from yardsim.ground import Aspect, FieldSignal, Ground
+from yardsim.motion import Target, braking_distance
+from yardsim.train import Train
+
+ON_SIGHT_SPEED = 40 / 3.6
+MARGIN = 10.0
+"""How far short of a signal, a platform's end or another train a driver stops."""
+
+
+class Outlook(NamedTuple):
+    targets: list[Target]
+    stop: float | None = None
+    """The distance to the place where he must stand."""
+    obstacle: Train | None = None
+
+
+def look_ahead(
+    ground: Ground, train: Train, calls_at: Callable[[Way], bool], changed: Action
+) -> Outlook:
+    """Look along the line, and have `changed` called when anything in sight changes."""
+    targets: list[Target] = []
+    head, speed = train.at(ground.agenda.now)
+    way, begin, end = train.front
+    near, far = begin - head, end - head
+    sight = far + braking_distance(train.kind.top_speed, train.kind.braking) + MARGIN
+    while not train.leaving and near < sight:
+        ground.sections[way.section].bell.wait(changed)
+        if ahead := ground.obstacle(train, way, -near):
+            room = ahead.distance + near
+            if ahead.oncoming:
+                room = near if near > 0 else room / 2
+            return _stop(targets, room - MARGIN, ahead.train)
+        onward, signal = ground.next_way(way), ground.signal_after(way)
+        aspect = _read(signal, changed)
+        if calls_at(way) or (onward is None and way.end not in ground.track.edges):
+            return _stop(targets, far - margin(train.length, far - near))
+        if aspect is Aspect.STOP:
+            overlooked = train.heedless and speed > 0
+            return (
+                Outlook(targets)
+                if overlooked
+                else _stop(targets, far - margin(train.length, far - near))
+            )
+        if onward is None:
+            break
+        for name, _ in onward.points:
+            ground.points[name].bell.wait(changed)
+        limit = min(onward.speed, ON_SIGHT_SPEED) if aspect is Aspect.ON_SIGHT else onward.speed
+        targets.append(Target(far, limit))
+        way, near, far = onward, far, far + ground.sections[onward.section].length
+    return Outlook(targets)
+
+
+def margin(train_length: float, length: float) -> float:
+    """A train that only just fits a section draws up further, to get its tail in."""
+    spare = length - train_length
+    return min(MARGIN, (spare if spare > 0 else length) / 2)
+
+
+def signal_behind(ground: Ground, train: Train, changed: Action) -> FieldSignal | None:
+    """The worked signal that the train would meet first if it reversed, over plain track."""
+    last, _, end = train.stretches[0]
+    way, offset = last.reversed(), end - (train.at(ground.agenda.now)[0] - train.length)
+    for behind in (way, *ground.beyond(way)):
+        ground.sections[behind.section].bell.wait(changed)
+        if (behind is not way and behind.points) or ground.obstacle(train, behind, offset):
+            return None
+        if signal := ground.signal_after(behind):
+            signal.bell.wait(changed)
+            return None if signal.automatic else signal
+        offset = 0.0
+    return None
+
+
+def _read(signal: FieldSignal | None, changed: Action) -> Aspect | None:
+    if signal is None:
+        return None
+    signal.bell.wait(changed)
+    return signal.aspect
+
+
+def _stop(targets: list[Target], distance: float, obstacle: Train | None = None) -> Outlook:
+    return Outlook([*targets, Target(distance, 0.0)], distance, obstacle)

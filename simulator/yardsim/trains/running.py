@@ -1,0 +1,183 @@
+"""Moves one train over the track, from event to event, as its driver orders."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from yardsim.agenda import Timer
+from yardsim.ground import FieldSignal, Ground
+from yardsim.interlocking.frame import Interlocking
+from yardsim.journal import What
+from yardsim.monitor import Monitor
+from yardsim.motion import Motion, Target, run
+from yardsim.train import Stretch, Train
+
+CLEARING_UP = 20 * 60_000
+"""How long a wrecked or stranded train stays on the track."""
+# An end has passed a joint when it is this far beyond it.
+_PAST = 0.001
+
+
+class Orders(NamedTuple):
+    """How to drive until something changes, or at the latest `until`."""
+
+    ceiling: float
+    targets: Sequence[Target] = ()
+    until: int | None = None
+
+
+class Driver(Protocol):
+    def orders(self) -> Orders:
+        """Asked at every joint, at a stand, and whenever the run is woken."""
+
+    def passes(self, signal: FieldSignal) -> None:
+        """The head is passing this signal, which still shows what the driver saw."""
+
+
+class Roster(Protocol):
+    def work_on(self, train: Train) -> bool:
+        """Give a train at the end of its working the next one, if it has one."""
+
+    def stable(self, train: Train, stabled: bool) -> None: ...
+
+    def gone(self, train: Train) -> None: ...
+
+    def wreck(self, train: Train) -> None: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Railway:
+    ground: Ground
+    interlocking: Interlocking
+    monitor: Monitor
+    roster: Roster
+
+
+class Run:
+    def __init__(self, railway: Railway, train: Train, drivers: Callable[["Run"], Driver]) -> None:
+        self.railway, self.train = railway, train
+        self._ground, self._agenda = railway.ground, railway.ground.agenda
+        self._timer = Timer()
+        self._driven = True
+        self.driver = drivers(self)
+
+    def begin(self) -> None:
+        for stretch in self.train.stretches:
+            self._occupy(stretch)
+        self._step()
+
+    def wake(self) -> None:
+        """Have the driver look again, once whatever is changing has settled."""
+        if self._driven:
+            self._timer.cancel()
+            self._timer = self._agenda.after(0, self._step)
+
+    def note(self, what: What, detail: str = "") -> None:
+        self._ground.journal.note(what, self.train.front.way.section, detail, self.train)
+
+    def reverse(self) -> None:
+        self.train.turn_round(self._agenda.now)
+        self.note(What.REVERSES)
+
+    def wreck(self) -> None:
+        if self._driven:
+            now = self._agenda.now
+            self._driven = False
+            self._move(Motion(now, self.train.at(now)[0], 0.0))
+            self._timer.cancel()
+            self._agenda.after(CLEARING_UP, self.withdraw)
+
+    def withdraw(self) -> None:
+        self.note(What.WITHDRAWN)
+        self._finish()
+
+    def _step(self) -> None:
+        train, now = self.train, self._agenda.now
+        head, speed = train.at(now)
+        if head > train.front.end and not train.leaving and not self._cross():
+            return
+        while head - train.length > train.stretches[0].end:
+            if len(train.stretches) == 1:
+                self._ground.journal.note(
+                    What.LEAVES, self._ground.track.edges[train.front.way.end], train=train
+                )
+                self._finish()
+                return
+            self._vacate(train.stretches.popleft())
+        if struck := self.railway.monitor.struck_by(train):
+            self.wreck()
+            self.railway.roster.wreck(struck)
+            return
+        if not speed and train.moving:
+            self._move(Motion(now, head, 0.0))
+        orders = self.driver.orders()
+        if self._driven:
+            self._drive(orders)
+
+    def _drive(self, orders: Orders) -> None:
+        train, now = self.train, self._agenda.now
+        head, speed = train.at(now)
+        ceiling = min([orders.ceiling, *train.speed_caps])
+        phases = run(speed, self._reach(head), ceiling, orders.targets, train.kind)
+        self._move(motion := Motion(now, head, speed, phases))
+        self._timer.cancel()
+        train.bell.wait(self.wake)
+        if times := [time for time in (motion.end, orders.until) if time is not None]:
+            self._timer = self._agenda.at(min(times), self._step)
+
+    def _move(self, motion: Motion) -> None:
+        train, was_moving = self.train, self.train.moving
+        train.motions.append(motion)
+        if train.moving != was_moving:
+            if was_moving or not motion.speed:
+                self.note(What.STOPS if was_moving else What.STARTS)
+            for stretch in train.stretches:
+                self._ground.sections[stretch.way.section].bell.ring()
+
+    def _reach(self, head: float) -> float:
+        """The distance to the next event: either end at a joint, or the head at another train."""
+        train = self.train
+        way, begin, end = train.front
+        reach = train.stretches[0].end - (head - train.length)
+        if not train.leaving:
+            reach = min(reach, end - head)
+            if ahead := self._ground.obstacle(train, way, head - begin):
+                reach = min(reach, (ahead.distance - (head - begin)) / (2 if ahead.oncoming else 1))
+        return max(reach, 0.0) + _PAST
+
+    def _cross(self) -> bool:
+        """Take the head over a joint. False if there is no more track."""
+        train, ground = self.train, self._ground
+        way, _, end = train.front
+        onto = ground.next_way(way)
+        self.railway.monitor.head_passes(train, onto)
+        if signal := ground.signal_after(way):
+            ground.journal.note(What.PASSES, signal.name, signal.aspect, train)
+            self.driver.passes(signal)
+        if onto is not None:
+            train.stretches.append(Stretch(onto, end, end + ground.sections[onto.section].length))
+            self._occupy(train.front)
+        elif way.end in ground.track.edges:
+            train.leaving = True
+        else:
+            self.wreck()
+        return self._driven
+
+    def _occupy(self, stretch: Stretch) -> None:
+        section = self._ground.sections[stretch.way.section]
+        section.trains.append(self.train)
+        self._ground.journal.note(What.OCCUPIES, stretch.way.section, train=self.train)
+        section.detect()
+
+    def _vacate(self, stretch: Stretch) -> None:
+        section = self._ground.sections[stretch.way.section]
+        section.trains.remove(self.train)
+        self._ground.journal.note(What.VACATES, stretch.way.section, train=self.train)
+        section.detect()
+
+    def _finish(self) -> None:
+        self._driven = False
+        self._timer.cancel()
+        for stretch in self.train.stretches:
+            self._vacate(stretch)
+        self.railway.roster.gone(self.train)

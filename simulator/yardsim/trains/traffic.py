@@ -1,0 +1,180 @@
+"""Brings the timetable's trains into the area, and keeps track of those that are in it."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from regelpost.area.model import Working
+from regelpost.area.track import Way
+from yardsim.agenda import Timer
+from yardsim.ground import Ground
+from yardsim.interlocking.frame import Interlocking
+from yardsim.journal import What
+from yardsim.monitor import Monitor
+from yardsim.motion import Motion, safe_speed
+from yardsim.train import Stretch, Train
+from yardsim.trains.duty import Duty
+from yardsim.trains.outlook import look_ahead, margin
+from yardsim.trains.running import Driver, Railway, Run
+
+APPROACH = 15_000
+"""From the clearing of the last signal outside the area until a train can be at the edge."""
+
+
+class Traffic:
+    def __init__(
+        self,
+        ground: Ground,
+        interlocking: Interlocking,
+        monitor: Monitor,
+        drivers: Callable[[Run], Driver],
+    ) -> None:
+        self._railway = Railway(ground, interlocking, monitor, self)
+        self._ground, self._drivers = ground, drivers
+        self.runs: dict[Train, Run] = {}
+        """The trains in the area."""
+        self.gates: dict[tuple[str, str], Gate] = {}
+        self._onward: dict[str, deque[Working]] = {}
+        self._promised: Counter[str] = Counter()
+        self._unfinished = 0
+
+    @property
+    def finished(self) -> bool:
+        return not self._unfinished
+
+    def book(self, workings: Iterable[Working]) -> None:
+        """Expect these trains. A working that another becomes waits for that train."""
+        workings = sorted(workings, key=lambda working: working.time)
+        self._promised.update(working.becomes for working in workings if working.becomes)
+        for working in workings:
+            way = self._ground.area.itineraries[working.itinerary].ways[0]
+            if self._promised[working.number] and way.start not in self._ground.track.edges:
+                self._promised[working.number] -= 1
+                self._onward.setdefault(working.number, deque()).append(working)
+                continue
+            if (way.section, way.start) not in self.gates:
+                self.gates[way.section, way.start] = Gate(self._railway, way, self._admit)
+            self._unfinished += 1
+            self.gates[way.section, way.start].expect(working)
+
+    def work_on(self, train: Train) -> bool:
+        onward = self._onward.get(train.working.becomes or "")
+        if not onward:
+            self._ground.journal.note(What.ENDS, train.front.way.section, train=train)
+            return False
+        number, train.working = train.number, onward.popleft()
+        train.kind = replace(self._ground.area.train_types[train.working.type], length=train.length)
+        self._ground.journal.note(What.BECOMES, number, train=train)
+        return True
+
+    def stable(self, train: Train, stabled: bool) -> None:
+        self._unfinished += train.stabled - stabled
+        train.stabled = stabled
+
+    def gone(self, train: Train) -> None:
+        self.stable(train, True)
+        del self.runs[train]
+
+    def wreck(self, train: Train) -> None:
+        self.runs[train].wreck()
+
+    def _admit(self, train: Train) -> None:
+        self.runs[train] = run = Run(self._railway, train, self._drivers)
+        from_outside = train.front.way.start in self._ground.track.edges
+        run.note(What.ENTERS if from_outside else What.APPEARS)
+        run.begin()
+
+
+class Gate:
+    """Where trains enter, or are made ready inside the area, in the order of the timetable."""
+
+    def __init__(self, railway: Railway, way: Way, admit: Callable[[Train], None]) -> None:
+        self._ground, self._holder = railway.ground, railway.interlocking.locking.holder
+        self._way, self._admit = way, admit
+        self._outside = way.start in self._ground.track.edges
+        self.queue: deque[Working] = deque()
+        self._shifts: dict[Working, int] = {}
+        self._open_since: int | None = None
+        self._was_shut = False
+        self._timer = Timer()
+        if needed := self._ground.direction_over(way):
+            self._ground.direction(needed[0]).wired.append(self._wake)
+
+    def due(self, working: Working) -> int:
+        return working.time + self._shifts.get(working, 0)
+
+    def expect(self, working: Working) -> None:
+        place = len(self.queue)
+        while place and self.queue[place - 1].time > working.time:
+            place -= 1
+        self.queue.insert(place, working)
+        self._wake()
+
+    def shift(self, working: Working, by: int) -> None:
+        """Have a train come late, or early. It still overtakes none."""
+        self._shifts[working] = self._shifts.get(working, 0) + by
+        self._wake()
+
+    def _wake(self) -> None:
+        self._timer.cancel()
+        self._timer = self._ground.agenda.after(0, self._review)
+
+    def _review(self) -> None:
+        now = self._ground.agenda.now
+        if not self.queue:
+            return
+        working = self.queue[0]
+        stretches = self._place(working)
+        if not self._is_open(stretches):
+            self._open_since, self._was_shut = None, True
+            return
+        if self._open_since is None and self._was_shut:
+            self._open_since = now
+        free = self._open_since + APPROACH if self._open_since is not None else now
+        if now < (time := max(self.due(working), free)):
+            self._timer = self._ground.agenda.at(time, self._review)
+            return
+        self._admit(self._train(working, stretches))
+        self._shifts.pop(self.queue.popleft(), None)
+        self._open_since, self._was_shut = None, True
+        self._wake()
+
+    def _place(self, working: Working) -> list[Stretch]:
+        """The track that the train will take up, measured so that its head is at zero."""
+        length = self._ground.sections[self._way.section].length
+        if self._outside:
+            return [Stretch(self._way, 0.0, length)]
+        kind = self._ground.area.train_types[working.type]
+        end = margin(kind.length, length)
+        stretches = [Stretch(self._way, end - length, end)]
+        while (begin := stretches[0].begin) > -kind.length and (
+            behind := self._ground.next_way(stretches[0].way.reversed())
+        ):
+            length = self._ground.sections[behind.section].length
+            stretches.insert(0, Stretch(behind.reversed(), begin - length, begin))
+        return stretches
+
+    def _is_open(self, stretches: list[Stretch]) -> bool:
+        ground, ways = self._ground, [stretch.way for stretch in stretches]
+        if not ground.signal_after(self._way):
+            ways += ground.beyond(self._way)
+        for way in ways:
+            section = ground.sections[way.section]
+            section.bell.wait(self._wake)
+            if section.trains or section.occupied.made or way.section in self._holder:
+                return False
+        return not (self._outside and ground.against_direction(self._way))
+
+    def _train(self, working: Working, stretches: list[Stretch]) -> Train:
+        ground, now = self._ground, self._ground.agenda.now
+        kind = ground.area.train_types[working.type]
+        train = Train(working, kind, stretches, Motion(now, 0.0, 0.0))
+        if self._outside:
+            outlook = look_ahead(ground, train, Duty(ground.area, working).calls_at, lambda: None)
+            speeds = [kind.top_speed, self._way.speed, safe_speed(outlook.targets, kind.braking)]
+            if self._open_since is not None:
+                # It was braking for the signal outside, or stood there, until that cleared.
+                rate = kind.braking if self.due(working) >= now else kind.acceleration
+                speeds.append(rate * (now - self._open_since) / 1000)
+            train.motions.append(Motion(now, 0.0, min(speeds)))
+        return train

@@ -1,0 +1,80 @@
+"""The whole field behind the serial interfaces. All that the post gets of it is line levels."""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+
+from regelpost.area.model import Area, Working
+from yardsim.agenda import Agenda
+from yardsim.ground import Ground
+from yardsim.interlocking.frame import Interlocking
+from yardsim.line.interface import CodeLine
+from yardsim.monitor import Monitor
+from yardsim.points import DriveFactory, TimedDrive
+from yardsim.trains.driver import CarefulDriver
+from yardsim.trains.running import Driver, Run
+from yardsim.trains.traffic import Traffic
+
+
+class Yard:
+    """`drives` and `drivers` make each point's drive and each train's driver."""
+
+    def __init__(
+        self,
+        area: Area,
+        timetable: Iterable[Working],
+        start: int,
+        *,
+        drives: DriveFactory = TimedDrive,
+        drivers: Callable[[Run], Driver] = CarefulDriver,
+    ) -> None:
+        self.area = area
+        self.timetable = tuple(sorted(timetable, key=lambda working: working.time))
+        self.agenda = Agenda(start)
+        self.ground = ground = Ground(area, self.agenda, drives)
+        self.journal = ground.journal
+        self.monitor = Monitor(ground)
+        self.interlocking = Interlocking(ground)
+        self._written: list[tuple[str, str]] = []
+        self.lines = {
+            name: CodeLine(ground, name, self.interlocking.command, partial(self._write, name))
+            for name in area.lines
+        }
+        self.traffic = Traffic(ground, self.interlocking, self.monitor, drivers)
+        self.traffic.book(_still_to_run(self.timetable, start))
+
+    @property
+    def next_deadline(self) -> int | None:
+        return self.agenda.next_deadline
+
+    @property
+    def finished(self) -> bool:
+        """No train is left to run."""
+        return self.traffic.finished
+
+    def advance(self, now: int) -> list[tuple[str, str]]:
+        """Let time pass. Gives each line and level that the interfaces write."""
+        self.agenda.run(now)
+        written, self._written = self._written, []
+        return written
+
+    def receive(self, now: int, line: str, byte: str) -> list[tuple[str, str]]:
+        self.agenda.run(now)
+        self.lines[line].receive(byte)
+        return self.advance(now)
+
+    def announce(self, now: int, working: Working) -> None:
+        self.agenda.run(now)
+        self.traffic.book([working])
+
+    def _write(self, line: str, level: str) -> None:
+        self._written.append((line, level))
+
+
+def _still_to_run(timetable: Iterable[Working], start: int) -> Iterator[Working]:
+    """A train that was due before the start does not run, nor any that it would become."""
+    unformed: set[str | None] = set()
+    for working in timetable:
+        if working.time < start or working.number in unformed:
+            unformed.add(working.becomes)
+        else:
+            yield working
