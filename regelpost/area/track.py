@@ -130,6 +130,31 @@ class Track:
         """The signal that a train on this way meets at the end of the section."""
         return self._signals.get((way.section, way.end))
 
+    def approach(self, signal: Signal) -> Way:
+        """The way through a signal's berth up to it; over normal legs if the berth has points."""
+        ways = self.sections[signal.berth].ways
+        return next(way for way in ways if way.start == signal.joint).reversed()
+
+    def is_plain(self, section: str) -> bool:
+        """Whether a section is one piece of track, with no point and no diamond."""
+        ways = self.sections[section].ways
+        return len(ways) == 2 and not ways[0].points
+
+    def plain_run(self, way: Way, *, through_automatic: bool = True) -> tuple[Way, ...]:
+        """The ways after this one that need no route.
+
+        They end at a worked signal, a point, a diamond or the end of the track, and without
+        `through_automatic` at the next automatic signal too.
+        """
+        run: dict[Way, None] = {}
+        while True:
+            signal, onward = self.signal_after(way), self.onward(way)
+            halts = signal and (not signal.automatic or (run and not through_automatic))
+            if halts or not onward or not self.is_plain(onward[0].section) or onward[0] in run:
+                return tuple(run)
+            way = onward[0]
+            run[way] = None
+
     @cached_property
     def entries(self) -> tuple[Way, ...]:
         """The ways that lead in from an edge."""

@@ -1,0 +1,82 @@
+"""Finding an area and its timetables, by folder or by the name of a bundled one."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from regelpost.area.definition.assembly import assemble
+from regelpost.area.definition.schema import AREA, FILES
+from regelpost.area.model import Area
+from regelpost.area.problems import Problem, UnreadableError, nearest, quoted, suggestion
+from regelpost.area.text import read_text
+
+DEFAULT_TIMETABLE = "timetable.txt"
+
+
+def load_area(name_or_folder: str | Path) -> Area:
+    """Raises `InputError` with every fault in the definition."""
+    folder = area_folder(name_or_folder)
+    present = [path.name for path in folder.glob("*.toml")]
+    source: dict[str, str] = {}
+    problems: list[Problem] = []
+    strays = [name for name in present if name not in FILES]
+    for file in FILES:
+        try:
+            if file in present:
+                source[file] = read_text(folder / file)
+        except UnreadableError as error:
+            problems += error.problems
+    for stray in sorted(strays):
+        # An optional file under a slightly wrong name would otherwise be left out unnoticed.
+        if meant := nearest(Path(stray).stem, (Path(f).stem for f in FILES if f not in present)):
+            cause = "is not a file of an area"
+            problems.append(Problem(str(folder / stray), "", cause, f"rename it {meant}.toml"))
+    if problems:
+        raise UnreadableError(problems)
+    return assemble(source, folder)
+
+
+def build_area(source: Mapping[str, str]) -> Area:
+    """The area whose files have these texts, such as another process's `Area.source`."""
+    return assemble(source, Path())
+
+
+def bundled_areas() -> dict[str, Path]:
+    package = Path(__file__).resolve().parents[1]
+    # A wheel holds the areas inside the package, a checkout beside it.
+    inside = package / "definitions"
+    root = inside if inside.is_dir() else package.parent / "definitions"
+    return {file.parent.name: file.parent for file in sorted(root.glob(f"*/{AREA}"))}
+
+
+def area_folder(name_or_folder: str | Path) -> Path:
+    """A folder that holds an area goes before a bundled area of the same name."""
+    given, bundled = str(name_or_folder), bundled_areas()
+    folder = Path(given)
+    if given and _exists(folder / AREA):
+        return folder
+    if given.lower() in bundled:
+        return bundled[given.lower()]
+    if not given or not _exists(folder):
+        cause = f"{quoted(given)} is neither a folder nor a bundled area"
+        raise UnreadableError(Problem("", "", cause, suggestion(given, bundled)))
+    cause = f"has no {AREA} that can be read" if folder.is_dir() else "is a file"
+    raise UnreadableError(Problem(given, "", cause, f"give the folder that holds {AREA}"))
+
+
+def find_timetable(name_or_folder: str | Path, choice: str | Path | None) -> Path | None:
+    """A file, or a timetable in the area's folder by name. No choice: its default, if any."""
+    folder = area_folder(name_or_folder)
+    if choice is None:
+        return folder / DEFAULT_TIMETABLE if _exists(folder / DEFAULT_TIMETABLE) else None
+    for path in (Path(choice), folder / choice, folder / f"{choice}.txt"):
+        if _exists(path) and not path.is_dir():
+            return path
+    names = [path.stem for path in sorted(folder.glob("*.txt"))]
+    fix = f"give a file, or one of the area's own: {', '.join(names)}" if names else ""
+    raise UnreadableError(Problem(str(choice), "", "there is no such timetable", fix))
+
+
+def _exists(path: Path) -> bool:
+    # Unlike Path.exists, this never raises for a forbidden folder or an overlong name.
+    return os.path.lexists(path)

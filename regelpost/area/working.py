@@ -1,0 +1,171 @@
+"""One line of a timetable, read and written.
+
+    10:00:05: 0001,10,803881,stop=Bilthoven@10:04:30,exit=10:08:00   ;a comment
+
+The first four fields are those of 1981. The named ones are optional, and `stop` may repeat.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from typing import TypeVar
+
+from regelpost.area.model import Area, Itinerary, Stop, Working
+from regelpost.area.problems import InputError, Problem, quoted, suggestion
+from regelpost.area.times import DAY, HOUR, format_time, parse_time
+
+T = TypeVar("T")
+
+LONGEST_NIGHT_GAP = 4 * HOUR
+"""A time that seems to go back is read as after midnight only if it then follows this soon."""
+
+_FIELDS = ("exit", "stop", "becomes")
+_FORM = "write it as HH:MM:SS: NUMBER,TYPE,ITINERARY"
+# Without its seconds a time needs a space after it, or the number would pass for them.
+_HEAD = re.compile(r"([^:.]*[:.][^:.]*[:.][^:.]*):(.*)|([^:.]*[:.][^:.]*):\s(.*)")
+_NUMBER = re.compile(r"[0-9A-Za-z][0-9A-Za-z_./-]{0,11}")
+
+
+def train_number(text: str) -> str:
+    """A train's number as it is shown: `0001` is `1`."""
+    text = text.strip()
+    return (text.lstrip("0") or "0") if text.isdecimal() else text
+
+
+def format_working(working: Working) -> str:
+    fields = [working.number, working.type, working.itinerary]
+    for stop in working.stops:
+        departure = "" if stop.departure is None else f"@{format_time(stop.departure)}"
+        fields.append(f"stop={stop.section}{departure}")
+    if working.exit_time is not None:
+        fields.append(f"exit={format_time(working.exit_time)}")
+    if working.becomes is not None:
+        fields.append(f"becomes={working.becomes}")
+    return f"{format_time(working.time)}: {','.join(fields)}"
+
+
+class LineReader:
+    """Reads lines for one area. `read` raises `InputError` with every fault of its line."""
+
+    def __init__(self, area: Area) -> None:
+        self._area = area
+        self._types = {code.casefold(): kind for code, kind in area.train_types.items()}
+        self._itineraries = {name.casefold(): it for name, it in area.itineraries.items()}
+        self._problems: list[Problem] = []
+
+    def read(self, line: str, place_in_day: Callable[[int], int] = lambda time: time) -> Working:
+        self._problems = []
+        head, *fields = (field.strip() for field in line.partition(";")[0].strip().split(","))
+        while fields and not fields[-1]:
+            fields.pop()
+        match = _HEAD.fullmatch(head)
+        if not match or len(fields) < 2:
+            raise InputError(Problem("", "", f"{quoted(line.strip())} is not a train", _FORM))
+        time = self._time(match[1] or match[3] or "", place_in_day)
+        number = self._number(match[2] or match[4] or "")
+        kind = self._find("train type", fields[0], self._types, self._area.train_types)
+        itinerary = self._find("itinerary", fields[1], self._itineraries, self._area.itineraries)
+        named = self._named(fields[2:])
+        stops = tuple(self._stops(named["stop"], itinerary, time)) if itinerary else ()
+        last = max((stop.departure for stop in stops if stop.departure is not None), default=time)
+        exit_time = self._later("exit", named["exit"][0], last) if named["exit"] else None
+        becomes = self._number(named["becomes"][0]) if named["becomes"] else None
+        if self._problems or time is None or kind is None or itinerary is None:
+            raise InputError(self._problems)
+        return Working(time, number, kind.code, itinerary.name, exit_time, stops, becomes)
+
+    def _fault(self, cause: str, fix: str = "") -> None:
+        self._problems.append(Problem("", "", cause, fix))
+
+    def _time(self, text: str, adjust: Callable[[int], int]) -> int | None:
+        try:
+            return adjust(parse_time(text))
+        except ValueError as error:
+            self._fault(str(error))
+            return None
+
+    def _later(self, what: str, text: str, after: int | None) -> int | None:
+        def following(time: int) -> int:
+            if after is None or time >= after:
+                return time
+            if (time - after) % DAY <= LONGEST_NIGHT_GAP:
+                return after + (time - after) % DAY
+            raise ValueError(
+                f"the {what} at {format_time(time)} comes before {format_time(after)}; "
+                "a train's times must run forwards"
+            )
+
+        return self._time(text, following)
+
+    def _number(self, text: str) -> str:
+        number = train_number(text)
+        if not _NUMBER.fullmatch(number):
+            fix = "use up to 12 digits and letters"
+            self._fault(f"{quoted(text.strip())} is not a train number", fix)
+        return number
+
+    def _find(
+        self, what: str, name: str, folded: Mapping[str, T], known: Mapping[str, T]
+    ) -> T | None:
+        if name.casefold() not in folded:
+            is_route = what == "itinerary" and name in self._area.routes
+            fix = "that is a single route" if is_route else suggestion(name, known)
+            self._fault(f"there is no {what} {quoted(name)}", fix or "regelpost check lists them")
+        return folded.get(name.casefold())
+
+    def _named(self, fields: list[str]) -> dict[str, list[str]]:
+        named: dict[str, list[str]] = {name: [] for name in _FIELDS}
+        for field in fields:
+            name, equals, value = field.partition("=")
+            name = name.strip().lower()
+            if not equals:
+                fix = "after the itinerary come only exit=, stop= and becomes="
+                self._fault(f"{quoted(field)} has no field name", fix)
+            elif name not in named:
+                self._fault(f"there is no field {quoted(name)}", suggestion(name, _FIELDS))
+            elif named[name] and name != "stop":
+                self._fault(f"{name}= is given twice", "keep one")
+            else:
+                named[name].append(value.strip())
+        return named
+
+    def _stops(self, texts: list[str], itinerary: Itinerary, time: int | None) -> Iterator[Stop]:
+        halts = self._halts(itinerary) if texts else []
+        passed = 0
+        for text in texts:
+            place, at, clock = text.rpartition("@")
+            if not at or any(text == section for section, _ in halts):
+                place, at = text, ""
+            place = place.strip()
+            departure = self._later("stop", clock, time) if at else None
+            time = time if departure is None else departure
+            found = _matching(halts, place)
+            ahead = [index for index in found if index >= passed]
+            if ahead:
+                passed = ahead[0] + 1
+                yield Stop(halts[ahead[0]][0], departure)
+            elif found:
+                cause = f"the train has already passed {quoted(place)}"
+                self._fault(cause, "list the stops in the order in which it comes to them")
+            else:
+                choice = dict.fromkeys(platform or section for section, platform in halts)
+                cause = f"itinerary {itinerary.name} has no place to stop called {quoted(place)}"
+                self._fault(cause, suggestion(place, choice) or f"choose from {', '.join(choice)}")
+
+    def _halts(self, itinerary: Itinerary) -> list[tuple[str, str | None]]:
+        """Each section on the way in which a train can stand, with its platform."""
+        track = self._area.track
+        halts: list[tuple[str, str | None]] = []
+        for way in itinerary.ways:
+            halt = (way.section, track.sections[way.section].platform)
+            can_stand = halt[1] or track.signal_after(way) or way.end in track.buffer_stops
+            if can_stand and halt not in halts[-1:]:
+                halts.append(halt)
+        return halts
+
+
+def _matching(halts: list[tuple[str, str | None]], place: str) -> list[int]:
+    """The halts that a name can mean. A section goes before a platform of the same name."""
+    name = place.casefold()
+    if sections := [i for i, (section, _) in enumerate(halts) if section.casefold() == name]:
+        return sections
+    return [i for i, (_, platform) in enumerate(halts) if platform and platform.casefold() == name]
