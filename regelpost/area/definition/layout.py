@@ -173,7 +173,7 @@ def _ways(name: str, entry: SectionEntry, pieces: list[Piece], place: Place) -> 
         for passage in _passages(piece):
             leaving[passage.start].append(passage)
     outer = [joint for joint, passages in leaving.items() if len({p.piece for p in passages}) == 1]
-    runs: list[Run] = [(passage,) for joint in outer for passage in leaving[joint]][::-1]
+    runs: list[Run] = [(p,) for joint in reversed(outer) for p in reversed(leaving[joint])]
     ways: dict[Way, Run] = {}
     for _ in range(MOST_WAYS * MOST_PIECES):
         if not runs or len(ways) > MOST_WAYS or len(pieces) > MOST_PIECES:

@@ -1,0 +1,164 @@
+"""`regelpost check`: find every fault in an area, or show it as the post understands it."""
+
+import json
+import sys
+import textwrap
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import click
+
+from regelpost.area.loading import find_timetable, load_area
+from regelpost.area.model import Area, Route, Working
+from regelpost.area.problems import InputError, UnreadableError, harmless
+from regelpost.area.times import format_time
+from regelpost.area.timetable import read_timetable
+from regelpost.area.words import Claim, Word
+from regelpost.quicktrol.codec import steps_of
+
+FAILED, UNREADABLE = 1, 2
+
+
+@click.command()
+@click.argument("name_or_folder", metavar="AREA")
+@click.option(
+    "--timetable",
+    "choice",
+    metavar="FILE",
+    help="Check this timetable instead of the default: a file, or the name of one in the area.",
+)
+@click.option("--json", "as_json", is_flag=True, help="Print the whole area as one JSON object.")
+def check(name_or_folder: str, choice: str | None, as_json: bool) -> None:
+    """Check an area and its timetable, and report every fault.
+
+    AREA is a folder, or the name of a bundled area such as blauwkapel.
+    """
+    try:
+        area = load_area(name_or_folder)
+        path = find_timetable(name_or_folder, choice)
+        workings = read_timetable(path, area) if path else ()
+    except InputError as error:
+        click.echo(f"{error}\n{_count(len(error.problems), 'fault')} found.", err=True)
+        sys.exit(UNREADABLE if isinstance(error, UnreadableError) else FAILED)
+    if as_json:
+        click.echo(json.dumps(_description(area), indent=1))
+        return
+    click.echo(harmless(f"{area.title} ({area.name}): no faults found.") + "\n")
+    for heading, text in _summary(area, path, workings):
+        lead = f"{heading:<13}"
+        click.echo(
+            textwrap.fill(harmless(text), 79, initial_indent=lead, subsequent_indent=" " * 13)
+        )
+
+
+def _summary(
+    area: Area, path: Path | None, workings: Sequence[Working]
+) -> Iterator[tuple[str, str]]:
+    track = area.track
+    kilometres = sum(section.length for section in track.sections.values()) / 1000
+    yield "Track", f"{kilometres:.1f} km"
+    yield "Edges", ", ".join(dict.fromkeys(track.edges.values())) or "none"
+    elements = {
+        "section": track.sections,
+        "point": track.points,
+        "signal": track.signals,
+        "lock": track.locks,
+        "direction": track.directions,
+        "stop/pass element": track.stop_passes,
+    }
+    yield "Elements", ", ".join(_count(len(of), kind) for kind, of in elements.items() if of)
+    yield "Routes", _listed(area.routes)
+    yield "Itineraries", _listed(area.itineraries)
+    yield "Train types", ", ".join(f"{t.code} {t.name}" for t in area.train_types.values())
+    for line in area.lines:
+        commands = sum(word.line == line for word in area.command_words)
+        signalling = sum(word.line == line for word in area.signalling_words)
+        words = f"{_count(commands, 'command word')}, {_count(signalling, 'signalling word')}"
+        yield "Code line", f"{line}: {words}"
+    yield "Drawing", _extent(area)
+    span = (
+        f", {format_time(workings[0].time)} to {format_time(workings[-1].time)}" if workings else ""
+    )
+    yield "Timetable", f"{path.name}: {_count(len(workings), 'train')}{span}" if path else "none"
+
+
+def _extent(area: Area) -> str:
+    if area.drawing is None:
+        return "none"
+    columns, rows = zip(*(s for stroke in area.drawing.strokes for s in stroke.path), strict=True)
+    return f"track in columns {min(columns)} to {max(columns)}, rows {min(rows)} to {max(rows)}"
+
+
+def _listed(names: Iterable[str]) -> str:
+    return " ".join(names) or "none"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def _description(area: Area) -> dict[str, object]:
+    """Outside programs rely on these fields: add to them, but change none."""
+    track = area.track
+    return {
+        "name": area.name,
+        "title": area.title,
+        "lines": area.lines,
+        "sections": {
+            name: {"length_m": _plain(section.length), "platform": section.platform}
+            for name, section in track.sections.items()
+        },
+        "points": {
+            name: {"normal_leads": point.normal_leads, "sections": point.sections}
+            for name, point in track.points.items()
+        },
+        "signals": {
+            name: {"berth": signal.berth, "automatic": signal.automatic}
+            for name, signal in track.signals.items()
+        },
+        "routes": {name: _route(route) for name, route in area.routes.items()},
+        "itineraries": {
+            name: {"routes": itinerary.routes, "sections": itinerary.sections}
+            for name, itinerary in area.itineraries.items()
+        },
+        "train_types": {
+            code: {"name": kind.name, "length_m": _plain(kind.length)}
+            for code, kind in area.train_types.items()
+        },
+        "command_words": [{**_word(word), "coupled": word.coupled} for word in area.command_words],
+        "signalling_words": [
+            {**_word(word), "rest": _rest(word)} for word in area.signalling_words
+        ],
+    }
+
+
+def _route(route: Route) -> dict[str, object]:
+    return {
+        "entry": route.entry,
+        "exit": route.exit,
+        "sections": route.sections,
+        "points": route.points,
+        "locks": route.locks,
+        "directions": route.directions,
+        "stop_passes": route.stop_passes,
+        "on_sight": route.on_sight,
+    }
+
+
+def _word(word: Word) -> dict[str, object]:
+    steps = [str(step) if step else None for step in word.steps]
+    return {
+        "line": word.line,
+        "outstation": word.outstation,
+        "address": word.address,
+        "steps": steps,
+    }
+
+
+def _rest(word: Word) -> str:
+    """With the area empty and all signals at stop, all that is true is that points lie normal."""
+    return steps_of(step is not None and step.claim is Claim.NORMAL for step in word.steps)
+
+
+def _plain(metres: float) -> float:
+    return int(metres) if metres == int(metres) else metres
