@@ -80,6 +80,7 @@ class Ground:
             name: FieldSignal(signal, contacts.of(Element.SIGNAL, name, Claim.PROCEED), agenda)
             for name, signal in area.track.signals.items()
         }
+        self.dead_outstations: list[str] = []
         self._direction_of = {
             (way.section, joint): (name, position)
             for name, direction in area.track.directions.items()

@@ -90,6 +90,7 @@ class WorkedSignal:
             self._setting = self._locking.reserve(route)
         self._ground.journal.note(What.RESERVED, route.name)
         self._turn_berth()
+        self._head.bell.ring()
         self.review()
         return None
 

@@ -22,7 +22,7 @@ class CodeLine:
     ) -> None:
         self.name = name
         self._agenda, self._journal = ground.agenda, ground.journal
-        self._obey, self._write = obey, write
+        self._obey, self._write, self._dead = obey, write, ground.dead_outstations
         self.cable_cuts = 0
         """The interface still answers, but nothing passes between it and the outstations."""
         self.link_cuts = 0
@@ -39,6 +39,7 @@ class CodeLine:
             ground.agenda,
             [word for word in area.signalling_words if word.line == name],
             ground.contacts,
+            ground.dead_outstations,
             self._signal,
         )
         self.sender.on_sent.append(self._signalled)
@@ -69,9 +70,9 @@ class CodeLine:
                 self._watch()
 
     def conduct(self) -> None:
-        """Let the levels through the cable, or not if it is cut."""
+        """Let the levels through the cable, or not if it is cut. A dead wire carries zero."""
         whole = not self.cable_cuts
-        self._receiver.level(self._command if whole else MINUS)
+        self._receiver.level(self._command if whole else ZERO)
         self.sender.acknowledge(self._acknowledge and whole)
         self._signal(self._sent)
 
@@ -94,7 +95,7 @@ class CodeLine:
             self.conduct()
 
     def _commanded(self, word: Word, truths: tuple[bool, ...]) -> None:
-        if self.sender.dead[word.outstation] or any(lose(word) for lose in list(self.swallow)):
+        if word.outstation in self._dead or any(lose(word) for lose in list(self.swallow)):
             return
         self._note(What.COMMANDED, word, truths)
         self._obey({step: truth for step, truth in zip(word.steps, truths, strict=True) if step})

@@ -4,8 +4,7 @@ Changed words take turns in the order in which they changed, ahead of the words 
 interrogation has asked for. A word that changes back before its turn is not sent.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from functools import partial
 
@@ -47,7 +46,12 @@ class _Group:
 
 class SignallingSender:
     def __init__(
-        self, agenda: Agenda, words: Iterable[Word], contacts: Contacts, emit: Callable[[str], None]
+        self,
+        agenda: Agenda,
+        words: Iterable[Word],
+        contacts: Contacts,
+        dead: Container[str],
+        emit: Callable[[str], None],
     ) -> None:
         self._agenda, self._emit = agenda, emit
         self._groups = [_Group(word, contacts) for word in words]
@@ -57,8 +61,7 @@ class SignallingSender:
         self._free_at = agenda.now
         self._next = Timer()
         self._edges: list[tuple[int, str]] = []
-        self.dead: Counter[str] = Counter()
-        """The outstations that are out of order."""
+        self._dead = dead
         self.noise: list[Callable[[Telegram], None]] = []
         self.on_sent: list[Callable[[Telegram], None]] = []
         for group in self._groups:
@@ -67,7 +70,7 @@ class SignallingSender:
                     contact.wired.append(partial(self._note_change, group))
 
     def interrogate(self) -> None:
-        self._asked |= dict.fromkeys(g for g in self._groups if not self.dead[g.word.outstation])
+        self._asked |= dict.fromkeys(g for g in self._groups if g.word.outstation not in self._dead)
         self.offer()
 
     def acknowledge(self, raised: bool) -> None:
@@ -89,9 +92,9 @@ class SignallingSender:
         for group in list(self._changed):
             if group.truths() == group.sent:
                 del self._changed[group]
-            elif not self.dead[group.word.outstation]:
+            elif group.word.outstation not in self._dead:
                 return group
-        return next((g for g in self._asked if not self.dead[g.word.outstation]), None)
+        return next((g for g in self._asked if g.word.outstation not in self._dead), None)
 
     def _start(self) -> None:
         if self._acknowledged or (group := self._in_turn()) is None:

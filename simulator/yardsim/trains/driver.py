@@ -32,6 +32,7 @@ class CarefulDriver:
     def passes(self, signal: FieldSignal) -> None:
         if self._overrun is None and signal.aspect is Aspect.STOP:
             self._train.heedless = False
+            self._train.bell.ring()
             self._overrun = Overrun(self._run, self._duty, self._train.front)
         self._on_sight = signal.aspect is not Aspect.PROCEED
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from regelpost.area.model import Working
 from regelpost.area.track import Way
-from yardsim.agenda import Timer
+from yardsim.agenda import Bell, Timer
 from yardsim.ground import Ground
 from yardsim.interlocking.frame import Interlocking
 from yardsim.journal import What
@@ -33,6 +33,8 @@ class Traffic:
         self._ground, self._drivers = ground, drivers
         self.runs: dict[Train, Run] = {}
         """The trains in the area."""
+        self.bell = Bell()
+        """Rings when a train comes, or takes another number."""
         self.gates: dict[tuple[str, str], Gate] = {}
         self._onward: dict[str, deque[Working]] = {}
         self._promised: Counter[str] = Counter()
@@ -65,6 +67,7 @@ class Traffic:
         number, train.working = train.number, onward.popleft()
         train.kind = replace(self._ground.area.train_types[train.working.type], length=train.length)
         self._ground.journal.note(What.BECOMES, number, train=train)
+        self.bell.ring()
         return True
 
     def stable(self, train: Train, stabled: bool) -> None:
@@ -74,6 +77,7 @@ class Traffic:
     def gone(self, train: Train) -> None:
         self.stable(train, True)
         del self.runs[train]
+        train.bell.ring()
 
     def wreck(self, train: Train) -> None:
         self.runs[train].wreck()
@@ -83,6 +87,7 @@ class Traffic:
         from_outside = train.front.way.start in self._ground.track.edges
         run.note(What.ENTERS if from_outside else What.APPEARS)
         run.begin()
+        self.bell.ring()
 
 
 class Gate:

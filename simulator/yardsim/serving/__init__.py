@@ -1,0 +1,1 @@
+"""The yard in real time, for a post in another process."""

@@ -1,0 +1,157 @@
+"""One run of `yardsim serve`: its ports, its log, and the command that starts a post on it."""
+
+import os
+import queue
+import shlex
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
+from datetime import datetime, timedelta
+from pathlib import Path
+
+from regelpost.area.loading import area_folder, find_timetable, load_area
+from regelpost.area.model import Area, Working
+from regelpost.area.problems import InputError, Problem, harmless
+from regelpost.area.times import DAY, SECOND, format_time
+from regelpost.area.timetable import format_working, read_timetable
+from regelpost.quicktrol import timing
+from yardsim.journal import Happening, What
+from yardsim.plugin import open_field
+from yardsim.serving.ports import Port, PtyPort, SocketPort
+from yardsim.serving.server import Server
+
+NOW = "now"
+_SPARE_TIME = 5 * SECOND
+_LOGGED = set(What) - {What.OCCUPIES, What.VACATES, What.STARTS, What.RELEASED, What.INTERROGATED}
+_LOG_BACKLOG = 1000
+
+
+def serve(
+    area_name: str,
+    address: tuple[str, int] | None,
+    timetable_choice: str | None,
+    start: int | str | None,
+    scenario: str | None,
+) -> None:
+    """Serve on ptys, or from `address` on, until interrupted. Raises `InputError`."""
+    area = load_area(area_name)
+    file = find_timetable(area_name, timetable_choice)
+    timetable = read_timetable(file, area) if file else ()
+    begin = start if isinstance(start, int) else _default_start(area, timetable, start == NOW)
+    yard = open_field(area, timetable, begin, scenario)
+    with ExitStack() as stack:
+        ports = {
+            line: stack.enter_context(closing(_open(address, index)))
+            for index, line in enumerate(area.lines)
+        }
+        if yard.timetable != timetable:
+            file = stack.enter_context(_written(yard.timetable))
+        command = _post_command(area_name, ports, file)
+        log = _Log()
+
+        def command_at(time: int) -> str:
+            return f"  {command}" if start == NOW else f"  {command} --start {format_time(time)}"
+
+        def attended(now: int, present: bool) -> None:
+            if present:
+                log.tell(now, "a post is on the line")
+            else:
+                log.tell(now, "the post has gone, and the trains run on. To come back:")
+                log.write(command_at(now))
+
+        server = Server(yard, ports, attended)
+        if start == NOW:
+            server.start_clock()
+        yard.journal.readers.append(log.read)
+        for line, port in ports.items():
+            log.write(f"Line {line} of {area.title}: {port.url}")
+        clock = (
+            "follows the wall clock"
+            if start == NOW
+            else f"waits at {format_time(begin)} for a post"
+        )
+        log.write(f"The yard's clock {clock}. In another terminal, run:")
+        log.write(command_at(begin))
+        log.write("Ctrl-C ends the yard.")
+        server.run()
+
+
+def _default_start(area: Area, timetable: Sequence[Working], by_the_wall: bool) -> int:
+    """Early enough for the post to have heard every word before the first train."""
+    if by_the_wall or not timetable:
+        now = datetime.now()
+        midnight = now.replace(hour=0, minute=0, second=0, microsecond=0)
+        return (now - midnight) // timedelta(milliseconds=1)
+    words = max(sum(word.line == line for word in area.signalling_words) for line in area.lines)
+    lead = timing.INTERROGATION + words * timing.SIGNALLING_PERIOD + _SPARE_TIME
+    return max(0, (timetable[0].time - lead) // SECOND * SECOND)
+
+
+def _open(address: tuple[str, int] | None, index: int) -> Port:
+    """Each further line takes the next port number, unless any will do."""
+    place = "a pseudo-terminal"
+    try:
+        if address is None:
+            return PtyPort()
+        host, port = address[0], address[1] and address[1] + index
+        place = f"{host}:{port}"
+        return SocketPort(host, port)
+    except (OSError, OverflowError, UnicodeError) as error:
+        errno = error.errno if isinstance(error, OSError) else None
+        reason = os.strerror(errno) if errno and errno > 0 else str(error)
+        fix = "give an address of this machine and a free port, or port 0" if address else ""
+        raise InputError(Problem("", place, f"cannot be opened: {reason.lower()}", fix)) from error
+
+
+@contextmanager
+def _written(timetable: Sequence[Working]) -> Iterator[Path]:
+    """A file from which the post can learn of a scenario's own trains."""
+    with tempfile.TemporaryDirectory(prefix="yardsim-") as folder:
+        file = Path(folder, "timetable.txt")
+        file.write_text("".join(f"{format_working(w)}\n" for w in timetable), encoding="utf-8")
+        yield file
+
+
+def _post_command(area_name: str, ports: Mapping[str, Port], timetable: Path | None) -> str:
+    """The other terminal may stand in another folder, and may not have `regelpost` on its path."""
+    program = Path(sys.argv[0]).with_name("regelpost")
+    on_path = str(program.parent) in os.get_exec_path() or not program.is_file()
+    folder = Path(area_name)
+    words = [
+        program.name if on_path else str(program.absolute()),
+        "run",
+        str(folder.resolve()) if folder.is_dir() else area_name,
+    ]
+    for line, port in ports.items():
+        words += ["--line", f"{line}={port.url}" if len(ports) > 1 else port.url]
+    if timetable:
+        own = timetable.parent == area_folder(area_name) and timetable.suffix == ".txt"
+        words += ["--timetable", timetable.stem if own else str(timetable.resolve())]
+    return shlex.join(words)
+
+
+class _Log:
+    """Prints from a thread of its own, so that a slow or absent reader never delays an edge."""
+
+    def __init__(self) -> None:
+        self._lines: queue.Queue[str] = queue.Queue(_LOG_BACKLOG)
+        threading.Thread(target=self._print, daemon=True).start()
+
+    def read(self, happening: Happening) -> None:
+        if happening.what in _LOGGED:
+            self.tell(happening.time, str(happening))
+
+    def tell(self, time: int, text: str) -> None:
+        self.write(f"{format_time(time % DAY)} {text}")
+
+    def write(self, text: str) -> None:
+        with suppress(queue.Full):
+            self._lines.put_nowait(text)
+
+    def _print(self) -> None:
+        with suppress(OSError):
+            while True:
+                line = f"{harmless(self._lines.get())}\n"
+                os.write(sys.stdout.fileno(), line.encode(sys.stdout.encoding, "replace"))
