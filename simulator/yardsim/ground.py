@@ -93,7 +93,7 @@ class Ground:
         onward = self.track.onward(way)
         if len(onward) < 2:
             return onward[0] if onward else None
-        return max(onward, key=lambda w: sum([self.points[n].lay is p for n, p in w.points]))
+        return min(onward, key=lambda w: sum([self.points[n].lay is not p for n, p in w.points]))
 
     def beyond(self, way: Way) -> Iterator[Way]:
         """The ways after this one as the points lie, up to the next signal."""
