@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 
 _LONGEST_QUOTE = 60
 _LONGEST_LIST = 8
@@ -51,8 +51,15 @@ def quoted(text: str) -> str:
 def nearest(name: str, known: Iterable[str]) -> str | None:
     """The known name that was most likely meant, if any comes close."""
     by_folded = {other.casefold(): other for other in known}
-    matches = get_close_matches(name[:_LONGEST_QUOTE].casefold(), by_folded, n=1)
-    return by_folded[matches[0]] if matches else None
+    typed = name[:_LONGEST_QUOTE].casefold()
+
+    def likeness(other: str) -> tuple[float, int]:
+        # Short numbers often tie, and then the one with most digits in place is the best guess.
+        in_place = sum(a == b for a, b in zip(typed, other, strict=False))
+        return SequenceMatcher(None, typed, other).ratio(), in_place
+
+    matches = get_close_matches(typed, by_folded, n=50)
+    return by_folded[max(matches, key=likeness)] if matches else None
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

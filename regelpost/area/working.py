@@ -7,6 +7,7 @@ The first four fields are those of 1981. The named ones are optional, and `stop`
 
 import re
 from collections.abc import Callable, Iterator, Mapping
+from itertools import zip_longest
 from typing import TypeVar
 
 from regelpost.area.model import Area, Itinerary, Stop, Working
@@ -14,6 +15,9 @@ from regelpost.area.problems import InputError, Problem, quoted, suggestion
 from regelpost.area.times import DAY, HOUR, format_time, parse_time
 
 T = TypeVar("T")
+
+Halt = tuple[str, str | None]
+"""A section in which a train can stand, and the platform at which it then stands."""
 
 LONGEST_NIGHT_GAP = 4 * HOUR
 """A time that seems to go back is read as after midnight only if it then follows this soon."""
@@ -151,19 +155,19 @@ class LineReader:
                 cause = f"itinerary {itinerary.name} has no place to stop called {quoted(place)}"
                 self._fault(cause, suggestion(place, choice) or f"choose from {', '.join(choice)}")
 
-    def _halts(self, itinerary: Itinerary) -> list[tuple[str, str | None]]:
-        """Each section on the way in which a train can stand, with its platform."""
+    def _halts(self, itinerary: Itinerary) -> list[Halt]:
         track = self._area.track
-        halts: list[tuple[str, str | None]] = []
-        for way in itinerary.ways:
-            halt = (way.section, track.sections[way.section].platform)
-            can_stand = halt[1] or track.signal_after(way) or way.end in track.buffer_stops
-            if can_stand and halt not in halts[-1:]:
-                halts.append(halt)
+        platforms = [track.sections[way.section].platform for way in itinerary.ways]
+        halts: list[Halt] = []
+        for way, platform, following in zip_longest(itinerary.ways, platforms, platforms[1:]):
+            at_end = track.signal_after(way) or way.end in track.buffer_stops
+            if (platform or at_end) and not (halts and halts[-1][0] == way.section):
+                # Along a platform of several sections, a train draws up to the last.
+                halts.append((way.section, platform if at_end or following != platform else None))
         return halts
 
 
-def _matching(halts: list[tuple[str, str | None]], place: str) -> list[int]:
+def _matching(halts: list[Halt], place: str) -> list[int]:
     """The halts that a name can mean. A section goes before a platform of the same name."""
     name = place.casefold()
     if sections := [i for i, (section, _) in enumerate(halts) if section.casefold() == name]:

@@ -5,6 +5,7 @@ A faulty entry is reported and blanked, so that the rest of the file can still b
 
 import re
 import tomllib
+import unicodedata
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, TypeVar, get_args
 
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 
 File = TypeVar("File", bound=Table)
 
-_SYNTAX_ERROR = re.compile(r"(.*?)(?: \(at (.*)\))?", re.DOTALL)
 _SYNTAX_FIXES = {
     "Cannot": "a name may be defined only once",
     "Duplicate": "a key may be given only once",
@@ -32,8 +32,8 @@ _WORDING = {
     "int_type": ("is not a whole number", "write digits only, without quotes"),
     "bool_type": ("is neither true nor false", "write true or false, without quotes"),
     "list_type": ("is not a list", "put it in square brackets"),
-    "dict_type": ("is not a table", "write { key = value, ... }"),
-    "model_type": ("is not a table", "write { key = value, ... }"),
+    "dict_type": ("is not a table", "write {{ key = value, ... }}"),
+    "model_type": ("is not a table", "write {{ key = value, ... }}"),
     "finite_number": ("is not a finite number", "write digits only"),
     "greater_than_equal": ("is too small", "the least is {ge:g}"),
     "less_than_equal": ("is too large", "the most is {le:g}"),
@@ -55,6 +55,8 @@ def read_document(model: type[File], file: str, findings: Findings) -> File | No
     except ValidationError as error:
         faults = error.errors()
     _report(model, faults, findings.at(file))
+    # An entry with a faulty name is removed, so that comes after its other faults blank it.
+    faults.sort(key=_is_about_name)
     if not all(_mend(model, data, fault, findings) for fault in faults):
         return None
     try:
@@ -81,12 +83,21 @@ def _parse(file: str, findings: Findings) -> dict[str, object] | None:
     except RecursionError:
         findings.unreadable(file, "", "is nested too deeply to read", "check its brackets")
     except ValueError as error:
-        match = _SYNTAX_ERROR.fullmatch(str(error))
-        cause, place = (match[1], match[2] or "") if match else (str(error), "")
-        fixes = (fix for start, fix in _SYNTAX_FIXES.items() if cause.startswith(start))
-        fix = next(fixes, "check the quotes, commas and brackets there")
-        findings.unreadable(file, place, f"not valid TOML ({cause[:120]})", fix)
+        findings.unreadable(file, *_syntax_error(str(error), findings.source[file]))
     return None
+
+
+def _syntax_error(message: str, text: str) -> tuple[str, str, str]:
+    """Its place, cause and fix. `tomllib` gives the place only inside its message."""
+    cause, _, place = message.removesuffix(")").partition(" (at ")
+    fixes = (fix for start, fix in _SYNTAX_FIXES.items() if cause.startswith(start))
+    fix = next(fixes, "check the quotes, commas and brackets there")
+    if at := re.fullmatch(r"line (\d+), column (\d+)", place):
+        found = text.split("\n")[int(at[1]) - 1][int(at[2]) - 1 :][:1]
+        if not found.isascii():
+            fix = f"the character there is a {unicodedata.name(found, 'control').lower()}"
+            fix += "; outside quotes, use plain ASCII"
+    return place, f"not valid TOML ({cause[:120]})", fix
 
 
 def _report(model: type[Table], faults: list["ErrorDetails"], file: Place) -> None:
@@ -157,9 +168,13 @@ def _mend(
     elif isinstance(table, dict):
         findings.doubted.update(_texts(table.get(inner[0])))
         table[inner[0]] = None
-        if any(key == "[key]" for key in inner[1:2]) or top == "limits":
+        if _is_about_name(fault) or top == "limits":
             del table[inner[0]]
     return True
+
+
+def _is_about_name(fault: "ErrorDetails") -> bool:
+    return fault["loc"][2:] == ("[key]",)
 
 
 def _texts(value: object) -> Iterator[str]:

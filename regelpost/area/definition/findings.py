@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from regelpost.area.definition.locating import Keys, Lines
-from regelpost.area.definition.schema import FILES
 from regelpost.area.problems import InputError, Problem, UnreadableError, quoted, suggestion
 
 # Each near match compares against every name, so a wholly wrong file must not get them all.
@@ -47,7 +46,8 @@ class Findings:
         """Every fault, in the order of the files and their lines."""
         lines = {file: Lines(self.source[file]) for file in {f.file for f in self._faults}}
         located = [(lines[f.file].of(f.keys), f) for f in dict.fromkeys(self._faults)]
-        located.sort(key=lambda pair: (FILES.index(pair[1].file), pair[0] or 0))
+        files = list(self.source)
+        located.sort(key=lambda pair: (files.index(pair[1].file), pair[0] or 0))
         problems = [
             Problem(str(self.folder / f.file), _place(line, f.keys), f.cause, f.fix)
             for line, f in located

@@ -27,7 +27,9 @@ SPARE = "spare"
 
 def _printable(text: str) -> str:
     if not text.strip() or not text.isprintable():
-        raise ValueError("must be printable text on one line")
+        raise ValueError(
+            "cannot be shown; give some text, on one line and without control characters"
+        )
     return text
 
 

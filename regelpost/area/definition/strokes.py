@@ -92,7 +92,8 @@ class _Sketch:
         """Empty if the piece cannot be drawn."""
         ends = frozenset((start, end))
         self._drawn.add(ends)
-        if start not in self._spots or end not in self._spots:
+        doubted = end[1] in self._place.findings.doubted or start[1] in self._place.findings.doubted
+        if doubted or start not in self._spots or end not in self._spots:
             return ()
         first, via, place = self._bends.get(ends, (start, [], self._place / end[0] / end[1]))
         spots = [self._spots[start], *(via if first == start else via[::-1]), self._spots[end]]
