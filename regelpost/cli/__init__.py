@@ -1,0 +1,1 @@
+"""The `regelpost` command: argument parsing and wiring."""

@@ -1,0 +1,1 @@
+"""The rim of the post: its clock, its serial links and its control socket."""

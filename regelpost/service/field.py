@@ -1,0 +1,64 @@
+"""A simulated field in the post's own process. It is found through an entry point."""
+
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+from regelpost.area.model import Area, Working
+from regelpost.area.problems import InputError, Problem
+from regelpost.area.times import SECOND
+from regelpost.quicktrol import timing
+
+SIMULATOR = "sim"
+_ENTRY_POINTS = "regelpost.fields"
+_SPARE_TIME = 4 * SECOND
+
+
+class Field(Protocol):
+    """The far end of every line. It speaks the serial link's bytes and nothing else.
+
+    `advance` and `receive` give each line and level that its interfaces write at `now`.
+    """
+
+    @property
+    def timetable(self) -> tuple[Working, ...]:
+        """The timetable that it was opened with, and the booked trains of its scenario."""
+
+    @property
+    def next_deadline(self) -> int | None: ...
+
+    @property
+    def finished(self) -> bool:
+        """No train is left to run."""
+
+    def advance(self, now: int) -> list[tuple[str, str]]: ...
+
+    def receive(self, now: int, line: str, byte: str) -> list[tuple[str, str]]: ...
+
+    def announce(self, now: int, working: Working) -> None:
+        """The dispatcher has added a train."""
+
+
+Opener = Callable[[Area, Sequence[Working], int, str | None], Field]
+
+
+def open_field(area: Area, timetable: Sequence[Working], start: int, scenario: str | None) -> Field:
+    """The installed simulator. Raises `InputError` for a bad scenario."""
+    # Only a simulated run should pay for this import.
+    from importlib.metadata import entry_points
+
+    for entry in entry_points(group=_ENTRY_POINTS, name=SIMULATOR):
+        opener: Opener = entry.load()
+        return opener(area, timetable, start, scenario)
+    cause, fix = "no simulator is installed", "install regelpost with pip"
+    raise InputError(Problem("", f"--line {SIMULATOR}", cause, fix))
+
+
+def opening_time(area: Area) -> int:
+    """How long the first interrogation takes on a healthy line, at most."""
+    words = max(sum(word.line == line for word in area.signalling_words) for line in area.lines)
+    return timing.INTERROGATION_HEARD + words * timing.SIGNALLING_PERIOD
+
+
+def start_before(area: Area, first_train: int) -> int:
+    """A whole second that leaves just enough time to hear every word before that train."""
+    return max(0, (first_train - opening_time(area) - _SPARE_TIME) // SECOND * SECOND)

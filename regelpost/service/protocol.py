@@ -1,0 +1,193 @@
+"""What passes over the control socket: one JSON object a line.
+
+The service opens with `Welcome`. After that it sends `Changes`, each against the picture that
+this client had before, and a `Page` for each `ReadLogbook`. A client that reads slowly gets
+fewer and larger changes, never a backlog.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Literal, TypeVar
+
+from pydantic import Field, TypeAdapter
+
+from regelpost.post.desk import Text
+from regelpost.post.events import Event, Zone
+from regelpost.post.view import (
+    DirectionView,
+    LineState,
+    LockView,
+    Mode,
+    PointView,
+    SectionView,
+    SignalView,
+    StopPassView,
+    TrainView,
+    View,
+)
+
+VERSION = 1
+LONGEST_PAGE = 200
+LONGEST_REQUEST = 2**16
+
+_T = TypeVar("_T")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Status:
+    now: int
+    """The post's clock, in whole seconds' worth of milliseconds."""
+    speed: float | None
+    """`None` is as fast as possible."""
+    paused: bool
+    simulated: bool
+    """Only a simulation can be paused or sped up."""
+    raw: bool
+    finished: bool
+    """The simulation has run its last train."""
+
+
+@dataclass(frozen=True, slots=True)
+class Picture:
+    """All that a terminal shows. A part that has not changed stays the same object."""
+
+    status: Status
+    view: View
+    texts: tuple[Text, ...]
+    """Zone by zone, oldest first."""
+    overflow: Mapping[Zone, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Typed:
+    """A command in the logbook."""
+
+    time: int
+    text: str
+
+
+Entry = Event | Typed
+
+
+@dataclass(frozen=True, slots=True)
+class Welcome:
+    version: int
+    source: Mapping[str, str]
+    picture: Picture
+    type: Literal["welcome"] = "welcome"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ViewChanges:
+    """Only the entries that differ. A train that has gone is `None`."""
+
+    mode: Mode
+    lines: Mapping[str, LineState]
+    sections: Mapping[str, SectionView]
+    points: Mapping[str, PointView]
+    signals: Mapping[str, SignalView]
+    locks: Mapping[str, LockView]
+    directions: Mapping[str, DirectionView]
+    stop_passes: Mapping[str, StopPassView]
+    trains: Mapping[str, TrainView | None]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Changes:
+    status: Status
+    overflow: Mapping[Zone, int]
+    view: ViewChanges | None
+    texts: tuple[Text, ...]
+    """Those that are new or have changed."""
+    order: tuple[int, ...] | None
+    """The line numbers of all texts, unless the texts are as they were."""
+    type: Literal["changes"] = "changes"
+
+
+@dataclass(frozen=True, slots=True)
+class Page:
+    entries: tuple[Entry, ...]
+    """Oldest first."""
+    start: int
+    """The `before` that gives the page before this one; 0 at the start of the logbook."""
+    type: Literal["page"] = "page"
+
+
+@dataclass(frozen=True, slots=True)
+class Key:
+    text: str
+    type: Literal["key"] = "key"
+
+
+@dataclass(frozen=True, slots=True)
+class ReadLogbook:
+    count: Annotated[int, Field(ge=1, le=LONGEST_PAGE)]
+    before: Annotated[int, Field(ge=0)] | None = None
+    type: Literal["logbook"] = "logbook"
+
+
+Report = Welcome | Changes | Page
+Request = Key | ReadLogbook
+
+REPORTS: TypeAdapter[Report] = TypeAdapter(Annotated[Report, Field(discriminator="type")])
+REQUESTS: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="type")])
+
+
+def changes_between(old: Picture, new: Picture) -> Changes:
+    same_texts = old.texts == new.texts
+    shown = {} if same_texts else {text.number: text for text in old.texts}
+    return Changes(
+        status=new.status,
+        overflow=new.overflow,
+        view=None if old.view == new.view else _view_changes(old.view, new.view),
+        texts=()
+        if same_texts
+        else tuple(t for t in new.texts if not _same(shown.get(t.number), t)),
+        order=None if same_texts else tuple(text.number for text in new.texts),
+    )
+
+
+def with_changes(old: Picture, changes: Changes) -> Picture:
+    texts = old.texts
+    if changes.order is not None:
+        known = {text.number: text for text in (*old.texts, *changes.texts)}
+        texts = tuple(known[number] for number in changes.order)
+    view = _changed_view(old.view, changes.view) if changes.view else old.view
+    return Picture(changes.status, view, texts, changes.overflow)
+
+
+def _view_changes(old: View, new: View) -> ViewChanges:
+    gone = dict.fromkeys(old.trains.keys() - new.trains.keys())
+    return ViewChanges(
+        mode=new.mode,
+        lines=_differing(old.lines, new.lines),
+        sections=_differing(old.sections, new.sections),
+        points=_differing(old.points, new.points),
+        signals=_differing(old.signals, new.signals),
+        locks=_differing(old.locks, new.locks),
+        directions=_differing(old.directions, new.directions),
+        stop_passes=_differing(old.stop_passes, new.stop_passes),
+        trains={**gone, **_differing(old.trains, new.trains)},
+    )
+
+
+def _changed_view(old: View, changes: ViewChanges) -> View:
+    return View(
+        mode=changes.mode,
+        lines={**old.lines, **changes.lines},
+        sections={**old.sections, **changes.sections},
+        points={**old.points, **changes.points},
+        signals={**old.signals, **changes.signals},
+        locks={**old.locks, **changes.locks},
+        directions={**old.directions, **changes.directions},
+        stop_passes={**old.stop_passes, **changes.stop_passes},
+        trains={name: train for name, train in {**old.trains, **changes.trains}.items() if train},
+    )
+
+
+def _differing(old: Mapping[str, _T], new: Mapping[str, _T]) -> dict[str, _T]:
+    return {name: value for name, value in new.items() if not _same(old.get(name), value)}
+
+
+def _same(old: object, new: object) -> bool:
+    return old is new or old == new
