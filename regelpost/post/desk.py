@@ -11,9 +11,10 @@ from itertools import chain, count
 from regelpost.post.events import Event, Zone
 
 # The buffer has the one-digit numbers, since those are typed most.
-_FIRST_TEXT, _LAST_SHORT = 10, 99
+_FIRST_TEXT, _LAST_SHORT, _LAST_LONG = 10, 99, 999
+_CROWDED = 85
 _SEEN_HELD = 20
-_UNREAD_HELD = 300
+_UNREAD_HELD = 250
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,7 +39,10 @@ class Desk:
         return (text for texts in self.zones.values() for text in texts.values())
 
     def get(self, number: int) -> Text | None:
-        return next((texts[number] for texts in self.zones.values() if number in texts), None)
+        for texts in self.zones.values():
+            if number in texts:
+                return texts[number]
+        return None
 
     def add(self, event: Event, number: int | None = None) -> Text:
         """Show an event, under `number` if that is given and free."""
@@ -46,7 +50,7 @@ class Desk:
         if number is None or self.get(number):
             number = self._free_number(zone)
         text = Text(number, replace(event, number=number), unread=zone is not Zone.BUFFER)
-        self.zones[zone][number] = text
+        self._put(text)
         if zone is not Zone.BUFFER and len(self.zones[zone]) > _UNREAD_HELD:
             self._spill(zone)
         return text
@@ -54,18 +58,27 @@ class Desk:
     def erase(self, text: Text) -> None:
         del self.zones[text.event.zone][text.number]
 
-    def change(self, text: Text, **marks: bool) -> None:
-        self.zones[text.event.zone][text.number] = replace(text, **marks)  # type: ignore[arg-type]
+    def toggle_kept(self, text: Text) -> None:
+        self._put(replace(text, kept=not text.kept))
+
+    def mark_ended(self, alarm: Event) -> None:
+        # The alarm may have been erased, and its number given to another text.
+        text = self.zones[alarm.zone].get(alarm.number or 0)
+        if text and text.event == alarm:
+            self._put(replace(text, ended=True))
 
     def mark_seen(self, texts: Iterable[Text]) -> None:
         for text in list(texts):
-            self.change(text, unread=False)
+            self._put(replace(text, unread=False))
         for zone in (Zone.ALARMS, Zone.MOVEMENTS, Zone.REPLIES):
             done = [t for t in self.zones[zone].values() if not t.unread and not _stays(t)]
             for text in done[:-_SEEN_HELD]:
                 self.erase(text)
             if not any(text.unread for text in self.zones[zone].values()):
                 self.overflow[zone] = 0
+
+    def _put(self, text: Text) -> None:
+        self.zones[text.event.zone][text.number] = text
 
     def _spill(self, zone: Zone) -> None:
         """Bound the memory of a post that nobody watches; the logbook has every text."""
@@ -76,11 +89,11 @@ class Desk:
 
     def _free_number(self, zone: Zone) -> int:
         # Going round makes it unlikely that a number is reused while it is being typed.
-        taken = set().union(*self.zones.values())
+        last = _LAST_SHORT if sum(map(len, self.zones.values())) < _CROWDED else _LAST_LONG
         buffer = range(1, _FIRST_TEXT) if zone is Zone.BUFFER else ()
-        numbers = chain(buffer, range(self.last_number + 1, _LAST_SHORT + 1), count(_FIRST_TEXT))
-        number = next(n for n in numbers if n not in taken)
-        if _FIRST_TEXT <= number <= _LAST_SHORT:
+        numbers = chain(buffer, range(self.last_number + 1, last + 1), count(_FIRST_TEXT))
+        number = next(n for n in numbers if not self.get(n))
+        if number >= _FIRST_TEXT:
             self.last_number = number
         return number
 

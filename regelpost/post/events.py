@@ -134,6 +134,7 @@ class Reason(StrEnum):
     UNKNOWN_STATE = "unknown-state"
     STALE = "stale"
     LINK_DOWN = "link-down"
+    LINE_OPENING = "line-opening"
     SHOWS_PROCEED = "shows-proceed"
     NOT_SET = "not-set"
     ENTERED = "entered"
@@ -154,6 +155,8 @@ class Reason(StrEnum):
     NO_LINE = "no-line"
     NO_TRAIN = "no-train"
     NO_TYPE = "no-type"
+    NO_ITINERARY = "no-itinerary"
+    NO_NUMBER = "no-number"
     NO_CHOICE = "no-choice"
     AMBIGUOUS = "ambiguous"
     NOT_BLOCKED = "not-blocked"
@@ -173,7 +176,14 @@ class Setting(StrEnum):
     TOWARDS = "towards"
 
 
-class Details(TypedDict, total=False):
+class Cause(TypedDict, total=False):
+    reason: Reason | None
+    subject_kind: Element | None
+    subject: str | None
+    other: str | None
+
+
+class Details(Cause, total=False):
     """The optional fields of an event."""
 
     line: str | None
@@ -185,13 +195,10 @@ class Details(TypedDict, total=False):
     element: Element | None
     name: str | None
     setting: Setting | None
-    reason: Reason | None
-    subject_kind: Element | None
-    subject: str | None
-    other: str | None
     suggestion: str | None
     detail: str | None
     seconds: int | None
+    leg: int | None
     ends: int | None
 
 
@@ -217,6 +224,8 @@ class Event:
     suggestion: str | None = None
     detail: str | None = None
     seconds: int | None = None
+    leg: int | None = None
+    """Which of the itinerary's routes this is, counted from 0."""
     ends: int | None = None
     """The line number of the alarm whose cause has ended."""
 

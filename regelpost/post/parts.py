@@ -1,0 +1,44 @@
+"""The parts of the post, wired together around one state."""
+
+from regelpost.area.model import Area
+from regelpost.post.books import Books
+from regelpost.post.commanding import Commanding
+from regelpost.post.doubts import Doubts
+from regelpost.post.holds import Holds
+from regelpost.post.journeys import Journeys
+from regelpost.post.lines import Lines
+from regelpost.post.movements import Movements
+from regelpost.post.obstacles import Obstacles
+from regelpost.post.orders import Orders
+from regelpost.post.paths import Paths
+from regelpost.post.progress import Progress
+from regelpost.post.roster import Roster
+from regelpost.post.routes import Routes
+from regelpost.post.state import State
+from regelpost.post.tracking import Tracking
+
+
+class Parts:
+    """None of them holds state of its own, so a post can be rebuilt from its `State`."""
+
+    def __init__(self, area: Area, state: State) -> None:
+        self.area = area
+        self.state = state
+        self.books = books = Books(area, state)
+        self.lines = lines = Lines(books, self._recover)
+        self.commanding = Commanding(books)
+        self.obstacles = Obstacles(books, self.commanding)
+        self.orders = Orders(books, lines, self.commanding, self.obstacles)
+        self.holds = holds = Holds(books, self.orders)
+        self.routes = Routes(books, lines, self.commanding, self.obstacles, self.orders, holds)
+        self.paths = paths = Paths(books, holds)
+        self.journeys = Journeys(area, state)
+        self.roster = roster = Roster(books, lines)
+        self.progress = progress = Progress(books, lines)
+        self.movements = movements = Movements(books, holds, self.routes, roster, progress)
+        self.tracking = tracking = Tracking(books, lines, paths, roster, movements)
+        self.doubts = Doubts(books, lines, holds, paths, roster, progress, movements, tracking)
+
+    def _recover(self) -> None:
+        self.doubts.recover()
+        self.routes.recover()

@@ -1,0 +1,210 @@
+"""The timetable: which train is expected where, and which number a train bears."""
+
+from bisect import insort
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+
+from regelpost.area.model import Working
+from regelpost.area.track import Way
+from regelpost.area.words import Element
+from regelpost.post.books import Books
+from regelpost.post.events import Details, Kind
+from regelpost.post.lines import Lines
+from regelpost.post.state import Train
+from regelpost.post.timers import Check, Timer
+
+PROVISIONAL = "?"
+QUESTIONS = (Kind.TRAIN_EARLY, Kind.TRAIN_UNANNOUNCED, Kind.TRAIN_PRESUMED)
+
+# Earlier than this, a train is more likely one that nobody announced.
+_EARLIEST = 1_800_000
+_OVERDUE_AFTER = 300_000
+_DEPARTED_REMEMBERED = 100
+
+
+class Roster:
+    def __init__(self, books: Books, lines: Lines) -> None:
+        self._books = books
+        self._state = books.state
+        self._itineraries = books.area.itineraries
+        self._lines = lines
+
+    def book(self, workings: Iterable[Working]) -> None:
+        """Expect the workings that are still to come. One that a train becomes waits for it."""
+        workings = sorted(workings, key=lambda working: working.time)
+        formed = {working.becomes for working in workings}
+        promised: set[str | None] = set()
+        for working in workings:
+            if working.number in promised:
+                self._state.successors[working.number] = working
+            elif working.number in formed or working.time < self._state.now:
+                continue
+            else:
+                self.expect(working)
+            promised.add(working.becomes)
+
+    def add(self, working: Working) -> None:
+        """One more working, which may be due already."""
+        if any(other.becomes == working.number for other in self._all_workings()):
+            self._state.successors[working.number] = working
+        else:
+            self.expect(working)
+
+    def expect(self, working: Working) -> None:
+        section = self.first_way(working).section
+        queue = self._state.expected.setdefault(section, [])
+        insort(queue, working, key=lambda working: working.time)
+        if queue[0] is working:
+            self._watch(section)
+
+    def first_way(self, working: Working) -> Way:
+        return self._itineraries[working.itinerary].ways[0]
+
+    def next_at(self, section: str) -> Working | None:
+        """The working that an occupation of this section would be."""
+        queue = self._state.expected.get(section)
+        return queue[0] if queue and queue[0].time - _EARLIEST <= self._state.now else None
+
+    def is_due(self, working: Working) -> bool:
+        return self._state.now >= working.time - self._books.limits.early_margin
+
+    def find(self, number: str) -> Train | None:
+        number = number.casefold()
+        trains = self._state.trains.values()
+        return next((train for train in trains if train.number.casefold() == number), None)
+
+    def booked(self, number: str) -> Working | None:
+        number = number.casefold()
+        return next((w for w in self.waiting() if w.number.casefold() == number), None)
+
+    def waiting(self) -> Iterator[Working]:
+        for queue in self._state.expected.values():
+            yield from queue
+        yield from self._state.successors.values()
+
+    def strike(self, working: Working) -> None:
+        """No longer expect a working."""
+        section = self.first_way(working).section
+        if self._state.successors.get(working.number) == working:
+            del self._state.successors[working.number]
+        elif working in self._state.expected.get(section, ()):
+            self._state.expected[section].remove(working)
+            self._books.end([Kind.TRAIN_OVERDUE], working.number)
+            self._watch(section)
+
+    def new_train(self, working: Working | None) -> Train:
+        self._state.serials += 1
+        train = Train(str(self._state.serials), "")
+        self._state.trains[train.serial] = train
+        self.assign(train, working)
+        return train
+
+    def assign(self, train: Train, working: Working | None) -> None:
+        """Give a train a working, or a provisional number if there is none."""
+        train.working, train.ended = working, False
+        if working:
+            self.strike(working)
+            train.number, train.type = working.number, working.type
+            train.itinerary = working.itinerary
+        else:
+            self._state.provisionals = self._state.provisionals % 999 + 1
+            train.number = f"{PROVISIONAL}{self._state.provisionals}"
+            train.type = train.itinerary = train.delay = None
+        train.mark = None
+        self._books.end([Kind.TRAIN_OFF_ITINERARY], train.serial)
+        if train.body:
+            self.locate(train)
+
+    def locate(self, train: Train) -> None:
+        """Find the head on the itinerary, as near as can be to where it was."""
+        ways = self._itineraries[train.itinerary].ways if train.itinerary else ()
+        head, near = train.body[-1].way, train.mark or 0
+        if near + 1 < len(ways) and ways[near + 1] == head:
+            train.mark = near + 1
+        else:
+            found = (index for index, way in enumerate(ways) if way == head)
+            train.mark = min(found, key=lambda index: abs(index - near), default=None)
+
+    def ask(self, train: Train, question: Kind, seconds: int | None = None) -> None:
+        train.doubted_since = self._state.now
+        section = train.body[-1].way.section
+        self._books.alarm(
+            question, train.serial, train=train.number, section=section, seconds=seconds
+        )
+
+    def give_back(self, train: Train) -> None:
+        """The train was not this working, which is therefore still to come."""
+        if train.working and self.first_way(train.working).start in self._books.track.edges:
+            self.expect(train.working)
+
+    def departed(self, train: Train) -> None:
+        if train.working:
+            self._state.departed.append(train.working)
+            del self._state.departed[:-_DEPARTED_REMEMBERED]
+
+    def name(self, train: Train, number: str, type_: str | None, itinerary: str | None) -> None:
+        """Take the dispatcher's word for it. Another train that bore the number is now unknown."""
+        before, other = train.number, self.find(number)
+        if other is not train:
+            working = other.working if other else self.booked(number) or self._recall(number)
+            self.give_back(train)
+            if other:
+                self.assign(other, None)
+                self._books.end(QUESTIONS, other.serial)
+                self.ask(other, Kind.TRAIN_UNANNOUNCED)
+            self.assign(train, working)
+            train.number = working.number if working else number
+            if working:
+                train.delay = train.body[0].entered - working.time if train.just_arrived else None
+        train.type = type_ or train.type
+        if itinerary and itinerary != train.itinerary:
+            self._reroute(train, itinerary)
+        train.doubted_since = None
+        named = Details(train=train.number, other=before, itinerary=train.itinerary)
+        if not self._books.end(QUESTIONS, train.serial, Kind.TRAIN_NAMED, **named):
+            self._books.say(Kind.TRAIN_NAMED, **named)
+
+    def check_overdue(self, timer: Timer) -> None:
+        working = self._state.expected[timer.name][0]
+        state = self._state
+        shut_out = timer.name in state.occupied or timer.name in state.held
+        if shut_out or self._books.field.doubt(Element.SECTION, timer.name):
+            self._books.set_timer(Check.OVERDUE, timer.name, 60_000)
+            return
+        seconds = (state.now - working.time) // 1000
+        self._books.alarm(
+            Kind.TRAIN_OVERDUE,
+            working.number,
+            train=working.number,
+            section=timer.name,
+            seconds=seconds,
+        )
+        self._lines.verify(timer.name)
+
+    def _watch(self, section: str) -> None:
+        queue = self._state.expected[section]
+        if queue:
+            wait = queue[0].time - self._state.now
+            self._books.set_timer(Check.DUE, section, wait)
+            # A train that waited outside for the one before it needs time to draw up.
+            self._books.set_timer(Check.OVERDUE, section, max(wait + _OVERDUE_AFTER, 120_000))
+        else:
+            self._books.cancel_timer(Check.DUE, section)
+            self._books.cancel_timer(Check.OVERDUE, section)
+
+    def _all_workings(self) -> Iterator[Working]:
+        yield from self.waiting()
+        yield from (train.working for train in self._state.trains.values() if train.working)
+
+    def _recall(self, number: str) -> Working | None:
+        departed = reversed(self._state.departed)
+        return next((w for w in departed if w.number.casefold() == number.casefold()), None)
+
+    def _reroute(self, train: Train, itinerary: str) -> None:
+        train.itinerary, train.mark, train.ended = itinerary, None, False
+        if train.working:
+            sections = self._itineraries[itinerary].sections
+            stops = tuple(stop for stop in train.working.stops if stop.section in sections)
+            train.working = replace(train.working, itinerary=itinerary, stops=stops)
+        self._books.end([Kind.TRAIN_OFF_ITINERARY], train.serial)
+        self.locate(train)

@@ -1,0 +1,172 @@
+"""Everything that the post remembers, as plain data. Words go by their index in the area."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum, auto
+
+from regelpost.area.model import Working
+from regelpost.area.track import Way
+from regelpost.area.words import Element, Statement
+from regelpost.post.desk import Desk
+from regelpost.post.events import Event, Kind
+from regelpost.post.timers import Timers
+from regelpost.post.view import Mode
+
+LONG_AGO = -(10**12)
+
+
+@dataclass(slots=True)
+class Line:
+    up: bool = False
+    opening: bool = False
+    """The first interrogation since the link came up has not been concluded."""
+    recovering: bool = False
+    """Reports were interrupted and are not all in again, so silence proves nothing."""
+    ready: bool = False
+    queue: list[int | None] = field(default_factory=list)
+    """Command words that wait for the line. `None` is an interrogation."""
+    free_at: int = LONG_AGO
+    asked_at: int = LONG_AGO
+    ask_again: bool = False
+    unanswered: set[int] = field(default_factory=set)
+    missed: set[int] = field(default_factory=set)
+    """Words that did not answer the previous interrogation."""
+    heard_at: int = LONG_AGO
+    known_until: int = LONG_AGO
+    busy_since: int = LONG_AGO
+    last_busy: int = 0
+    """How long the previous unbroken run of telegrams lasted."""
+
+
+@dataclass(slots=True)
+class Order:
+    """A point, lock, direction or stop/pass that has been asked to move."""
+
+    alone: bool
+    sent: bool = False
+    attempts: int = 0
+
+
+class Phase(StrEnum):
+    REQUESTED = auto()
+    SET = auto()
+    DROPPED = auto()
+    ENTERED = auto()
+    CANCELLING = auto()
+    LOCKED = auto()
+
+
+@dataclass(slots=True)
+class Hold:
+    """A route from its request until its last section is released."""
+
+    route: str
+    phase: Phase = Phase.REQUESTED
+    train: str | None = None
+    """The serial of the train that has entered it."""
+    meant_for: str | None = None
+    """The serial of the train for which the post set it by itself."""
+    to_send: bool = True
+    """The entry signal's word has yet to carry this phase."""
+    words_first: list[int] = field(default_factory=list)
+    rearm: bool = False
+    """The signal must be commanded to stop before it can be asked for."""
+    sent_at: int | None = None
+    attempts: int = 0
+    cleared: bool = False
+    withdrawn: bool = False
+    """Stop has been commanded since the signal cleared."""
+    trodden: bool = False
+    """Its first section has been occupied, so the field will not let it be cancelled."""
+    blind: bool = False
+    """Its signal went back to stop while reports were interrupted."""
+    given_up: bool = False
+    behind: int = 0
+    """How many of its sections the tail has left."""
+    released: int = 0
+
+
+@dataclass(slots=True)
+class Step:
+    """One section of a train's body."""
+
+    way: Way
+    entered: int
+    entered_by: str
+    seen: bool
+    """It has been reported occupied under this train."""
+    awaited: bool = False
+    """It was skipped, and its report may still come."""
+    due: int = 0
+
+
+@dataclass(slots=True)
+class Train:
+    serial: str
+    """Stays with the train, whatever its number becomes."""
+    number: str
+    body: list[Step] = field(default_factory=list)
+    """From tail to head."""
+    trail: list[Way] = field(default_factory=list)
+    """The last few ways that the tail has left."""
+    tail_moved: int = LONG_AGO
+    routes: list[str] = field(default_factory=list)
+    """The routes that it has entered and that are still held."""
+    type: str | None = None
+    itinerary: str | None = None
+    working: Working | None = None
+    mark: int | None = None
+    """Where the head is in the itinerary's ways; `None` when it is not on them."""
+    delay: int | None = None
+    just_arrived: bool = True
+    doubted_since: int | None = None
+    missing_since: int | None = None
+    touched_edge: bool = False
+    trespassing: bool = False
+    """Its head is past a signal at stop and its tail has not moved since, so it may not be."""
+    ended: bool = False
+    waiting_since: int | None = None
+    """Since when automatic route setting has wanted a route for it."""
+
+
+@dataclass(slots=True)
+class State:
+    now: int
+    mode: Mode = Mode.MANUAL
+    raw: bool = False
+    desk: Desk = field(default_factory=Desk)
+    timers: Timers = field(default_factory=Timers)
+    alarms: dict[tuple[Kind, str], Event] = field(default_factory=dict)
+    """The open alarms, by kind and by what they are about."""
+    lines: dict[str, Line] = field(default_factory=dict)
+
+    heard: dict[int, str] = field(default_factory=dict)
+    stale: set[int] = field(default_factory=set)
+    reported: set[Statement] = field(default_factory=set)
+    occupied: set[str] = field(default_factory=set)
+    cleared_at: dict[str, int] = field(default_factory=dict)
+    unconfirmed: set[Statement] = field(default_factory=set)
+    """Changes that nobody asked for, reported once so far."""
+
+    wanted: dict[Statement, bool] = field(default_factory=dict)
+    commanded: dict[Statement, bool] = field(default_factory=dict)
+    orders: dict[Statement, Order] = field(default_factory=dict)
+    blocks: set[tuple[Element, str]] = field(default_factory=set)
+
+    holds: dict[str, Hold] = field(default_factory=dict)
+    held: dict[str, str] = field(default_factory=dict)
+    """The route that holds each section."""
+    failed_at: dict[str, int] = field(default_factory=dict)
+    """When a route was last given up or lost its signal."""
+
+    trains: dict[str, Train] = field(default_factory=dict)
+    occupants: dict[str, list[str]] = field(default_factory=dict)
+    """The serials of the trains in each section, in the order in which they came."""
+    left_by: dict[str, tuple[str, int]] = field(default_factory=dict)
+    """The train that a section still showed when its tail had gone on, and when."""
+    skipped_by: dict[str, tuple[str, int]] = field(default_factory=dict)
+    expected: dict[str, list[Working]] = field(default_factory=dict)
+    """The workings still to come, by first section, in order of time."""
+    successors: dict[str, Working] = field(default_factory=dict)
+    departed: list[Working] = field(default_factory=list)
+    serials: int = 0
+    provisionals: int = 0
