@@ -35,6 +35,10 @@ def train_number(text: str) -> str:
     return (text.lstrip("0") or "0") if text.isdecimal() else text
 
 
+def is_train_number(text: str) -> bool:
+    return _NUMBER.fullmatch(train_number(text)) is not None
+
+
 def format_working(working: Working) -> str:
     fields = [working.number, working.type, working.itinerary]
     for stop in working.stops:
@@ -102,7 +106,7 @@ class LineReader:
 
     def _number(self, text: str) -> str:
         number = train_number(text)
-        if not _NUMBER.fullmatch(number):
+        if not is_train_number(number):
             fix = "use up to 12 digits and letters"
             self._fault(f"{quoted(text.strip())} is not a train number", fix)
         return number

@@ -43,7 +43,7 @@ class _Lineside:
             here, joint = self.place / "signals" / name, entry.joint
             if not self._ends_at(entry.berth, here / "berth", joint, here / "joint"):
                 self.place.findings.doubted.update((joint, name))
-            elif joint in self.file.edges or joint in self.file.buffer_stops:
+            elif len(self.layout.joints[joint]) == 1 and joint not in self.place.findings.doubted:
                 here.fault(
                     f"there is no track beyond joint {joint}",
                     "leave the signal out: a route can end at an edge or a buffer stop",
