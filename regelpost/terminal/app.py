@@ -1,0 +1,117 @@
+"""The terminal program: the client, the console and the keyboard, run by prompt_toolkit."""
+
+import asyncio
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from prompt_toolkit import Application
+from prompt_toolkit.layout import BufferControl, DynamicContainer, HSplit, Layout, Window
+from prompt_toolkit.layout.processors import BeforeInput
+
+from regelpost.service.client import Client
+from regelpost.service.protocol import LONGEST_PAGE
+from regelpost.terminal.cells import Row, harmless
+from regelpost.terminal.console import Console
+from regelpost.terminal.display import Display, shows_unicode
+from regelpost.terminal.keyboard import Keyboard
+from regelpost.terminal.logbook import Logbook
+from regelpost.terminal.palette import Ink
+from regelpost.terminal.screen import render
+
+_FLASH = 0.5
+_BETWEEN_REDRAWS = 0.02
+
+
+def run_terminal(socket_path: Path, lang: str) -> None:
+    """Dispatch until `EX`, or until the post stops. Raises `OSError` if no post answers."""
+    asyncio.run(_run(socket_path, lang))
+
+
+async def _run(socket_path: Path, lang: str) -> None:
+    client = await Client.connect(socket_path)
+    try:
+        farewell = await _Terminal(client, lang).run()
+    finally:
+        client.close()
+    for line in farewell:
+        print(line)
+
+
+class _Terminal:
+    def __init__(self, client: Client, lang: str) -> None:
+        self._client = client
+        self._console = Console(client, lang)
+        self._keyboard = Keyboard(self._console)
+        self._drawn = asyncio.Event()
+        search = BeforeInput(lambda: self._console.wording.text("logbook.prompt") + "> ")
+        prompt = BeforeInput("> ", Ink.STRONG)
+        self._line = Window(BufferControl(self._keyboard.line, [prompt]), height=1)
+        self._search = Window(BufferControl(self._keyboard.search, [search]), height=1)
+        display = Display(self._draw, unicode=shows_unicode())
+        self._app: Application[None] = Application(
+            layout=Layout(HSplit([display, DynamicContainer(self._bottom)]), self._line),
+            key_bindings=self._keyboard.bindings,
+            full_screen=True,
+            enable_page_navigation_bindings=False,
+            min_redraw_interval=_BETWEEN_REDRAWS,
+        )
+        self._app.ttimeoutlen = 0.05
+        self._app.key_processor.after_key_press += self._after_key
+
+    async def run(self) -> list[str]:
+        """Returns what is to be said once the screen has gone."""
+
+        def start() -> None:
+            for job in (self._watch, self._flash, self._read_logbook):
+                self._app.create_background_task(job())
+
+        # The end of input is a terminal that was closed.
+        with suppress(EOFError):
+            await self._app.run_async(pre_run=start)
+        wording, unsent = self._console.wording, self._keyboard.line.text.strip()
+        farewell = [] if self._console.left else [wording.text("notice.stopped")]
+        if unsent:
+            farewell.append(wording.text("notice.not-sent", text=harmless(unsent)))
+        return farewell
+
+    def _draw(self, width: int, height: int) -> list[Row]:
+        lit = time.monotonic() % (2 * _FLASH) < _FLASH
+        self._drawn.set()
+        return render(self._console, self._keyboard.line.text, width, height + 1, lit=lit)
+
+    def _bottom(self) -> Window:
+        return self._search if self._keyboard.searching else self._line
+
+    def _after_key(self, _: object) -> None:
+        self._app.layout.focus(self._bottom())
+        if self._console.left:
+            self._exit()
+
+    def _exit(self) -> None:
+        if self._app.is_running and not self._app.is_done:
+            self._app.exit()
+
+    async def _watch(self) -> None:
+        await self._client.watch(self._app.invalidate)
+        self._exit()
+
+    async def _flash(self) -> None:
+        while True:
+            await asyncio.sleep(_FLASH - time.monotonic() % _FLASH)
+            self._app.invalidate()
+
+    async def _read_logbook(self) -> None:
+        """Fetch what the open logbook lacks: older pages, or the newest again after a change."""
+        texts = self._client.picture.texts
+        while await self._drawn.wait():
+            self._drawn.clear()
+            logbook = self._console.page
+            if not isinstance(logbook, Logbook):
+                continue
+            outdated = logbook.shows_newest and texts is not self._client.picture.texts
+            if outdated or logbook.wants_more:
+                texts, before = self._client.picture.texts, None if outdated else logbook.before
+                logbook.take(await self._client.logbook(LONGEST_PAGE, before), newest=not before)
+                self._drawn.set()
+                self._app.invalidate()

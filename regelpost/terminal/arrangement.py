@@ -1,0 +1,63 @@
+"""Sharing the window between the diagram and the zones."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from regelpost.post.events import Zone
+
+LEAST_WIDTH, LEAST_HEIGHT = 40, 14
+FIXED_ROWS = 3
+"""The status line, the hint and the line for typing."""
+
+Sizes = Mapping[Zone, int]
+"""Those that the dispatcher has set: columns for the buffer, and rows for the others."""
+
+_WIDE = 150
+_LEAST_DIAGRAM = 3
+_LEAST_ZONES = 8
+_SHARES = {Zone.ALARMS: 2, Zone.MOVEMENTS: 3, Zone.REPLIES: 3, Zone.BUFFER: 1, None: 2}
+
+
+@dataclass(frozen=True, slots=True)
+class Column:
+    width: int
+    zones: tuple[Zone | None, ...]
+    """From the top. `None` is the list of trains, which only a wide window has room for."""
+
+
+def columns(width: int, sizes: Sizes) -> list[Column]:
+    """With a cell between one column and the next."""
+    buffer = min(sizes.get(Zone.BUFFER, max(12, min(width // 4, 32))), width // 2)
+    last, rest = Column(buffer, (Zone.BUFFER,)), width - buffer - 1
+    if width < _WIDE:
+        return [Column(rest, (Zone.ALARMS, Zone.MOVEMENTS, Zone.REPLIES)), last]
+    middle = rest * 2 // 5
+    first = Column(rest - middle - 1, (Zone.ALARMS, Zone.REPLIES))
+    return [first, Column(middle, (None, Zone.MOVEMENTS)), last]
+
+
+def diagram_room(height: int, layout: Sequence[Column], sizes: Sizes) -> int:
+    """The rows that the diagram may take. It gives way to zones whose size is set."""
+    body = height - FIXED_ROWS
+    asked = max(
+        sum(1 + (sizes.get(zone, 1) if zone else 1) for zone in column.zones)
+        for column in layout[:-1]
+    )
+    return max(_LEAST_DIAGRAM, body - max(_LEAST_ZONES, body // 3, asked))
+
+
+def share_rows(
+    column: Column, height: int, sizes: Sizes, needs: Sequence[tuple[Zone | None, int]]
+) -> dict[Zone | None, int]:
+    """The rows of text under each heading: first as set, then as needed, and then by share."""
+    rows = dict.fromkeys(column.zones, 1)
+    spare = height - 2 * len(rows)
+    fixed = {zone: size for zone, size in sizes.items() if zone is not Zone.BUFFER}
+    for zone, wanted in (*fixed.items(), *(need for need in needs if need[0] not in fixed)):
+        if zone in rows:
+            extra = max(0, min(spare, wanted - rows[zone]))
+            rows[zone], spare = rows[zone] + extra, spare - extra
+    free = [zone for zone in rows if zone not in fixed] or [column.zones[-1]]
+    for _ in range(spare):
+        rows[min(free, key=lambda zone: rows[zone] / _SHARES[zone])] += 1
+    return rows

@@ -1,0 +1,113 @@
+"""The page of `K`: output and mode, chosen while the trains run."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from regelpost.post.catalogue import LANGUAGES
+from regelpost.post.events import Zone
+from regelpost.post.view import Mode
+from regelpost.service.protocol import Picture
+from regelpost.terminal.cells import Row, block, cells, fit, heading
+from regelpost.terminal.names import SPEEDS
+from regelpost.terminal.palette import Ink
+from regelpost.terminal.status import speed_of
+from regelpost.terminal.wording import Wording, wording_for
+
+HEIGHT = 11
+_LABEL = 28
+_ROWS = ("auto", "1", "2", "3", "4", "6", "8", "12", "16")
+_COLUMNS = ("auto", "12", "16", "20", "26", "32", "40")
+
+
+@dataclass(slots=True)
+class Preferences:
+    """What belongs to this screen alone. Mode, speed and raw telegrams belong to the post."""
+
+    wording: Wording
+    times: bool = True
+    sizes: dict[Zone, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True)
+class Question:
+    label: str
+    answers: Sequence[str]
+    current: str
+    choose: Callable[[str], None]
+
+
+class Chooser:
+    def __init__(self, preferences: Preferences, send: Callable[[str], None]) -> None:
+        self._preferences, self._send = preferences, send
+        self._selected = 0
+
+    def scroll(self, rows: int = 0, pages: int = 0) -> None:
+        self._selected += rows + pages
+
+    def change(self, picture: Picture, step: int) -> None:
+        questions = self._questions(picture)
+        question = questions[self._selected % len(questions)]
+        answers = question.answers
+        question.choose(answers[(answers.index(question.current) + step) % len(answers)])
+
+    def rows(self, picture: Picture, width: int, height: int) -> list[Row]:
+        wording, questions = self._preferences.wording, self._questions(picture)
+        selected = self._selected % len(questions)
+        rows = [self._row(q, index == selected, width) for index, q in enumerate(questions)]
+        title = heading(cells(wording.text("chooser.title"), Ink.STRONG), (), width)
+        return [title, *block(rows[max(0, selected + 2 - height) :], width, height - 1)]
+
+    def _row(self, question: Question, selected: bool, width: int) -> Row:
+        label = (
+            cells(f"→ {question.label}", Ink.STRONG) if selected else cells(f"  {question.label}")
+        )
+        names = self._preferences.wording.tables["choice"]
+        current = cells(f"[{names.get(question.current, question.current)}]", Ink.ADVICE)
+        answers = (
+            current if answer == question.current else cells(f" {names.get(answer, answer)} ")
+            for answer in question.answers
+        )
+        row = sum(answers, fit(label, _LABEL + 4))
+        return row if len(row) <= width else fit(label, _LABEL) + current
+
+    def _questions(self, picture: Picture) -> list[Question]:
+        status, preferences, send = picture.status, self._preferences, self._send
+        speed = speed_of(status)
+        speeds = sorted({*SPEEDS, speed}, key=lambda s: float("inf" if s == "max" else s))
+        clock = "pause" if status.paused else "resume"
+        label = preferences.wording.tables["chooser"]
+        simulation = [
+            Question(label["speed"], speeds, speed, lambda answer: send(f":speed {answer}")),
+            Question(label["clock"], ("resume", "pause"), clock, lambda answer: send(f":{answer}")),
+        ]
+        return [
+            Question(label["mode"], list(Mode), picture.view.mode, lambda a: send(f":mode {a}")),
+            *(simulation if status.simulated else ()),
+            _switch(label["raw"], status.raw, lambda answer: send(f":raw {answer}")),
+            Question(label["language"], LANGUAGES, preferences.wording.lang, self._set_language),
+            _switch(label["times"], preferences.times, self._set_times),
+            *(self._size(zone) for zone in Zone),
+        ]
+
+    def _set_language(self, lang: str) -> None:
+        self._preferences.wording = wording_for(lang)
+
+    def _set_times(self, answer: str) -> None:
+        self._preferences.times = answer == "on"
+
+    def _size(self, zone: Zone) -> Question:
+        wording, sizes = self._preferences.wording, self._preferences.sizes
+
+        def choose(answer: str) -> None:
+            sizes.pop(zone, None)
+            if answer != "auto":
+                sizes[zone] = int(answer)
+
+        key, answers = ("columns", _COLUMNS) if zone is Zone.BUFFER else ("rows", _ROWS)
+        name = wording.text(f"zone.{zone.name.lower()}").lower()
+        label = wording.text(f"chooser.{key}", zone=name)
+        return Question(label, answers, str(sizes.get(zone, "auto")), choose)
+
+
+def _switch(label: str, on: bool, choose: Callable[[str], None]) -> Question:
+    return Question(label, ("off", "on"), "on" if on else "off", choose)

@@ -1,0 +1,101 @@
+"""One dispatcher's screen as state, and what each command does to it. No I/O happens here."""
+
+from typing import Protocol
+
+from regelpost.area.model import Area
+from regelpost.post.commands import Command, Verb, parse
+from regelpost.post.events import Zone
+from regelpost.service.protocol import Picture
+from regelpost.terminal.cells import Row
+from regelpost.terminal.chooser import Chooser, Preferences
+from regelpost.terminal.diagram.viewport import Viewport
+from regelpost.terminal.help import Help
+from regelpost.terminal.logbook import Logbook
+from regelpost.terminal.names import Names
+from regelpost.terminal.palette import Ink
+from regelpost.terminal.wording import Wording, wording_for
+from regelpost.terminal.zones import Pane
+
+
+class Service(Protocol):
+    """As much of the service's client as the screen needs."""
+
+    area: Area
+    picture: Picture
+
+    def send(self, text: str) -> None: ...
+
+
+class Console:
+    def __init__(self, service: Service, lang: str) -> None:
+        self.service = service
+        self.names = Names(service.area)
+        self.preferences = Preferences(wording_for(lang))
+        self.viewport = Viewport(service.area)
+        self.panes = {zone: Pane(zone) for zone in Zone}
+        self.focus = Zone.MOVEMENTS
+        self.page: Help | Logbook | Chooser | None = None
+        self.sought = ""
+        """What `:log` asked for."""
+        self.notice: Row = ()
+        """An answer of the terminal's own, which stands until the next key."""
+        self.left = False
+
+    @property
+    def wording(self) -> Wording:
+        return self.preferences.wording
+
+    def submit(self, text: str) -> None:
+        """Carry out one whole command. All but the screen's own go to the post as typed."""
+        text, command = text.strip(), parse(text)
+        word, _, rest = text.removeprefix(":").partition(" ")
+        if word.lower() == "log":
+            self.open_logbook(rest.strip())
+        elif word.lower() == "follow":
+            self._follow(rest.strip())
+        elif command == Command(Verb.HELP):
+            self.page = None if isinstance(self.page, Help) else Help()
+        elif command == Command(Verb.CHOOSE):
+            chooser = Chooser(self.preferences, self.service.send)
+            self.page = None if isinstance(self.page, Chooser) else chooser
+        elif command == Command(Verb.SEEN):
+            self._mark_seen()
+        elif text:
+            self.service.send(text)
+            self.left = command == Command(Verb.LEAVE)
+            # The answer must be in sight.
+            self.page = self.panes[Zone.REPLIES].bottom = None
+
+    def open_logbook(self, sought: str = "") -> None:
+        self.page, self.sought = Logbook(self.wording), sought
+        self.page.search(sought)
+
+    def scroll(self, pages: int) -> None:
+        if self.page:
+            self.page.scroll(pages=pages)
+        else:
+            self.panes[self.focus].scroll(pages)
+
+    def next_zone(self) -> None:
+        self.focus = Zone(self.focus % len(Zone) + 1)
+
+    def stop_scrolling(self) -> None:
+        for pane in self.panes.values():
+            pane.bottom = None
+
+    def follow_next(self) -> None:
+        choices = [None, *self.service.picture.view.trains, None]
+        current = self.viewport.following if self.viewport.following in choices else None
+        self.viewport.following = choices[choices.index(current) + 1]
+
+    def _follow(self, number: str) -> None:
+        trains = {train.upper(): train for train in self.service.picture.view.trains}
+        self.viewport.following = trains.get(number.upper()) or trains.get(number.lstrip("0"))
+        if number and not self.viewport.following:
+            self.notice = self.wording.row("notice.no-train", Ink.REFUSAL, train=number)
+
+    def _mark_seen(self) -> None:
+        numbers = [str(text.number) for pane in self.panes.values() for text in pane.seen()]
+        # Without numbers the post would mark every text.
+        if numbers:
+            self.service.send(f":{Verb.SEEN} {' '.join(numbers)}")

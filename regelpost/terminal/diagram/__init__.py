@@ -1,0 +1,1 @@
+"""The track diagram. `layout` decides once where everything goes; `paint` lights it."""

@@ -1,0 +1,151 @@
+"""How each state of each element looks. Every state has a sign of its own besides its colour.
+
+`lit` is the phase of flashing: what is requested shows only while it is true.
+"""
+
+from collections.abc import Mapping
+from enum import Enum
+
+from regelpost.area.track import Hand, Point, Position
+from regelpost.area.words import Element
+from regelpost.post.view import (
+    DirectionView,
+    ElementView,
+    LockView,
+    PointView,
+    Reservation,
+    SectionView,
+    SignalView,
+    StopPassView,
+)
+from regelpost.terminal.cells import Cell, Row, cells
+from regelpost.terminal.diagram.plan import Shape, Tag
+from regelpost.terminal.palette import Ink
+
+
+class Look(Enum):
+    """A piece of track, in each `Shape`. Where two share a cell the later one wins."""
+
+    FREE = "─╱╲╯╰╮╭", Ink.PLAIN
+    STALE = "┄⋰⋱┄┄┄┄", Ink.FAINT
+    UNKNOWN = "·" * 7, Ink.FAINT
+    BLOCKED = "×" * 7, Ink.BLOCKED
+    CANCELLED = "≈" * 7, Ink.HELD
+    REQUESTED = "╍" * 7, Ink.ROUTE
+    SET = "═▞▚╝╚╗╔", Ink.ROUTE
+    BLOCKED_RESERVED = "≠" * 7, Ink.BLOCKED
+    STALE_OCCUPIED = "▒" * 7, Ink.FAINT
+    BLOCKED_OCCUPIED = "▓" * 7, Ink.BLOCKED
+    OCCUPIED = "■" * 7, Ink.TRAIN
+
+    def __init__(self, glyphs: str, ink: Ink) -> None:
+        self.cells: Row = tuple((glyph, ink) for glyph in glyphs)
+        self.rank = len(type(self).__members__)
+
+
+_RESERVED = {
+    Reservation.REQUESTED: Look.REQUESTED,
+    Reservation.SET: Look.SET,
+    Reservation.CANCELLED: Look.CANCELLED,
+}
+_THROUGH = "───┴┴┬┬"
+"""A point that lies straight on, by the shape of its other position."""
+
+
+def track_look(section: SectionView, *, in_use: bool, lit: bool) -> Look:
+    """`in_use` is false for the leg of a point that the route or train does not take."""
+    if not section.known:
+        return Look.UNKNOWN
+    occupied, reservation = section.occupied and in_use, section.reservation if in_use else None
+    if section.stale:
+        return Look.STALE_OCCUPIED if occupied else Look.STALE
+    if occupied:
+        return Look.BLOCKED_OCCUPIED if section.blocked else Look.OCCUPIED
+    if section.blocked:
+        return Look.BLOCKED_RESERVED if reservation else Look.BLOCKED
+    if reservation is None:
+        return Look.FREE
+    flashing = section.requested or reservation is Reservation.REQUESTED
+    return Look.FREE if flashing and not lit else _RESERVED[reservation]
+
+
+def blades(point: PointView, legs: Mapping[Position, Shape], look: Look) -> Cell:
+    """The centre of a point: a bead while it is locked, or else the leg for which it lies."""
+    if point.blocked:
+        return "×", Ink.BLOCKED
+    if not point.known or point.position is None:
+        return "?", Ink.ALARM if point.known else Ink.FAINT
+    glyph, ink = look.cells[legs[point.position]]
+    if point.locked:
+        return "●", Ink.ROUTE if look is Look.FREE else ink
+    if look is Look.FREE and legs[point.position] is Shape.LEVEL:
+        return _THROUGH[legs[point.position.other]], ink
+    return glyph, ink
+
+
+def signal_head(signal: SignalView | None, *, eastward: bool, lit: bool) -> Cell:
+    """`None` is an automatic signal whose aspect the line does not carry."""
+    if signal is None:
+        return "◃▹"[eastward], Ink.FAINT
+    if not signal.known:
+        return "?", Ink.FAINT
+    glyph = ("◁▷", "◀▶")[signal.proceed][eastward]
+    if signal.requested and not lit:
+        return " ", Ink.PLAIN
+    return glyph, Ink.FAINT if signal.stale else Ink.PROCEED if signal.proceed else Ink.STOP
+
+
+def buffer_stop(*, eastward: bool) -> Cell:
+    return "├┤"[eastward], Ink.STRONG
+
+
+def tag_width(tag: Tag) -> int:
+    return len(cells(tag.name)) + (tag.element is not Element.SIGNAL)
+
+
+def signal_tag(name: str, signal: SignalView | None) -> Row:
+    if signal is None:
+        return cells(name, Ink.FAINT)
+    sign = "×" if signal.blocked else "?" if signal.stale and signal.known else ""
+    return cells(name + sign, _ink(signal, Ink.PROCEED if signal.proceed else Ink.PLAIN))
+
+
+def point_tag(point: Point, view: PointView, *, lit: bool) -> Row:
+    """Its name and the key that would lay it as it lies."""
+    if view.position is None:
+        return _tag(point.name, "?", view, Ink.ALARM, lit)
+    key = "L" if point.hand(view.position) is Hand.LEFT else "R"
+    return _tag(point.name, key, view, Ink.LOCKING if view.locked else Ink.FAINT, lit)
+
+
+def lock_tag(name: str, lock: LockView, *, lit: bool) -> Row:
+    if lock.released:
+        return _tag(name, "◇", lock, Ink.HELD, lit)
+    sign, ink = ("●", Ink.LOCKING) if lock.locked else ("◆", Ink.FAINT)
+    return _tag(name, sign, lock, ink, lit)
+
+
+def direction_tag(name: str, direction: DirectionView, *, normal_is_east: bool, lit: bool) -> Row:
+    eastward = (direction.position is Position.NORMAL) == normal_is_east
+    return _tag(name, "⇐⇒"[eastward], direction, Ink.FAINT, lit)
+
+
+def stop_pass_tag(name: str, stop_pass: StopPassView, *, lit: bool) -> Row:
+    sign, ink = ("‖", Ink.HELD) if stop_pass.stop else ("»", Ink.FAINT)
+    return _tag(name, sign, stop_pass, ink, lit)
+
+
+def train_tag(number: str, *, eastward: bool) -> Row:
+    return cells(f"{number}→" if eastward else f"←{number}", Ink.NUMBER)
+
+
+def _tag(name: str, sign: str, view: ElementView, ink: Ink, lit: bool) -> Row:
+    if not view.known:
+        return cells(f"{name}?", Ink.FAINT)
+    if view.requested:
+        return cells(name + (sign if lit else " "), Ink.BAR_STRONG if lit else Ink.STRONG)
+    return cells(name + sign + "?" * view.stale, _ink(view, ink))
+
+
+def _ink(view: ElementView, ink: Ink) -> Ink:
+    return Ink.BLOCKED if view.blocked else Ink.FAINT if view.stale or not view.known else ink

@@ -1,0 +1,87 @@
+"""The line that tells a newcomer what to type next, worked out from the post's state."""
+
+from regelpost.area.model import Area, Route
+from regelpost.post.events import Zone
+from regelpost.post.view import LineState, Mode, TrainView, View
+from regelpost.service.protocol import Picture
+from regelpost.terminal.cells import Row
+from regelpost.terminal.palette import Ink
+from regelpost.terminal.wording import Wording
+
+Advice = tuple[str, dict[str, str]]
+"""The name of a line in the wording, and its values."""
+
+
+def guidance(area: Area, picture: Picture, wording: Wording) -> Row:
+    key, values = _hindrance(picture) or _next_step(area, picture)
+    return wording.row(f"guide.{key}", Ink.ADVICE, **values)
+
+
+def _hindrance(picture: Picture) -> Advice | None:
+    view = picture.view
+    for line, state in view.lines.items():
+        if state is LineState.DOWN:
+            return "down", {"line": line}
+    if picture.status.paused:
+        return "paused", {}
+    if not all(section.known for section in view.sections.values()):
+        return "interrogating", {}
+    unnamed = next((number for number in view.trains if number.startswith("?")), None)
+    return ("unnamed", {"train": unnamed}) if unnamed else None
+
+
+def _next_step(area: Area, picture: Picture) -> Advice:
+    view = picture.view
+    wanted = [
+        (train, area.routes[train.next_route])
+        for train in view.trains.values()
+        if train.next_route and view.mode is Mode.MANUAL
+    ]
+    wanted.sort(key=lambda want: _room_ahead(area, *want))
+    for train, route in wanted:
+        if _is_clear(view, route):
+            return _how_to_set(area, picture, train, route)
+    if any(text.unread and text.event.zone is Zone.ALARMS for text in picture.texts):
+        return "alarms", {}
+    if wanted:
+        return "waits", {"train": wanted[0][0].number, "route": wanted[0][1].name}
+    if picture.status.finished:
+        return "finished", {}
+    if view.mode is not Mode.MANUAL:
+        return "auto", {}
+    return "on-their-way" if view.trains else "empty", {}
+
+
+def _room_ahead(area: Area, train: TrainView, route: Route) -> float:
+    """How far a train can still run before it needs this route, in metres."""
+    ways = area.itineraries[train.itinerary].ways if train.itinerary else ()
+    if not train.body or train.body[-1] not in ways:
+        return 0
+    ahead = ways[ways.index(train.body[-1]) + 1 :]
+    if route.ways[0] in ahead:
+        ahead = ahead[: ahead.index(route.ways[0])]
+    return sum(area.track.sections[way.section].length for way in ahead)
+
+
+def _is_clear(view: View, route: Route) -> bool:
+    """Only what the diagram shows. The post has the last word, and gives its reason."""
+    sections = [view.sections[name] for name in route.sections]
+    must_be_free = sections[:-1] if route.on_sight else sections
+    points = [(view.points[name], position) for name, position in route.points.items()]
+    return not (
+        any(element.blocked for element in (view.signals[route.entry], *sections))
+        or any(section.occupied or section.reservation for section in must_be_free)
+        or any(p.blocked or (p.locked and p.position is not wanted) for p, wanted in points)
+    )
+
+
+def _how_to_set(area: Area, picture: Picture, train: TrainView, route: Route) -> Advice:
+    values = {"train": train.number, "route": route.name}
+    for text in picture.texts:
+        event = text.event
+        same = event.route == route.name and event.itinerary in (None, train.itinerary)
+        if event.zone is Zone.BUFFER and same and event.train in (None, train.number):
+            return "next", {**values, "keys": f"{text.number}N"}
+    if train.itinerary and area.itineraries[train.itinerary].routes[0] == route.name:
+        return "approaching", {**values, "keys": f"{train.itinerary}N"}
+    return "next", {**values, "keys": f"{route.name}N"}

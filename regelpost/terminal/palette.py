@@ -1,0 +1,33 @@
+"""What each colour stands for. The lamp colours are those of the 1981 panel."""
+
+from enum import StrEnum
+
+
+class Ink(StrEnum):
+    """A prompt_toolkit style in the terminal's own 16 colours, which suit any background."""
+
+    PLAIN = ""
+    STRONG = "bold"
+    FAINT = "ansibrightblack"
+    RULE = "ansibrightblack nobold"
+    FOCUS = "bold underline"
+    BAR = "reverse"
+    BAR_STRONG = "reverse bold"
+    BAR_ALARM = "reverse bold ansired"
+    ALARM = "ansired bold"
+    OPEN_ALARM = "ansired"
+    REFUSAL = "ansimagenta"
+    ADVICE = "ansicyan"
+    TO_TYPE = "ansicyan bold underline"
+
+    ROUTE = "ansigreen bold"
+    LOCKING = "ansigreen underline"
+    TRAIN = "ansiyellow"
+    NUMBER = "ansiyellow reverse"
+    STOP = "ansired nobold"
+    PROCEED = "ansiyellow bold"
+    HELD = "ansimagenta nobold"
+    BLOCKED = "ansicyan nobold"
+    SECTION = "ansibrightblack italic"
+    PLACE = "ansicyan italic"
+    PLATFORM = "ansibrightblack reverse"

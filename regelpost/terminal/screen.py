@@ -1,0 +1,81 @@
+"""Everything above the line for typing, as rows of cells."""
+
+from regelpost.post.events import Zone
+from regelpost.terminal import arrangement, chooser
+from regelpost.terminal.arrangement import Column
+from regelpost.terminal.cells import Row, beside, block, cells, fit, wrap
+from regelpost.terminal.chooser import Chooser
+from regelpost.terminal.console import Console
+from regelpost.terminal.guidance import guidance
+from regelpost.terminal.help import Help
+from regelpost.terminal.hints import hint
+from regelpost.terminal.logbook import Logbook
+from regelpost.terminal.palette import Ink
+from regelpost.terminal.status import status_line, train_list
+from regelpost.terminal.zones import Style
+
+_HOW = {Help: "help.how", Logbook: "logbook.how", Chooser: "chooser.how"}
+_MOST_ALARMS = 8
+
+
+def render(console: Console, typed: str, width: int, height: int, *, lit: bool = True) -> list[Row]:
+    """For a window of this size: one row fewer than it is high."""
+    area, picture, wording = console.service.area, console.service.picture, console.wording
+    for zone, pane in console.panes.items():
+        pane.texts = [text for text in picture.texts if text.event.kind.zone is zone]
+        pane.shown = ()
+    if width < arrangement.LEAST_WIDTH or height < arrangement.LEAST_HEIGHT:
+        return block(_too_small(console, width, height), width, height - 1)
+    if isinstance(console.page, Help | Logbook):
+        body = console.page.rows(wording, width, height - arrangement.FIXED_ROWS)
+    else:
+        body = _diagram_and_zones(console, width, height, lit)
+    status = status_line(area.title, picture, console.viewport, wording, width)
+    return [status, *body, fit(_hint(console, typed), width)]
+
+
+def _too_small(console: Console, width: int, height: int) -> list[Row]:
+    service, wording = console.service, console.wording
+    least = {"least_width": arrangement.LEAST_WIDTH, "least_height": arrangement.LEAST_HEIGHT}
+    notice = wording.row("notice.too-small", Ink.PLAIN, width=width, height=height, **least)
+    status = status_line(service.area.title, service.picture, console.viewport, wording, width)
+    return [status, *wrap(notice, width)]
+
+
+def _hint(console: Console, typed: str) -> Row:
+    area, picture, wording = console.service.area, console.service.picture, console.wording
+    if typed.strip() and not isinstance(console.page, Logbook):
+        return hint(typed, area, console.names, picture, wording)
+    if console.page:
+        return wording.row(_HOW[type(console.page)], Ink.ADVICE)
+    return console.notice or guidance(area, picture, wording)
+
+
+def _diagram_and_zones(console: Console, width: int, height: int, lit: bool) -> list[Row]:
+    picture, sizes = console.service.picture, console.preferences.sizes
+    columns = arrangement.columns(width, sizes)
+    room = arrangement.diagram_room(height, columns, sizes)
+    top = console.viewport.rows(picture.view, width, room, lit=lit)
+    if isinstance(console.page, Chooser):
+        # It covers the diagram, so that the zones can be seen to change.
+        top = console.page.rows(picture, width, max(len(top), min(room, chooser.HEIGHT)))
+    left = height - arrangement.FIXED_ROWS - len(top)
+    return top + beside((_column(console, c, left) for c in columns), cells("│", Ink.RULE))
+
+
+def _column(console: Console, column: Column, height: int) -> list[Row]:
+    picture, preferences, panes = console.service.picture, console.preferences, console.panes
+    style = Style(preferences.wording, column.width, preferences.times)
+    counts = ((Zone.ALARMS, 1), (Zone.REPLIES, 1), (Zone.ALARMS, _MOST_ALARMS))
+    needs: list[tuple[Zone | None, int]] = [
+        (zone, panes[zone].needs(style, count)) for zone, count in counts if zone in column.zones
+    ]
+    needs.append((None, min(len(picture.view.trains) + 1, height // 2)))
+    rows: list[Row] = []
+    for zone, size in arrangement.share_rows(column, height, preferences.sizes, needs).items():
+        if zone is None:
+            rows += train_list(picture.view, style.wording, column.width, size)
+        else:
+            overflow = picture.overflow.get(zone, 0)
+            rows += panes[zone].rows(style, size, overflow, focused=zone is console.focus)
+    return rows

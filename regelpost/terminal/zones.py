@@ -1,0 +1,145 @@
+"""One zone of texts: which of them are on show, and how each looks."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from regelpost.area.times import DAY, format_time
+from regelpost.post.desk import Text
+from regelpost.post.events import Event, Zone
+from regelpost.terminal.cells import Row, block, cells, fit, heading, wrap
+from regelpost.terminal.palette import Ink
+from regelpost.terminal.wording import Wording
+
+MARKS = {"unread": "•", "kept": "+", "ended": "✓"}
+_NARROW = 70
+
+
+@dataclass(frozen=True, slots=True)
+class Style:
+    wording: Wording
+    width: int
+    times: bool
+
+
+class Pane:
+    """Follows the newest text, until it is scrolled."""
+
+    def __init__(self, zone: Zone) -> None:
+        self.zone = zone
+        self.texts: Sequence[Text] = ()
+        self.shown: Sequence[Text] = ()
+        """What the dispatcher could read on the last screen."""
+        self.bottom: Event | None = None
+        """The lowest text on show, while it is scrolled."""
+
+    def rows(self, style: Style, height: int, overflow: int, *, focused: bool) -> list[Row]:
+        """A heading and `height` rows."""
+        self.shown = self._choose(style, height)
+        rows = [row for text in self.shown for row in text_rows(text, style)]
+        if len(rows) > height:
+            rows[height - 1] = fit(rows[height - 1], style.width - 1) + cells("…")
+        title = style.wording.text(f"zone.{self.zone.name.lower()}")
+        title_row = cells(title, Ink.FOCUS if focused else Ink.STRONG)
+        top = heading(title_row, self._note(style.wording, overflow), style.width)
+        return [top, *block(rows, style.width, height)]
+
+    def needs(self, style: Style, count: int) -> int:
+        """The rows that its `count` most pressing unread texts take."""
+        pressing = [text for text in reversed(self.texts) if text.unread][:count]
+        return sum(len(text_rows(text, style)) for text in pressing)
+
+    def scroll(self, pages: int) -> None:
+        end = self._end()
+        if pages < 0 and end <= len(self.shown):
+            return
+        end = max(1, end + pages * max(1, len(self.shown)))
+        self.bottom = self.texts[end - 1].event if end < len(self.texts) else None
+
+    def seen(self) -> list[Text]:
+        """An alarm or a refusal must be on show. A routine text may have scrolled by."""
+        unread = (text for text in self.texts if text.unread)
+        return [text for text in unread if not _is_weighty(text.event) or text in self.shown]
+
+    def _choose(self, style: Style, height: int) -> list[Text]:
+        scrolled = self.bottom is not None
+        order = range(self._end() - 1, -1, -1) if scrolled else self._by_urgency(height)
+        chosen: set[int] = set()
+        for index in order:
+            if index not in chosen:
+                height -= len(text_rows(self.texts[index], style))
+                if height < 0 and chosen:
+                    break
+                chosen.add(index)
+        return [self.texts[index] for index in sorted(chosen)]
+
+    def _by_urgency(self, height: int) -> Iterator[int]:
+        texts = self.texts
+        newest = range(len(texts) - 1, -1, -1)
+        if self.zone is Zone.ALARMS:
+            # After each `C` the next unread alarms come up, until none waits.
+            yield from (i for i in newest if texts[i].unread)
+            yield from (i for i in newest if _is_open(texts[i]))
+        else:
+            yield from (i for i in newest[:1] if texts[i].unread)
+        yield from [i for i in newest if texts[i].kept][: max(1, height // 2)]
+        yield from (i for i in newest if texts[i].unread)
+        yield from newest
+
+    def _end(self) -> int:
+        if self.bottom is None:
+            return len(self.texts)
+        for index, text in enumerate(self.texts):
+            if text.event == self.bottom:
+                return index + 1
+        older = sum(text.event.time <= self.bottom.time for text in self.texts)
+        return older or min(1, len(self.texts))
+
+    def _note(self, wording: Wording, overflow: int) -> Row:
+        below = len(self.texts) - self._end()
+        above = len(self.texts) - len(self.shown) - below
+        waiting = sum(t.unread for t in self.texts) - sum(t.unread for t in self.shown)
+        if self.zone is Zone.BUFFER:
+            waiting = above + below
+        notes = {
+            wording.text("zone.in-logbook", count=overflow): overflow,
+            wording.text("zone.waiting", count=waiting): waiting,
+            "↑" * bool(above) + "↓" * bool(below): above + below,
+        }
+        urgent = self.zone is Zone.ALARMS and (waiting or overflow)
+        text = " ".join(note for note, count in notes.items() if count)
+        return cells(text, Ink.ALARM if urgent else Ink.PLAIN if waiting else Ink.FAINT)
+
+
+@lru_cache(maxsize=1024)
+def text_rows(text: Text, style: Style) -> list[Row]:
+    event, catalogue = text.event, style.wording.catalogue
+    marks = MARKS["unread"] * text.unread + MARKS["kept"] * text.kept + MARKS["ended"] * text.ended
+    if event.zone is Zone.BUFFER:
+        lead = cells(f"{text.number}", Ink.TO_TYPE) + cells(f"{marks} ")
+        if len(lead + cells(catalogue.text(event))) > style.width:
+            event = replace(event, itinerary=None)
+        return wrap(lead + cells(catalogue.text(event)), style.width, len(lead))
+    ink = _ink(text)
+    lead = cells(f"{text.number:2}", Ink.FAINT) + cells(f"{marks:1} ", ink)
+    indent = len(lead)
+    if style.times:
+        lead += cells(f"{format_time(event.time % DAY)} ", Ink.FAINT)
+    indent = indent if style.width < _NARROW else len(lead)
+    return wrap(lead + cells(catalogue.text(event), ink), style.width, indent)
+
+
+def _ink(text: Text) -> Ink:
+    if text.event.zone is Zone.ALARMS and not text.ended:
+        return Ink.ALARM if text.unread else Ink.OPEN_ALARM if _is_open(text) else Ink.PLAIN
+    if text.unread and _is_weighty(text.event):
+        return Ink.REFUSAL
+    return Ink.PLAIN if text.unread or text.kept else Ink.FAINT
+
+
+def _is_open(text: Text) -> bool:
+    return text.event.kind.lasts and not text.ended
+
+
+def _is_weighty(event: Event) -> bool:
+    return event.zone is Zone.ALARMS or (event.zone is Zone.REPLIES and event.reason is not None)
