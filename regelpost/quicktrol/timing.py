@@ -21,3 +21,6 @@ INTERROGATION_PERIOD = INTERROGATION + STEP
 
 POLL = 1000
 SILENCE = 3000
+
+# A deadline that never comes. Unlike `None` it can be compared.
+NEVER = 2**60

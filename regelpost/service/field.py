@@ -7,6 +7,7 @@ from regelpost.area.model import Area, Working
 from regelpost.area.problems import InputError, Problem
 from regelpost.area.times import SECOND
 from regelpost.quicktrol import timing
+from regelpost.quicktrol.line import SETTLING
 
 SIMULATOR = "sim"
 _ENTRY_POINTS = "regelpost.fields"
@@ -54,9 +55,9 @@ def open_field(area: Area, timetable: Sequence[Working], start: int, scenario: s
 
 
 def opening_time(area: Area) -> int:
-    """How long the first interrogation takes on a healthy line, at most."""
+    """How long the first interrogation takes on a healthy line."""
     words = max(sum(word.line == line for word in area.signalling_words) for line in area.lines)
-    return timing.INTERROGATION_HEARD + words * timing.SIGNALLING_PERIOD
+    return SETTLING + timing.INTERROGATION_HEARD + words * timing.SIGNALLING_PERIOD
 
 
 def start_before(area: Area, first_train: int) -> int:

@@ -1,0 +1,191 @@
+"""The post and its code lines on one clock, free of I/O.
+
+With a field, the lines' bytes go to it and come from it, and everything happens exactly at its
+deadline, however seldom the engine is called. Without one, the caller carries the bytes
+(`connect`, `receive`, `take_written`), and whatever is due happens at the time of the call.
+
+Whatever the post is told passes through `_tell` or `say`, with its time. The same calls on a new
+post give the same outputs.
+"""
+
+from collections.abc import Iterable
+from heapq import heappop, heappush
+from typing import Unpack
+
+from regelpost.post.events import Details, Kind
+from regelpost.post.messages import (
+    Announced,
+    Garbled,
+    Input,
+    Interrogate,
+    Keyed,
+    Link,
+    Output,
+    Signalling,
+    Transmit,
+)
+from regelpost.post.processor import Post
+from regelpost.quicktrol.line import CodeLine, News
+from regelpost.quicktrol.receiver import Received, Rejected
+from regelpost.quicktrol.timing import NEVER
+from regelpost.service.field import Field
+
+
+class Engine:
+    """A call with a time first lets that time come, and gives all that the post has put out."""
+
+    def __init__(self, post: Post, start: int, field: Field | None = None) -> None:
+        self.post, self.field = post, field
+        self.now = start
+        self.lines = {name: CodeLine() for name in post.area.lines}
+        self.revision = 0
+        """Rises whenever the post may have changed."""
+        # Each line's deadline is booked in the agenda. An entry that differs from it is void.
+        self._agenda: list[tuple[int, str]] = [(NEVER, "")]
+        self._booked = dict.fromkeys(self.lines, NEVER)
+        self._post_due = NEVER
+        self._outputs: list[Output] = []
+        self._written: list[tuple[str, str]] = []
+        self._closed = False
+        if field:
+            for name, line in self.lines.items():
+                self._serve(name, line, line.connect(start))
+
+    @property
+    def next_deadline(self) -> int | None:
+        """Nothing happens before this time."""
+        field_due = self.field.next_deadline if self.field else None
+        due = min(self._agenda[0][0], self._post_deadline(), _or_never(field_due))
+        return None if due == NEVER else max(due, self.now)
+
+    def run_until(self, now: int) -> list[Output]:
+        self._run(now)
+        return self._take_outputs()
+
+    def key(self, now: int, text: str) -> list[Output]:
+        self._run(now)
+        self._tell(Keyed(text))
+        return self._take_outputs()
+
+    def say(self, now: int, kind: Kind, **details: Unpack[Details]) -> list[Output]:
+        """Put a text on the desk that comes from whatever runs the post."""
+        self._run(now)
+        self._carry_out(self.post.say(self.now, kind, **details))
+        return self._take_outputs()
+
+    def connect(self, now: int, name: str) -> list[Output]:
+        """The line's port has been opened."""
+        self._run(now)
+        self._serve(name, self.lines[name], self.lines[name].connect(self.now))
+        return self._take_outputs()
+
+    def disconnect(self, now: int, name: str) -> list[Output]:
+        self._run(now)
+        self.lines[name].disconnect()
+        self._serve(name, self.lines[name], "")
+        return self._take_outputs()
+
+    def receive(self, now: int, name: str, data: str, *, punctual: bool = True) -> list[Output]:
+        """Bytes from the line's port. They are not `punctual` if they may have lain waiting."""
+        self._run(now)
+        line = self.lines[name]
+        self._serve(name, line, "".join([line.receive(self.now, byte, punctual) for byte in data]))
+        return self._take_outputs()
+
+    def take_written(self) -> list[tuple[str, str]]:
+        """Each line's name and the bytes for its port, in order."""
+        written, self._written = self._written, []
+        return written
+
+    def close(self, now: int) -> None:
+        """Leave the post as it is. The lines finish what they have begun, and come to rest."""
+        self._closed, self._post_due, self.now = True, NEVER, max(now, self.now)
+        for name, line in self.lines.items():
+            self._serve(name, line, line.close(self.now))
+
+    def _run(self, until: int) -> None:
+        # This loop turns for every edge on every line, so it is kept flat.
+        until = max(until, self.now)
+        field, agenda = self.field, self._agenda
+        self._post_due = self._post_deadline()
+        if field is None:
+            self.now = until
+        while True:
+            line_due, name = agenda[0]
+            due = line_due if line_due <= self._post_due else self._post_due
+            if field and (field_due := field.next_deadline) is not None and field_due < due:
+                if field_due > until:
+                    break
+                if field_due > self.now:
+                    self.now = field_due
+                self._hear(field.advance(self.now))
+                continue
+            if due > until:
+                break
+            if due > self.now:
+                self.now = due
+            if due < line_due:
+                self._carry_out(self.post.advance(self.now))
+                continue
+            heappop(agenda)
+            if self._booked[name] == due:
+                self._booked[name] = NEVER
+                line = self.lines[name]
+                self._serve(name, line, line.advance(self.now))
+        self.now = until
+
+    def _hear(self, levels: Iterable[tuple[str, str]]) -> None:
+        for name, level in levels:
+            line = self.lines[name]
+            written = line.receive(self.now, level)
+            if written or line.deadline < self._booked[name]:
+                self._serve(name, line, written)
+
+    def _serve(self, name: str, line: CodeLine, written: str) -> None:
+        """Follow up a call to a line: its deadline, its bytes and its news."""
+        if line.deadline < self._booked[name]:
+            self._booked[name] = line.deadline
+            heappush(self._agenda, (line.deadline, name))
+        if field := self.field:
+            for byte in written:
+                if answers := field.receive(self.now, name, byte):
+                    self._hear(answers)
+        elif written:
+            self._written.append((name, written))
+        while line.news:
+            self._tell(_input(name, line.news.pop(0)))
+
+    def _tell(self, message: Input) -> None:
+        if not self._closed:
+            self._carry_out(self.post.handle(self.now, message))
+
+    def _carry_out(self, outputs: list[Output]) -> None:
+        self.revision += 1
+        self._post_due = self._post_deadline()
+        self._outputs += outputs
+        for output in outputs:
+            if isinstance(output, Transmit):
+                line = self.lines[output.line]
+                self._serve(output.line, line, line.send(self.now, output.commands))
+            elif isinstance(output, Interrogate):
+                line = self.lines[output.line]
+                self._serve(output.line, line, line.interrogate(self.now))
+            elif isinstance(output, Announced) and self.field:
+                self.field.announce(self.now, output.working)
+
+    def _post_deadline(self) -> int:
+        return NEVER if self._closed else _or_never(self.post.next_deadline)
+
+    def _take_outputs(self) -> list[Output]:
+        outputs, self._outputs = self._outputs, []
+        return outputs
+
+
+def _input(line: str, news: News) -> Input:
+    if isinstance(news, Received):
+        return Signalling(line, news.steps)
+    return Garbled(line) if isinstance(news, Rejected) else Link(line, news.up)
+
+
+def _or_never(deadline: int | None) -> int:
+    return NEVER if deadline is None else deadline
