@@ -8,6 +8,7 @@ from regelpost.area.times import DAY, format_time
 from regelpost.area.timetable import parse_working, train_number
 from regelpost.area.track import Way
 from regelpost.area.words import Element
+from regelpost.area.working import is_train_number
 from regelpost.post.events import Kind, Reason
 from regelpost.post.messages import Announced
 from regelpost.post.names import Index, Names, Refusal
@@ -63,7 +64,7 @@ class Describing:
             self._train(which)
         other = self._roster.find(number)
         if other is not train or other is None:
-            if not number.isalnum():
+            if not is_train_number(number):
                 raise Refusal(reason=Reason.NO_NUMBER, subject=number)
             # Only the answer to a question may take a number from another train.
             if other and (train is None or train.doubted_since is None):

@@ -49,12 +49,15 @@ class Doubts:
             index = next(i for i, step in enumerate(train.body) if step.way.section == section)
             if not train.body[index].awaited:
                 continue
-            if (keep := self._before_false_head(train, index)) is not None:
-                self._put_back(train, keep)
-            else:
+            keep = self._before_gap(train, index)
+            if keep is None:
                 train.body[index].awaited = False
                 self._judge_miss(train, train.body[index])
                 self._tracking.trim(train)
+            elif self._has_gone_on(train):
+                self._movements.cut_tail(train, len(train.body) - 1)
+            else:
+                self._put_back(train, keep)
 
     def check_head(self, timer: Timer) -> None:
         """The head's section came free while the train still shows further back."""
@@ -185,8 +188,15 @@ class Doubts:
         at_entry = train.just_arrived and train.body[0].way.start in self._books.track.edges
         return at_entry or (train.working is None and train.type is None)
 
-    def _before_false_head(self, train: Train, skipped: int) -> int | None:
-        """How much of the body to keep, if a train cannot be on both sides of this gap."""
+    def _has_gone_on(self, train: Train) -> bool:
+        """A false occupancy drops the signal of its own route, but of none before that."""
+        holds = [self._state.holds[name] for name in train.routes[:-1]]
+        entries = [self._books.area.routes[h.route].entry for h in holds if not h.behind]
+        passed = any(not self._books.field.proceed(signal) for signal in entries[-1:])
+        return train.body[-1].blind or (passed and not holds[-1].trodden)
+
+    def _before_gap(self, train: Train, skipped: int) -> int | None:
+        """How many sections lie before a gap that is too long for the train to span."""
         showing = [i for i, s in enumerate(train.body) if s.way.section in self._state.occupied]
         behind = [i for i in showing if i < skipped]
         if not behind or showing[len(behind) :] != [len(train.body) - 1]:

@@ -96,6 +96,8 @@ class Step:
     """It has been reported occupied under this train."""
     awaited: bool = False
     """It was skipped, and its report may still come."""
+    blind: bool = False
+    """The head came here while nothing trustworthy showed the train elsewhere."""
     due: int = 0
 
 

@@ -116,12 +116,13 @@ class Tracking:
             self._catch_up(train)
 
     def take(self, claim: Claim) -> None:
-        train = claim.train
+        train, blind = claim.train, self.unseen(claim.train)
         if claim.reverses:
             self._movements.reverse(train)
         if claim.head:
             train.body[-1].way = claim.head
         self._movements.advance(train, claim.ways)
+        train.body[-1].blind = blind
         self.trim(train)
         if train.serial in self._state.trains:
             self._catch_up(train)

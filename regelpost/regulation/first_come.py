@@ -101,7 +101,8 @@ class FirstCome:
         """Whether nothing but open road lies between the train and the route's signal."""
         state, (index, _) = parts.state, need.journey.legs[need.leg]
         for _, earlier in need.journey.legs[: need.leg]:
-            if state.holds[earlier.name].attempts:
+            hold = state.holds[earlier.name]
+            if hold.phase is Phase.REQUESTED and (hold.attempts or hold.route in state.failed_at):
                 return False
         for way in need.journey.ways[1:index]:
             if state.occupants.get(way.section, [need.train.serial]) != [need.train.serial]:

@@ -12,7 +12,11 @@ def needed_at(parts: Parts, train: Train, journey: Journey, leg: int) -> int:
     """The post knows only when the head entered its section, so assume the fastest running."""
     kind, sections = parts.progress.type_of(train), parts.area.track.sections
     time, speed, stands = float(train.body[-1].entered), kind.top_speed, False
+    granted = {index: parts.state.holds[route.name] for index, route in journey.legs[:leg]}
     for number, way in enumerate(journey.ways[: journey.legs[leg][0]]):
+        if hold := granted.get(number):
+            # It may have stood at this signal until the route was set.
+            time = max(time, hold.sent_at or parts.state.now)
         speed = min(kind.top_speed, way.speed)
         time += 1000 * sections[way.section].length / speed
         departure = parts.progress.departure(train, way.section)
