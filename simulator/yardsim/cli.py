@@ -2,34 +2,34 @@
 
 import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import click
 
 from regelpost.area.problems import InputError, harmless, quoted
 from regelpost.area.times import parse_time
 from yardsim.serving import session
+from yardsim.trial.command import trial
 
 _HIGHEST_PORT = 65535
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            click.echo(error, err=True)
+            sys.exit(2)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="regelpost")
 def main() -> None:
     """The yard simulator: outstations, interlocking, trains and faults.
 
     AREA is a folder of definitions, or the name of a bundled area such as blauwkapel.
     """
-
-
-@contextmanager
-def _input_errors() -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        click.echo(error, err=True)
-        sys.exit(2)
 
 
 def _address(_: click.Context, __: click.Parameter, text: str | None) -> tuple[str, int] | None:
@@ -80,5 +80,8 @@ def serve(
     if pty == (listen is not None):
         raise click.UsageError("give either --pty or --listen HOST:PORT")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with _input_errors(), suppress(KeyboardInterrupt):
+    with suppress(KeyboardInterrupt):
         session.serve(area, listen, timetable, start, scenario)
+
+
+main.add_command(trial)

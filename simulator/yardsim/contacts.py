@@ -1,7 +1,5 @@
 """The contacts by which the field's equipment tells its state to an outstation."""
 
-from collections.abc import Iterator
-
 from regelpost.area.words import Claim, Element, Statement
 from yardsim.agenda import Action
 
@@ -28,9 +26,6 @@ class Contacts:
 
     def __getitem__(self, statement: Statement) -> Contact:
         return self._contacts.setdefault(statement, Contact())
-
-    def __iter__(self) -> Iterator[Statement]:
-        return iter(self._contacts)
 
     def of(self, element: Element, name: str, claim: Claim) -> Contact:
         return self[Statement(element, name, claim)]

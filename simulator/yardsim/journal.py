@@ -31,6 +31,7 @@ class What(StrEnum):
     RELEASED = "route {subject} is released"
     COMMANDED = "command {subject} is received: {detail}"
     COMMAND_REJECTED = "a command on line {subject} is rejected: {detail}"
+    UNHEARD = "{subject} does not hear {detail}"
     SIGNALLED = "telegram {subject} is sent: {detail}"
     INTERROGATED = "line {subject} is interrogated"
     FAULT = "fault {subject} strikes: {detail}"

@@ -85,7 +85,9 @@ class Monitor:
     def _point_moves(self, name: str) -> None:
         for section in self._ground.points[name].sections:
             for train in self._ground.sections[section].trains:
-                self._report(Danger.POINT_MOVED_UNDER_TRAIN, name, (section,), train)
+                ways = [way for way, _, _ in train.stretches if way.section == section]
+                if any(name in dict(way.points) for way in ways):
+                    self._report(Danger.POINT_MOVED_UNDER_TRAIN, name, (section,), train)
 
     def _report(self, danger: Danger, element: str, where: tuple[str, ...], *trains: Train) -> None:
         self.violations.append(Violation(self._ground.agenda.now, danger, trains, element, where))

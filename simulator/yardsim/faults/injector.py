@@ -46,7 +46,7 @@ class Injector:
                 return
             self._playing[play] = strike = Strike(fault, self._agenda.now, train=step)
             self.strikes.append(strike)
-            self._yard.journal.note(What.FAULT, fault.kind, _described(fault))
+            self._yard.journal.note(What.FAULT, fault.kind, str(fault))
         if play in self._playing:
             self._over(play, missed)
 
@@ -57,8 +57,3 @@ class Injector:
                 self._yard.journal.note(What.REPAIRED, strike.fault.kind, strike.fault.target)
         elif missed:
             missed()
-
-
-def _described(fault: Fault) -> str:
-    lasting = f", {fault.duration / 1000:.1f} s" if fault.kind.timed else ""
-    return f"{fault.kind.aim} {fault.target}{lasting}"

@@ -74,6 +74,10 @@ class Fault:
     """Of an unannounced train."""
     seed: int = 0
 
+    def __str__(self) -> str:
+        lasting = f", {self.duration / 1000:.1f} s" if self.kind.timed else ""
+        return f"{self.kind.aim} {self.target}{lasting}"
+
 
 @dataclass(eq=False, slots=True)
 class Strike:

@@ -1,11 +1,12 @@
 """Faults drawn from a seed, at a steady average rate.
 
 Most are laid on the way of a train that is in the area or about to come, where they bite.
-One that finds nothing to strike makes way for another, so the rate counts faults that struck.
+One that finds nothing to strike is laid again elsewhere, so the rate counts faults that struck.
 """
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import count, islice
 from math import exp, isfinite, log
 from random import Random
@@ -24,6 +25,9 @@ LEVELS = {"none": 0.0, "light": 2.0, "normal": 6.0, "heavy": 20.0}
 MOST_PER_HOUR = 600
 _NEAR_A_TRAIN = 0.7
 _PATIENCE = 15 * MINUTE
+_TRIES = 30
+# What is done to the timetable cannot be called off.
+_BOOKED = (FaultKind.TRAIN_LATE, FaultKind.TRAIN_EARLY, FaultKind.TRAIN_UNANNOUNCED)
 _SOON = 5 * MINUTE
 _WAYS_AHEAD = 10
 _FIRST_UNANNOUNCED = 990_001
@@ -64,20 +68,20 @@ class SeededFaults:
             self._draw()
             self._wait()
 
-    def _draw(self) -> None:
+    def _draw(self, kind: FaultKind | None = None, tries: int = _TRIES) -> None:
         now, chance = self._yard.agenda.now, self._chance
         if self._until is not None and now >= self._until:
             return
-        fault = None
+        fault = self._aimed(self._blank(kind)) if kind and tries else None
         while fault is None:
-            kind = chance.choice(list(FaultKind))
-            seconds = exp(chance.uniform(log(kind.shortest), log(kind.longest)))
-            fault = self._aimed(
-                Fault(now, kind, "", round(seconds * SECOND), seed=chance.getrandbits(32))
-            )
-        # What is done to the timetable cannot be called off.
-        booked = kind in (FaultKind.TRAIN_LATE, FaultKind.TRAIN_EARLY, FaultKind.TRAIN_UNANNOUNCED)
-        self._injector.lay(fault, None if booked else _PATIENCE, self._draw)
+            fault, tries = self._aimed(self._blank(chance.choice(list(FaultKind)))), _TRIES
+        again = partial(self._draw, fault.kind, tries - 1)
+        self._injector.lay(fault, None if fault.kind in _BOOKED else _PATIENCE, again)
+
+    def _blank(self, kind: FaultKind) -> Fault:
+        seconds = exp(self._chance.uniform(log(kind.shortest), log(kind.longest)))
+        seed = self._chance.getrandbits(32)
+        return Fault(self._yard.agenda.now, kind, "", round(seconds * SECOND), seed=seed)
 
     def _aimed(self, fault: Fault) -> Fault | None:
         chance = self._chance

@@ -57,6 +57,8 @@ class CodeLine:
         if byte == "?":
             self._write(self._signalling)
         elif byte in (PLUS, MINUS, ZERO):
+            if self.cable_cuts and self._command == MINUS != byte:
+                self._journal.note(What.UNHEARD, self.name, "the post")
             self._command = byte
         elif byte in ("A", "a"):
             self._acknowledge = byte == "A"
@@ -96,6 +98,7 @@ class CodeLine:
 
     def _commanded(self, word: Word, truths: tuple[bool, ...]) -> None:
         if word.outstation in self._dead or any(lose(word) for lose in list(self.swallow)):
+            self._journal.note(What.UNHEARD, word.outstation, f"command {word.address}")
             return
         self._note(What.COMMANDED, word, truths)
         self._obey({step: truth for step, truth in zip(word.steps, truths, strict=True) if step})
@@ -105,6 +108,8 @@ class CodeLine:
 
     def _interrogated(self) -> None:
         self._journal.note(What.INTERROGATED, self.name)
+        for outstation in self._dead:
+            self._journal.note(What.UNHEARD, outstation, "the interrogation")
         self.sender.interrogate()
 
     def _note(self, what: What, word: Word, truths: tuple[bool, ...]) -> None:

@@ -14,16 +14,15 @@ from pathlib import Path
 from regelpost.area.loading import area_folder, find_timetable, load_area
 from regelpost.area.model import Area, Working
 from regelpost.area.problems import InputError, Problem, harmless
-from regelpost.area.times import DAY, SECOND, format_time
+from regelpost.area.times import DAY, format_time
 from regelpost.area.timetable import format_working, read_timetable
-from regelpost.quicktrol import timing
+from regelpost.service.field import start_before
 from yardsim.journal import Happening, What
 from yardsim.plugin import open_field
 from yardsim.serving.ports import Port, PtyPort, SocketPort
 from yardsim.serving.server import Server
 
 NOW = "now"
-_SPARE_TIME = 5 * SECOND
 _LOGGED = set(What) - {What.OCCUPIES, What.VACATES, What.STARTS, What.RELEASED, What.INTERROGATED}
 _LOG_BACKLOG = 1000
 
@@ -84,9 +83,7 @@ def _default_start(area: Area, timetable: Sequence[Working], by_the_wall: bool) 
         now = datetime.now()
         midnight = now.replace(hour=0, minute=0, second=0, microsecond=0)
         return (now - midnight) // timedelta(milliseconds=1)
-    words = max(sum(word.line == line for word in area.signalling_words) for line in area.lines)
-    lead = timing.INTERROGATION + words * timing.SIGNALLING_PERIOD + _SPARE_TIME
-    return max(0, (timetable[0].time - lead) // SECOND * SECOND)
+    return start_before(area, timetable[0].time)
 
 
 def _open(address: tuple[str, int] | None, index: int) -> Port:

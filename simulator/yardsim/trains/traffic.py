@@ -96,7 +96,7 @@ class Gate:
     def __init__(self, railway: Railway, way: Way, admit: Callable[[Train], None]) -> None:
         self._ground, self._holder = railway.ground, railway.interlocking.locking.holder
         self._way, self._admit = way, admit
-        self._outside = way.start in self._ground.track.edges
+        self.outside = way.start in self._ground.track.edges
         self.queue: deque[Working] = deque()
         self._shifts: dict[Working, int] = {}
         self._open_since: int | None = None
@@ -147,7 +147,7 @@ class Gate:
     def _place(self, working: Working) -> list[Stretch]:
         """The track that the train will take up, measured so that its head is at zero."""
         length = self._ground.sections[self._way.section].length
-        if self._outside:
+        if self.outside:
             return [Stretch(self._way, 0.0, length)]
         kind = self._ground.area.train_types[working.type]
         end = margin(kind.length, length)
@@ -168,13 +168,13 @@ class Gate:
             section.bell.wait(self._wake)
             if section.trains or section.occupied.made or way.section in self._holder:
                 return False
-        return not (self._outside and ground.against_direction(self._way))
+        return not (self.outside and ground.against_direction(self._way))
 
     def _train(self, working: Working, stretches: list[Stretch]) -> Train:
         ground, now = self._ground, self._ground.agenda.now
         kind = ground.area.train_types[working.type]
         train = Train(working, kind, stretches, Motion(now, 0.0, 0.0))
-        if self._outside:
+        if self.outside:
             outlook = look_ahead(ground, train, Duty(ground.area, working).calls_at, lambda: None)
             speeds = [kind.top_speed, self._way.speed, safe_speed(outlook.targets, kind.braking)]
             if self._open_since is not None:

@@ -1,0 +1,196 @@
+"""Is an alarm true? Each kind is held against what happened in the field.
+
+The post hears of everything late, so an alarm is true if what it says held at some moment
+within the line's delay. An alarm that a wrong telegram has caused counts as false.
+"""
+
+from collections.abc import Callable
+
+from regelpost.area.times import MINUTE, SECOND
+from regelpost.area.words import Claim, Element
+from regelpost.post.events import Event, Kind, Reason
+from yardsim.faults.kinds import FaultKind
+from yardsim.trial.history import without
+from yardsim.trial.limits import booked_departure, crawl
+from yardsim.trial.testimony import Testimony
+from yardsim.trial.truth import AFTERMATH, NOISE, OUTAGES, Truth, Visit
+
+_FALSE_OCCUPANCIES = (
+    FaultKind.SECTION_FALSELY_OCCUPIED,
+    FaultKind.SECTION_STAYS_OCCUPIED,
+    FaultKind.SECTION_FLICKERS,
+)
+_MOVED = {
+    Element.POINT: Claim.REVERSE,
+    Element.DIRECTION: Claim.REVERSE,
+    Element.LOCK: Claim.RELEASED,
+    Element.STOP_PASS: Claim.STOP,
+}
+
+
+class AlarmJudge:
+    def __init__(self, truth: Truth, said: Testimony) -> None:
+        self._truth, self._said, self._area = truth, said, truth.area
+        self.tests: dict[Kind, Callable[[Event], object]] = {
+            Kind.LINK_DOWN: lambda e: self._struck(e, FaultKind.LINK_CUT),
+            Kind.LINE_SILENT: lambda e: self._struck(e, *OUTAGES, *NOISE),
+            Kind.OUTSTATION_SILENT: self._outstation_silent,
+            Kind.TELEGRAM_REJECTED: lambda e: self._struck(e, *OUTAGES, *NOISE),
+            Kind.ROUTE_NOT_SET: self._route_not_set,
+            Kind.ROUTE_NOT_CANCELLED: self._shows_proceed,
+            Kind.SIGNAL_DROPPED: self._signal_dropped,
+            Kind.SIGNAL_CLEARED_UNASKED: lambda e: self._shows_proceed(e) and truth.amiss(e.time),
+            Kind.ELEMENT_NOT_SET: self._element_not_set,
+            Kind.ELEMENT_CHANGED: self._element_changed,
+            Kind.POINT_NOT_DETECTED: self._point_not_detected,
+            Kind.NOT_RELEASED: self._not_released,
+            Kind.TRAIN_EARLY: self._train_early,
+            Kind.TRAIN_UNANNOUNCED: lambda e: self._visitors(e) and truth.amiss(e.time),
+            Kind.TRAIN_PRESUMED: self._own_visits,
+            Kind.TRAIN_OVERDUE: self._train_overdue,
+            Kind.TRAIN_OFF_ITINERARY: self._off_itinerary,
+            Kind.TRAIN_NOT_DETECTED: self._not_detected,
+            Kind.TRAIN_LOST: lambda e: truth.amiss(e.time),
+            Kind.SIGNAL_PASSED_AT_STOP: self._passed_at_stop,
+            Kind.SECTION_HELD_TOO_LONG: self._held_too_long,
+            Kind.SECTION_STAYS_OCCUPIED: self._falsely_occupied,
+            Kind.SECTION_FLICKERS: self._flickers,
+            Kind.SECTION_MISSED_TRAIN: self._missed_train,
+            Kind.UNEXPLAINED_OCCUPANCY: self._unexplained,
+        }
+
+    def is_true(self, alarm: Event) -> bool:
+        """An alarm of a kind that has no test here cannot be shown to be true."""
+        return alarm.kind in self.tests and bool(self.tests[alarm.kind](alarm))
+
+    def _since(self, alarm: Event) -> int:
+        """What happened while the line was out is news when it comes back."""
+        truth, since = self._truth, alarm.time - self._truth.lag
+        return min([since, *[begin for begin, _ in truth.blackouts(since, alarm.time)]])
+
+    def _concluded_since(self, alarm: Event) -> int:
+        """An alarm about the past first waits for reports that might excuse it."""
+        limits = self._area.limits
+        return self._since(alarm) - self._truth.lag - max(limits.late_report, limits.execution)
+
+    def _struck(self, alarm: Event, *kinds: FaultKind, target: str | None = None) -> bool:
+        return bool(self._truth.struck(kinds, self._concluded_since(alarm), alarm.time, target))
+
+    def _was(self, alarm: Event, element: Element, name: str | None, claim: Claim) -> bool:
+        return self._truth.in_field(element, name, claim).ever(True, self._since(alarm), alarm.time)
+
+    def _visitors(self, alarm: Event) -> list[Visit]:
+        return self._truth.visitors(alarm.section, self._concluded_since(alarm), alarm.time)
+
+    def _own_visits(self, alarm: Event) -> list[Visit]:
+        """The visits of the train that the alarm names; of any, if its number is provisional."""
+        life = self._truth.by_number.get(alarm.train or "")
+        return [visit for visit in self._visitors(alarm) if life in (None, visit.life)]
+
+    def _outstation_silent(self, alarm: Event) -> bool:
+        cut = self._struck(alarm, FaultKind.LINE_CUT, FaultKind.LINK_CUT, FaultKind.TELEGRAM_LOST)
+        return cut or self._struck(alarm, FaultKind.OUTSTATION_DEAD, target=alarm.name)
+
+    def _route_not_set(self, alarm: Event) -> bool:
+        """Its signal had not cleared when the time for the request ran out."""
+        route = self._area.routes[alarm.route or ""]
+        requests = self._said.events[Kind.ROUTE_REQUESTED].between(
+            alarm.time - AFTERMATH, alarm.time
+        )
+        asked = max((e.time for e in requests if e.route == route.name), default=self._since(alarm))
+        limit = max(asked + self._area.limits.execution, alarm.time - self._truth.lag)
+        proceed = self._truth.in_field(Element.SIGNAL, route.entry, Claim.PROCEED)
+        return not proceed.ever(True, asked, min(limit, alarm.time)) or (
+            not proceed.at(alarm.time) and self._truth.amiss(alarm.time)
+        )
+
+    def _shows_proceed(self, alarm: Event) -> bool:
+        return self._was(alarm, Element.SIGNAL, alarm.signal, Claim.PROCEED)
+
+    def _signal_dropped(self, alarm: Event) -> bool:
+        truth = self._truth
+        proceed = truth.in_field(Element.SIGNAL, alarm.signal, Claim.PROCEED)
+        return any(
+            not proceed.at(turn) and not truth.passings[alarm.signal or ""].between(turn, turn)
+            for turn in proceed.turns(self._concluded_since(alarm), alarm.time)
+        )
+
+    def _element_turns(self, alarm: Event) -> list[int]:
+        element = alarm.element or Element.POINT
+        history = self._truth.in_field(element, alarm.name, _MOVED[element])
+        return history.turns(self._concluded_since(alarm), alarm.time)
+
+    def _element_not_set(self, alarm: Event) -> bool:
+        return all(turn > alarm.time - self._truth.lag for turn in self._element_turns(alarm))
+
+    def _element_changed(self, alarm: Event) -> bool:
+        return bool(self._element_turns(alarm)) and self._truth.amiss(alarm.time)
+
+    def _point_not_detected(self, alarm: Event) -> bool:
+        """An ordinary throw does not count."""
+        if self._struck(alarm, FaultKind.POINT_LOSES_DETECTION, target=alarm.name):
+            return True
+        spans = [(self._concluded_since(alarm), alarm.time)]
+        for claim in (Claim.NORMAL, Claim.REVERSE):
+            lying = self._truth.in_field(Element.POINT, alarm.name, claim)
+            spans = without(spans, lying.spans(True, self._concluded_since(alarm), alarm.time))
+        return any(end - begin > self._area.limits.point_throw for begin, end in spans)
+
+    def _not_released(self, alarm: Event) -> bool:
+        """A sound interlocking that no fault has touched always lets go."""
+        locked = self._was(alarm, alarm.element or Element.POINT, alarm.name, Claim.LOCKED)
+        return locked and self._truth.amiss(alarm.time)
+
+    def _train_early(self, alarm: Event) -> bool:
+        margin, named = self._area.limits.early_margin, self._truth.by_number.get(alarm.train or "")
+        due = named.workings[0].time if named else 0
+        return any(visit.begin < due - margin for visit in self._visitors(alarm))
+
+    def _train_overdue(self, alarm: Event) -> bool:
+        life = self._truth.by_number.get(alarm.train or "")
+        if life is None:
+            return True
+        return life.entered > max(self._since(alarm), life.workings[0].time + MINUTE)
+
+    def _off_itinerary(self, alarm: Event) -> bool:
+        itinerary = self._area.itineraries.get(alarm.itinerary or "")
+        return bool(itinerary and self._own_visits(alarm) and self._truth.amiss(alarm.time))
+
+    def _not_detected(self, alarm: Event) -> bool:
+        kinds = (FaultKind.SECTION_MISSES_TRAIN, FaultKind.SECTION_FLICKERS)
+        life = self._truth.by_number.get(alarm.train or "")
+        withdrawn = life is not None and life.gone <= alarm.time and life.left_for is None
+        return withdrawn or self._struck(alarm, *kinds)
+
+    def _passed_at_stop(self, alarm: Event) -> bool:
+        passings = self._truth.passings[alarm.signal or ""]
+        return any(p.at_stop for p in passings.between(self._concluded_since(alarm), alarm.time))
+
+    def _held_too_long(self, alarm: Event) -> bool:
+        for visit in self._own_visits(alarm):
+            until = min(visit.end, alarm.time)
+            slow = until - visit.begin >= crawl(self._area, visit.section, visit.kind) - SECOND
+            if slow and until > (booked_departure(visit) or 0):
+                return self._reason_holds(alarm, visit)
+        return False
+
+    def _reason_holds(self, alarm: Event, visit: Visit) -> bool:
+        if alarm.reason is not Reason.WAITING_AT_SIGNAL:
+            return True
+        proceed = self._truth.in_field(Element.SIGNAL, alarm.subject, Claim.PROCEED)
+        return proceed.ever(False, visit.begin, min(visit.end - 1, alarm.time))
+
+    def _falsely_occupied(self, alarm: Event) -> bool:
+        return self._struck(alarm, *_FALSE_OCCUPANCIES, target=alarm.section)
+
+    def _flickers(self, alarm: Event) -> bool:
+        return self._struck(alarm, FaultKind.SECTION_FLICKERS, target=alarm.section)
+
+    def _missed_train(self, alarm: Event) -> bool:
+        kinds = (FaultKind.SECTION_MISSES_TRAIN,)
+        return bool(self._truth.struck(kinds, alarm.time - AFTERMATH, alarm.time, alarm.section))
+
+    def _unexplained(self, alarm: Event) -> bool:
+        """A train that the post should have known explains it, unless a fault has hidden that."""
+        hidden = self._visitors(alarm) and self._truth.amiss(alarm.time)
+        return bool(hidden) or self._falsely_occupied(alarm)

@@ -1,0 +1,152 @@
+"""The command `yardsim trial`."""
+
+import json
+import re
+import shlex
+import sys
+from collections.abc import Sequence
+
+import click
+
+from regelpost.area.loading import find_timetable, load_area
+from regelpost.area.model import Area, Working
+from regelpost.area.problems import InputError, Problem, harmless, quoted
+from regelpost.area.times import HOUR, MINUTE, SECOND, format_time
+from regelpost.area.timetable import read_timetable
+from yardsim.faults.seeded import per_hour
+from yardsim.trial.score import Blemish, Score
+from yardsim.trial.session import RULES, Terms, Trial
+from yardsim.trial.story import Story
+from yardsim.trial.summary import as_json, blemish_in_words, in_words
+from yardsim.trial.timetable import busiest_timetable
+
+_MOST_HOURS = 2000
+_FAILURES_SHOWN = 20
+_BEFORE, _AFTER = 6 * MINUTE, 3 * MINUTE
+_MOMENT = re.compile(r"([0-9]{1,4}):([0-5][0-9])(?::([0-5][0-9]))?")
+
+
+def reproduce(area: str, terms: Terms, timetable: str | None = None) -> str:
+    words = ["yardsim", "trial", area, "--seed", str(terms.seed), "--hours", f"{terms.hours:.15g}"]
+    words += ["--faults", f"{terms.faults_per_hour:.15g}", "--rule", terms.rule]
+    words += ["--timetable", timetable] if timetable else []
+    return shlex.join(words if terms.dispatcher else [*words, "--no-dispatcher"])
+
+
+def with_story(command: str, blemish: Blemish) -> str:
+    return f"{command} --story {format_time(blemish.time)}"
+
+
+def _level(_: click.Context, __: click.Parameter, text: str) -> float:
+    try:
+        return per_hour(text)
+    except ValueError as error:
+        raise click.BadParameter(f"{harmless(quoted(text))} {error}") from error
+
+
+def _hours(_: click.Context, __: click.Parameter, hours: float) -> float:
+    if not 0.01 <= hours <= _MOST_HOURS:
+        raise click.BadParameter(f"give a number from 0.01 to {_MOST_HOURS}")
+    return hours
+
+
+def _period(_: click.Context, __: click.Parameter, text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    matches = [_MOMENT.fullmatch(part) for part in text.split("-", 1)]
+    times = [int(m[1]) * HOUR + int(m[2]) * MINUTE + int(m[3] or 0) * SECOND for m in matches if m]
+    if len(times) < len(matches) or times[-1] < times[0]:
+        raise click.BadParameter(
+            f"{harmless(quoted(text))} is not a time or a period, such as 27:10:05 or 9:00-9:30"
+        )
+    return (times[0], times[1]) if len(times) > 1 else (times[0] - _BEFORE, times[0] + _AFTER)
+
+
+@click.command()
+@click.argument("area")
+@click.option("--seed", type=int, required=True, help="Decides the traffic and the faults.")
+@click.option("--hours", default=4.0, show_default=True, callback=_hours, help="Simulated time.")
+@click.option(
+    "--faults",
+    metavar="LEVEL",
+    default="normal",
+    show_default=True,
+    callback=_level,
+    help="none, light (2 an hour), normal (6), heavy (20), or a number an hour.",
+)
+@click.option("--rule", type=click.Choice(list(RULES)), default="first-come", show_default=True)
+@click.option("--timetable", metavar="FILE", help="Repeat this one instead of the area's busiest.")
+@click.option("--no-dispatcher", is_flag=True, help="Nobody answers the post's questions.")
+@click.option(
+    "--story",
+    metavar="TIME[-TIME]",
+    callback=_period,
+    help="Print the faults, the truth and the post's events around a time.",
+)
+@click.option("--telegrams", is_flag=True, help="Put every telegram in the story too.")
+@click.option("--remarks", is_flag=True, help="Also list what went wrong without breaking a rule.")
+@click.option("--json", "as_data", is_flag=True, help="Print the score as one JSON object.")
+def trial(
+    area: str,
+    seed: int,
+    hours: float,
+    faults: float,
+    rule: str,
+    timetable: str | None,
+    no_dispatcher: bool,
+    story: tuple[int, int] | None,
+    telegrams: bool,
+    remarks: bool,
+    as_data: bool,
+) -> None:
+    """Run the post against a faulty yard on a virtual clock, and score it against the truth.
+
+    Exits with 1 if the score breaks a rule.
+    """
+    if telegrams and not story:
+        raise click.UsageError("--telegrams goes with --story")
+    loaded = load_area(area)
+    terms = Terms(seed, hours, faults, rule, not no_dispatcher)
+    told = Story(*story, telegrams=telegrams) if story else None
+    score = Trial(loaded, _pattern(area, loaded, timetable), terms, told).run(_show_progress)
+    if sys.stderr.isatty():
+        click.echo("\r    \r", err=True, nl=False)
+    command = reproduce(area, terms, timetable)
+    if as_data:
+        data = {"area": loaded.name, "seed": seed, "command": command}
+        extra = {"story": told.lines()} if told else {}
+        click.echo(json.dumps(as_json(score, lambda b: with_story(command, b)) | data | extra))
+    else:
+        lines = [*(told.lines() or ["Nothing happened at that time."]), ""] if told else []
+        for line in (*lines, *in_words(score), "", *_conclusion(score, command, remarks)):
+            click.echo(harmless(line))
+    sys.exit(1 if score.failures else 0)
+
+
+def _pattern(name: str, area: Area, choice: str | None) -> Sequence[Working]:
+    if choice is None or (file := find_timetable(name, choice)) is None:
+        return busiest_timetable(name, area)
+    if workings := read_timetable(file, area):
+        return workings
+    raise InputError(Problem(str(file), "", "has no trains", "a trial needs some"))
+
+
+def _show_progress(share: float) -> None:
+    if sys.stderr.isatty():
+        click.echo(f"\r{share:4.0%}", err=True, nl=False)
+
+
+def _conclusion(score: Score, command: str, remarks: bool) -> list[str]:
+    failures = score.failures
+    others = [b for b in score.blemishes if b not in failures] if remarks else []
+    lines = [f"remark {blemish_in_words(blemish)}" for blemish in others]
+    if not failures:
+        return [*lines, "Passed."]
+    lines += [f"FAILED {blemish_in_words(blemish)}" for blemish in failures[:_FAILURES_SHOWN]]
+    if len(failures) > _FAILURES_SHOWN:
+        lines.append(f"and {len(failures) - _FAILURES_SHOWN} more; --json lists them all")
+    return [
+        *lines,
+        "To reproduce it, with the story of the first:",
+        f"  {with_story(command, failures[0])}",
+    ]

@@ -1,0 +1,67 @@
+"""Things that held for a time, and questions about when."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterable, Iterator
+from typing import Generic, TypeVar
+
+FOR_EVER = 10**13
+Span = tuple[int, int]
+_T = TypeVar("_T")
+
+
+class History:
+    """A statement's truth over time."""
+
+    __slots__ = ("_first", "_turns")
+
+    def __init__(self, first: bool) -> None:
+        self._first = first
+        self._turns: list[int] = []
+
+    def set(self, time: int, value: bool) -> None:
+        if value != self._after(len(self._turns)):
+            self._turns.append(time)
+
+    def at(self, time: int) -> bool:
+        return self._after(bisect_right(self._turns, time))
+
+    def turns(self, begin: int, end: int) -> list[int]:
+        return self._turns[bisect_left(self._turns, begin) : bisect_right(self._turns, end)]
+
+    def ever(self, value: bool, begin: int, end: int) -> bool:
+        return self.at(begin) == value or bool(self.turns(begin + 1, end))
+
+    def spans(self, value: bool, begin: int, end: int) -> Iterator[Span]:
+        """The stretches of time between `begin` and `end` in which it had this value."""
+        holds = self.at(begin) == value
+        for turn in [*self.turns(begin + 1, end), end]:
+            if holds:
+                yield begin, turn
+            begin, holds = turn, not holds
+
+    def _after(self, turns: int) -> bool:
+        return self._first != (turns % 2 == 1)
+
+
+class Series(Generic[_T]):
+    """Items in order of time, so that a long trial costs no more per question than a short one."""
+
+    def __init__(self, time: Callable[[_T], int], items: Iterable[_T] = ()) -> None:
+        self._time = time
+        self.items = list(items)
+
+    def between(self, begin: int, end: int) -> list[_T]:
+        items, time = self.items, self._time
+        return items[bisect_left(items, begin, key=time) : bisect_right(items, end, key=time)]
+
+    def last(self, until: int, how_many: int = 1) -> list[_T]:
+        end = bisect_right(self.items, until, key=self._time)
+        return self.items[max(0, end - how_many) : end]
+
+
+def without(spans: Iterable[Span], holes: Iterable[Span]) -> list[Span]:
+    left = list(spans)
+    for opens, closes in holes:
+        parts = [part for a, b in left for part in ((a, min(b, opens)), (max(a, closes), b))]
+        left = [(a, b) for a, b in parts if a < b]
+    return left

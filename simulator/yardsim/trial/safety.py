@@ -1,0 +1,62 @@
+"""Which dangers a fault caused directly. Every other one is the post's or the interlocking's."""
+
+from collections.abc import Iterable, Iterator
+
+from regelpost.area.times import MINUTE
+from regelpost.quicktrol import timing
+from yardsim.faults.kinds import Aim, FaultKind
+from yardsim.interlocking.signals import CANCELLED
+from yardsim.journal import What
+from yardsim.monitor import Danger, Violation
+from yardsim.train import Train
+from yardsim.trial.truth import AFTERMATH, Truth
+
+_WRONG_SIDE = (FaultKind.SECTION_MISSES_TRAIN, FaultKind.SECTION_FLICKERS)
+_TRACKSIDE = tuple(k for k in FaultKind if k.aim in (Aim.POINT, Aim.SIGNAL, Aim.SECTION))
+_JUST_BEFORE = 3 * MINUTE
+
+
+def not_injected(truth: Truth, violations: Iterable[Violation]) -> Iterator[Violation]:
+    overran: dict[Train, int] = {}
+    for violation in violations:
+        time = violation.time
+        # Whatever befalls a train that has been made to overrun a signal follows from that.
+        astray = any(time - overran.get(t, -AFTERMATH) < AFTERMATH for t in violation.trains)
+        if _overrun_injected(truth, violation):
+            overran[violation.trains[0]] = time
+        elif not astray and not _train_hidden(truth, violation):
+            yield violation
+
+
+def _overrun_injected(truth: Truth, violation: Violation) -> bool:
+    time, signal = violation.time, violation.element
+    if violation.danger not in (Danger.SIGNAL_PASSED_AT_STOP, Danger.SIGNAL_DROPPED_TOO_LATE):
+        return False
+    heedless = truth.struck([FaultKind.DRIVER_DOES_NOT_BRAKE], time, time)
+    if any(strike.train is violation.trains[0] for strike in heedless):
+        return True
+    if violation.danger is Danger.SIGNAL_PASSED_AT_STOP:
+        return False
+    drop = truth.noted[What.DROPPED, signal].between(time - _JUST_BEFORE, time)[-1:]
+    if drop and drop[0].detail == CANCELLED:
+        # A link that breaks in the middle of a command leaves the rest of its steps true.
+        at = drop[0].time
+        cuts = truth.struck([FaultKind.LINK_CUT], at, at)
+        return any(at - cut.begin <= timing.COMMAND_PERIOD for cut in cuts)
+    routes = truth.area.routes_from[signal]
+    near = {signal, *violation.sections, *[n for r in routes for n in (*r.sections, *r.points)]}
+    return any(s.fault.target in near for s in truth.struck(_TRACKSIDE, time - _JUST_BEFORE, time))
+
+
+def _train_hidden(truth: Truth, violation: Violation) -> bool:
+    """No interlocking can protect a train that its detectors do not see."""
+    time = violation.time
+    lately = {
+        visit.section
+        for train in violation.trains
+        for visit in truth.lives[train].visits
+        if visit.begin <= time and visit.end > time - _JUST_BEFORE
+    }
+    return any(
+        s.fault.target in lately for s in truth.struck(_WRONG_SIDE, time - _JUST_BEFORE, time)
+    )

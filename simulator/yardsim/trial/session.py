@@ -1,0 +1,155 @@
+"""One trial: the post in automatic mode and a yard, joined by line levels on a virtual clock.
+
+Faults strike for the hours asked. Trains then keep coming for a while, so that the post has to
+recover under traffic. When the last has gone and all is quiet, post and field must agree.
+"""
+
+import traceback
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+
+from regelpost.area.model import Area, Working
+from regelpost.area.times import HOUR, MINUTE
+from regelpost.post.catalogue import Catalogue
+from regelpost.post.events import Event, Zone
+from regelpost.post.messages import Output
+from regelpost.post.processor import Post, Regulator
+from regelpost.post.view import Mode
+from regelpost.regulation.first_come import FirstCome
+from regelpost.service.engine import Engine
+from regelpost.service.field import start_before
+from yardsim.faults.injector import Injector
+from yardsim.faults.seeded import SeededFaults
+from yardsim.trial.agreement import differences
+from yardsim.trial.dispatcher import QUICKEST, StandIn
+from yardsim.trial.score import Blemish, Rule, Score
+from yardsim.trial.story import Story
+from yardsim.trial.testimony import Testimony
+from yardsim.trial.timetable import deviate, first_hour, repeated
+from yardsim.trial.truth import Truth
+from yardsim.trial.verdict import Verdict
+from yardsim.yard import Yard
+
+RULES: dict[str, Callable[[Area], Regulator]] = {"first-come": FirstCome}
+RECOVERY = 30 * MINUTE
+STUCK = 90 * MINUTE
+"""A train that should move and has not for this long is in a deadlock."""
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    seed: int
+    hours: float = 1.0
+    faults_per_hour: float = 0.0
+    rule: str = "first-come"
+    dispatcher: bool = True
+
+
+class Trial:
+    def __init__(
+        self, area: Area, pattern: Sequence[Working], terms: Terms, story: Story | None = None
+    ) -> None:
+        self._terms, self._story = terms, story
+        self._begin = first_hour(pattern, terms.seed)
+        self._end = self._begin + round(terms.hours * HOUR)
+        last = self._end + (RECOVERY if terms.faults_per_hour else 0)
+        timetable = repeated(pattern, self._begin, last)
+        self.now = start = start_before(area, max(0, self._begin - MINUTE))
+        self.yard = yard = Yard(area, timetable, start)
+        deviate(yard, terms.seed)
+        self.injector = Injector(yard)
+        SeededFaults(yard, self.injector, terms.seed, terms.faults_per_hour, self._end)
+        self.post = Post(area, timetable, start, mode=Mode.AUTO, regulator=RULES[terms.rule](area))
+        self._engine = Engine(self.post, start, yard)
+        self._truth, self._said = Truth(yard, self.injector.strikes), Testimony()
+        self._dispatcher = StandIn(self._truth, self._said, self.post.view, terms.seed)
+        self._wording = Catalogue("en").text
+        self._score = Score(terms.hours)
+        if story:
+            story.follow(yard)
+
+    def run(self, progress: Callable[[float], None] = lambda share: None) -> Score:
+        try:
+            if self._run_traffic(progress):
+                self._check_agreement()
+        except Exception as error:
+            self._score.counts.crashes += 1
+            where = traceback.extract_tb(error.__traceback__)[-1]
+            self._fail(Rule.CRASH, f"{error!r} in {where.name}, {where.filename}:{where.lineno}")
+            if self._story:
+                self._story.tell(self.now, "crash", traceback.format_exc())
+        return self._judge()
+
+    def _run_traffic(self, progress: Callable[[float], None]) -> bool:
+        """False if it ends in a deadlock."""
+        while self.now < self._end or not self.yard.finished:
+            self._pass(10 * MINUTE)
+            progress(min(1.0, (self.now - self._begin) / (self._end - self._begin)))
+            if stuck := self._stuck():
+                self._score.counts.deadlocks += 1
+                self._score.blemishes.append(Blemish(stuck[0], Rule.DEADLOCK, stuck[1]))
+                return False
+        return True
+
+    def _check_agreement(self) -> None:
+        self._pass(MINUTE)
+        patience = self.now + STUCK
+        while (self.injector.at_work or self._truth.amiss(self.now)) and self.now < patience:
+            self._pass(MINUTE)
+        found = list(differences(self.post.view(), self.yard))
+        found += [f"still open: {self._wording(a.event)}" for a in self._said.open.values()]
+        self._score.counts.disagreements = len(found)
+        for text in found:
+            self._fail(Rule.AGREEMENT, text)
+
+    def _pass(self, duration: int) -> None:
+        """Go in steps so short that the dispatcher's answer never falls in the past."""
+        end = self.now + duration
+        while self.now < end:
+            step = min(end, self.now + QUICKEST, self._dispatcher.next_deadline or end)
+            self._hear(self._engine.run_until(step))
+            self.now = step
+            for answer in self._dispatcher.answers(step):
+                self._score.counts.dispatcher_answers += 1
+                if self._story:
+                    self._story.tell(step, "keys", answer)
+                self._hear(self._engine.key(step, answer))
+
+    def _hear(self, outputs: Iterable[Output]) -> None:
+        for event in outputs:
+            if isinstance(event, Event):
+                self._said.hear(event)
+                if self._terms.dispatcher:
+                    self._dispatcher.hear(event)
+                if self._story and self._story.covers(event.time):
+                    voice = "ALARM" if event.zone is Zone.ALARMS else "post"
+                    self._story.tell(event.time, voice, self._wording(event))
+
+    def _stuck(self) -> tuple[int, str] | None:
+        """Since when which train has stood, if one has stood too long."""
+        waiting = []
+        for train in self.yard.traffic.runs:
+            working, visit = train.working, self._truth.lives[train].visits[-1]
+            since = max(visit.begin, working.time, *[s.departure or 0 for s in working.stops])
+            if not train.stabled:
+                waiting.append((since, f"train {train.number} stands in section {visit.section}"))
+        for (section, _), gate in self.yard.traffic.gates.items():
+            if gate.queue:
+                last = [visit.end for visit in self._truth.visits[section].last(self.now)]
+                since = max([gate.due(gate.queue[0]), *[end for end in last if end <= self.now]])
+                waiting.append((since, f"train {gate.queue[0].number} cannot enter {section}"))
+        longest = min(waiting, default=None)
+        return longest if longest and self.now - longest[0] > STUCK else None
+
+    def _fail(self, rule: Rule, text: str) -> None:
+        self._score.blemishes.append(Blemish(self.yard.agenda.now, rule, text))
+
+    def _judge(self) -> Score:
+        healthy = not self._terms.faults_per_hour and not self.injector.strikes
+        verdict = Verdict(self._score, self._truth, self._said, healthy=healthy)
+        verdict.on_numbers(attended=self._terms.dispatcher)
+        verdict.on_alarms(self._wording)
+        verdict.on_faults()
+        verdict.on_safety(self.yard.monitor.violations)
+        self._score.blemishes.sort(key=lambda blemish: blemish.time)
+        return self._score

@@ -1,0 +1,77 @@
+"""A score in words, and as JSON."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
+
+from regelpost.area.times import format_time
+from yardsim.trial.score import Blemish, FaultTally, Score
+
+FORMAT = 1
+
+
+def in_words(score: Score) -> Iterator[str]:
+    counts, faults = score.counts, score.all_faults
+    share = (
+        f" ({counts.left_under_own_number / counts.trains_left:.2%})" if counts.trains_left else ""
+    )
+    own = f"{counts.left_under_own_number} of {counts.trains_left}"
+    untrue = ", ".join(f"{n} {kind}" for kind, n in score.false_alarms.most_common())
+    rows = {
+        "Trains run": counts.trains_run,
+        "Left under their own number": own + share,
+        "Numbers lost": counts.numbers_lost,
+        "Swapped with an alarm": counts.swapped_with_alarm,
+        "Swapped without an alarm": counts.swapped_without_alarm,
+        "Faults injected": faults.injected,
+        "Reported, of those due a report": f"{faults.due_reported} of {faults.due}",
+        "Alarms": counts.alarms,
+        "False alarms": f"{counts.false_alarms} ({untrue})" if untrue else 0,
+        "Answers from the dispatcher": counts.dispatcher_answers,
+        "Dangers injected": counts.injected_dangers,
+        "Other safety violations": counts.safety_violations,
+        "Deadlocks": counts.deadlocks,
+        "Crashes": counts.crashes,
+        "Disagreements at the end": counts.disagreements,
+    }
+    yield from (f"{name:32}{value}" for name, value in rows.items())
+    if score.faults:
+        yield ""
+        yield _row("Fault", "injected", "due", "reported", "any reported", "median s", "longest s")
+        yield from (_fault_row(kind, tally) for kind, tally in sorted(score.faults.items()))
+
+
+def blemish_in_words(blemish: Blemish) -> str:
+    return f"{format_time(blemish.time)} {blemish.rule}: {blemish.text}"
+
+
+def as_json(score: Score, story_command: Callable[[Blemish], str]) -> dict[str, object]:
+    total, failures = score.all_faults, score.failures
+    return {
+        "format": FORMAT,
+        "passed": not failures,
+        "hours": score.hours,
+        **asdict(score.counts),
+        "faults_injected": total.injected,
+        "faults_due": total.due,
+        "faults_due_reported": total.due_reported,
+        "faults": {kind: tally.figures() for kind, tally in score.faults.items()},
+        "false_alarms_by_kind": dict(score.false_alarms),
+        "failures": [
+            {
+                "time": format_time(b.time),
+                "rule": b.rule,
+                "text": b.text,
+                "command": story_command(b),
+            }
+            for b in failures
+        ],
+    }
+
+
+def _fault_row(kind: str, tally: FaultTally) -> str:
+    return _row(kind, *["-" if value is None else str(value) for value in tally.figures().values()])
+
+
+def _row(kind: str, *cells: str) -> str:
+    widths = (8, 5, 9, 13, 9, 10)
+    return f"{kind:25}" + "".join(f"{c:>{w}}" for c, w in zip(cells, widths, strict=True))

@@ -1,0 +1,81 @@
+"""A trial's traffic: the area's busiest timetable, over and over, from a seeded hour."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+from random import Random
+
+from regelpost.area.loading import area_folder
+from regelpost.area.model import Area, Working
+from regelpost.area.problems import InputError, Problem
+from regelpost.area.times import HOUR, MINUTE, SECOND
+from regelpost.area.timetable import read_timetable
+from yardsim.yard import Yard
+
+_PAUSE = 20 * MINUTE
+_EARLIEST, _LATEST = -30 * SECOND, 90 * SECOND
+
+
+def busiest_timetable(area_name: str, area: Area) -> tuple[Working, ...]:
+    """Of the text files in the area's folder that are timetables, the one with most trains."""
+    found: list[tuple[Working, ...]] = []
+    problems: list[Problem] = []
+    for path in sorted(area_folder(area_name).glob("*.txt")):
+        try:
+            found.append(read_timetable(path, area))
+        except InputError as error:
+            problems += error.problems
+    if problems or not any(found):
+        fix = "put one in its folder, or give --timetable"
+        raise InputError(problems or [Problem(area_name, "", "has no timetable with trains", fix)])
+    return max(found, key=len)
+
+
+def first_hour(pattern: Sequence[Working], seed: int) -> int:
+    return Random(f"first hour {seed}").choice(sorted({w.time // HOUR for w in pattern})) * HOUR
+
+
+def repeated(pattern: Sequence[Working], begin: int, end: int) -> list[Working]:
+    """The trains that set out in this time, each with all the workings that it goes on to."""
+    formed = {working.becomes for working in pattern}
+    chosen = []
+    for lap in _laps(pattern, end):
+        by_number = dict(zip((working.number for working in pattern), lap, strict=True))
+        renamed = {working.number: working for working in lap}
+        for number, first in by_number.items():
+            working = first if number not in formed and begin <= first.time < end else None
+            while working:
+                chosen.append(working)
+                working = renamed.get(working.becomes or "")
+    return sorted(chosen, key=lambda working: working.time)
+
+
+def deviate(yard: Yard, seed: int) -> None:
+    """No train keeps its time to the second. The post is not told."""
+    chance = Random(f"deviations {seed}")
+    for gate in yard.traffic.gates.values():
+        for working in gate.queue if gate.outside else ():
+            gate.shift(working, round(chance.triangular(_EARLIEST, _LATEST, 0)))
+
+
+def _laps(pattern: Sequence[Working], end: int) -> Iterator[list[Working]]:
+    """Each repeat follows at the next whole hour that leaves a pause, under fresh numbers."""
+    period = -(-(pattern[-1].time - pattern[0].time + _PAUSE) // HOUR) * HOUR
+    for lap in count():
+        if pattern[0].time + lap * period >= end:
+            return
+        yield [_moved(working, lap * period, f"R{lap}" if lap else "") for working in pattern]
+
+
+def _moved(working: Working, by: int, suffix: str) -> Working:
+    def later(time: int | None) -> int | None:
+        return None if time is None else time + by
+
+    return replace(
+        working,
+        time=working.time + by,
+        number=working.number + suffix,
+        exit_time=later(working.exit_time),
+        stops=tuple(replace(stop, departure=later(stop.departure)) for stop in working.stops),
+        becomes=working.becomes and working.becomes + suffix,
+    )
