@@ -20,7 +20,7 @@ def lay_out_board(track: Track, width: int) -> Plan:
     spots = _slots(plan, len(track.sections), name_width + _STRIP)
     for section, (x, y) in zip(track.sections.values(), spots, strict=True):
         plan.scenery[x, y] = cells(section.name, Ink.FAINT)
-        plan.written.update((x + i, y) for i in range(name_width))
+        plan.written.update({(x + i, y): (x, y) for i in range(name_width)})
         _lay_strip(plan, section, tuple((x + name_width + i, y) for i in range(_STRIP)))
     for element, names in (
         (Element.SIGNAL, track.signals),
@@ -43,7 +43,7 @@ def _list(plan: Plan, tags: list[Tag]) -> None:
     width = max((tag_width(tag) + 1 for tag in tags), default=0)
     for tag, (x, y) in zip(tags, _slots(plan, len(tags), width), strict=True):
         plan.tags[x, y] = tag
-        plan.written.update((x + i, y) for i in range(width))
+        plan.written.update({(x + i, y): (x, y) for i in range(width)})
         plan.eastward.add(tag)
         if tag.element is Element.SIGNAL:
             plan.signals[x + tag_width(tag), y] = tag.name

@@ -96,11 +96,11 @@ def _platforms(plan: Plan, track: Track) -> Iterator[Wish]:
 def _bars(plan: Plan, name: str, spots: list[Spot], island: bool) -> Iterator[Option]:
     *first, last = name.split()
     initials = " ".join([*(f"{word[0]}." for word in first), last])
-    texts = {initials: 1.5, f" {initials} ": 1, name: 0.5, f" {name} ": 0, "   ": 6}
+    texts = {initials: 1.5, f" {initials} ": 1, name: 0.5, f" {name} ": 0, "   ": 7}
     middle = spots[len(spots) // 4 : len(spots) - len(spots) // 4]
     for text, cost in texts.items():
         bar = cells(text, Ink.PLATFORM)
-        if len(bar) <= len(spots) + 4:
+        if len(bar) <= len(spots) + 5:
             for option in _along(plan, middle[:: 1 + len(middle) // 6], len(bar), bar):
                 aside = island and option.spot[1] < spots[0][1]
                 yield option._replace(cost=option.cost + cost + 3 * aside)
@@ -124,4 +124,4 @@ def _write(plan: Plan, options: Iterable[Option]) -> None:
             plan.tags[option.spot] = option.content
         else:
             plan.scenery[option.spot] = option.content
-        plan.written.update(option.span())
+        plan.written.update(dict.fromkeys(option.span(), option.spot))

@@ -19,17 +19,9 @@ _ROOM_FOR_SECTIONS = 1.6
 
 def lay_out(area: Area, width: int, height: int) -> Plan:
     """A plan that uses this room. An area too large for it gets a larger plan, to scroll."""
-    if area.drawing is None:
-        plan = lay_out_board(area.track, width)
-    else:
-        plan = _lay_out_drawing(area.drawing, area.track, width, height)
-    steps = (step for word in area.signalling_words for step in word.steps if step)
-    reported = {step.name for step in steps if step.element is Element.SIGNAL}
-    plan.unreported = area.track.signals.keys() - reported
-    return plan
-
-
-def _lay_out_drawing(drawing: Drawing, track: Track, width: int, height: int) -> Plan:
+    drawing, track = area.drawing, area.track
+    if drawing is None:
+        return lay_out_board(track, width)
     stretch = stretch_to(drawing, width, height)
     plan = Plan(stretch.width, stretch.height)
     _lay_track(plan, drawing, stretch)

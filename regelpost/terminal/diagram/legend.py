@@ -1,6 +1,6 @@
 """Samples of the diagram's signs, made by the code that draws them."""
 
-from regelpost.area.track import Hand, Point, Position
+from regelpost.area.track import Hand, Point, Position, Signal
 from regelpost.post.view import DirectionView, LockView, PointView, SignalView, StopPassView
 from regelpost.terminal.cells import BLANK, Row, cells
 from regelpost.terminal.diagram import symbols
@@ -26,12 +26,12 @@ def legend() -> dict[str, Row]:
         "blocked": _track(Look.BLOCKED, Look.BLOCKED_RESERVED, Look.BLOCKED_OCCUPIED),
         "signal-stop": _signal(SignalView(), eastward=True),
         "signal-proceed": _signal(SignalView(proceed=True), eastward=False),
-        "signal-unreported": _signal(None, eastward=True),
+        "signal-automatic": _signal(SignalView(proceed=True), eastward=True, automatic=True),
         "point": _point(PointView(position=Position.NORMAL)),
         "point-turned": _point(PointView(position=Position.REVERSE)),
         "point-locked": _point(PointView(position=Position.NORMAL, locked=True)),
         "point-undetected": _point(PointView()),
-        "doubt": _spaced(*(symbols.signal_tag("12", doubt) for doubt in doubts)),
+        "doubt": _spaced(*(symbols.signal_tag(Signal("12", "", ""), doubt) for doubt in doubts)),
         "lock": _spaced(*(symbols.lock_tag("5", lock, lit=True) for lock in locks)),
         "direction": symbols.direction_tag("3", DirectionView(), normal_is_east=True, lit=True),
         "stop-pass": _spaced(*(symbols.stop_pass_tag("7", s, lit=True) for s in stop_passes)),
@@ -44,9 +44,10 @@ def _track(*looks: Look) -> Row:
     return _spaced(*((look.cells[Shape.LEVEL],) * 3 for look in looks))
 
 
-def _signal(signal: SignalView | None, *, eastward: bool) -> Row:
+def _signal(view: SignalView, *, eastward: bool, automatic: bool = False) -> Row:
+    signal = Signal("", "", "", automatic)
     rail = Look.FREE.cells[Shape.LEVEL]
-    return rail, symbols.signal_head(signal, eastward=eastward, lit=True), rail
+    return rail, symbols.signal_head(signal, view, eastward=eastward, lit=True), rail
 
 
 def _point(view: PointView) -> Row:

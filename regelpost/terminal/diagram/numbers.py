@@ -1,18 +1,27 @@
 """Where each train's number stands: in the train itself if it fits there, or else beside it."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 from regelpost.area.drawing import Spot
+from regelpost.area.words import Element
 from regelpost.post.view import TrainView, View
 from regelpost.terminal.cells import Row
 from regelpost.terminal.diagram.plan import Plan
 from regelpost.terminal.diagram.symbols import train_tag
-from regelpost.terminal.palette import Ink
 
-_NEARBY = sorted(
-    ((dx, dy) for dx in range(-20, 21) for dy in range(-6, 7)),
-    key=lambda offset: abs(offset[0]) + 4 * abs(offset[1]),
-)
+# What it costs to put a label away, against 1 for each column between a number and its train.
+_SCENERY, _TAG, _SIGNAL_NAME = 2, 4, 9
+_NO_ARROW = 3
+"""For a number without its arrow, when the track shows one."""
+_ROWS_OFF = {0: 0, -1: 0, 1: 0, -2: 20, 2: 20, -3: 30, 3: 30}
+
+
+@dataclass(slots=True)
+class Numbers:
+    rows: dict[Spot, Row] = field(default_factory=dict)
+    put_away: set[Spot] = field(default_factory=set)
+    """Labels that give up their place for now: a number far from its train would mislead."""
 
 
 def head_of(plan: Plan, train: TrainView) -> Spot:
@@ -20,23 +29,31 @@ def head_of(plan: Plan, train: TrainView) -> Spot:
     return run[-2] if len(run) > 2 else run[-1]
 
 
-def train_numbers(plan: Plan, view: View) -> Iterator[tuple[Spot, Row]]:
+def train_numbers(plan: Plan, view: View) -> Numbers:
+    numbers = Numbers()
     taken: set[Spot] = set()
-    for train in view.trains.values():
-        if not train.body:
-            continue
+    for train in (train for train in view.trains.values() if train.body):
         eastward = plan.runs_east(train.body[-1])
         tag = train_tag(train.number, eastward=eastward)
         spot = _inside(plan, train, len(tag), eastward, taken)
         if spot is None:
             head = head_of(plan, train)
+            forms = {tag: 0}
             if head not in taken and _is_bare(plan, head):
                 taken.add(head)
-                yield head, (("←→"[eastward], Ink.NUMBER),)
-            spot = _beside(plan, head, len(tag), taken)
+                numbers.rows[head] = train_tag("", eastward=eastward)
+                forms[tag[:-1] if eastward else tag[1:]] = _NO_ARROW
+            places = (
+                (cost + extra, spot, form, labels)
+                for form, extra in forms.items()
+                for cost, spot, labels in _beside(plan, head, len(form), taken)
+            )
+            _, spot, tag, labels = min(places, default=(0, None, tag, ()))
+            numbers.put_away.update(labels)
         if spot is not None:
             taken.update((spot[0] + i, spot[1]) for i in range(len(tag)))
-            yield spot, tag
+            numbers.rows[spot] = tag
+    return numbers
 
 
 def _inside(
@@ -56,12 +73,22 @@ def _is_bare(plan: Plan, spot: Spot) -> bool:
     return spot not in plan.signals and spot not in plan.blades and spot not in plan.scenery
 
 
-def _beside(plan: Plan, head: Spot, width: int, taken: set[Spot]) -> Spot | None:
-    x, y = head[0] - width // 2, head[1]
-    for dx, dy in _NEARBY:
-        # Its own colour sets it apart, so it may touch a name.
-        span = [(x + dx + i, y + dy) for i in range(width)]
-        inside = 0 <= x + dx <= plan.width - width and 0 <= y + dy < plan.height
-        if inside and not any(c in plan.rails or c in plan.written or c in taken for c in span):
-            return span[0]
-    return None
+def _beside(
+    plan: Plan, head: Spot, width: int, taken: set[Spot]
+) -> Iterator[tuple[float, Spot, set[Spot]]]:
+    """Places clear of the track, each with its cost and the labels that are in its way."""
+    x, y = head
+    for dy, cost in _ROWS_OFF.items():
+        for left in range(max(0, x - 2 * width), min(x + width, plan.width - width) + 1):
+            span = [(left + i, y + dy) for i in range(-1, width + 1)]
+            on_track = any(spot in plan.rails for spot in span[1:-1])
+            if 0 <= y + dy < plan.height and not on_track and taken.isdisjoint(span):
+                labels = {plan.written[spot] for spot in span if spot in plan.written}
+                away = max(left - x, x - left - width + 1, 0)
+                askew = 4 * away + abs(left + width / 2 - x) / 4
+                yield cost + askew + sum(_worth(plan, spot) for spot in labels), span[1], labels
+
+
+def _worth(plan: Plan, label: Spot) -> int:
+    tag = plan.tags.get(label)
+    return _SCENERY if tag is None else _SIGNAL_NAME if tag.element is Element.SIGNAL else _TAG

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from regelpost.area.drawing import Spot, Stroke
 from regelpost.area.track import Track, Way
 from regelpost.area.words import Element
-from regelpost.post.view import SignalView, View
+from regelpost.post.view import View
 from regelpost.terminal.cells import BLANK, Cell, Row, cut
 from regelpost.terminal.diagram import symbols
 from regelpost.terminal.diagram.numbers import train_numbers
@@ -71,18 +71,19 @@ class _Painter:
     def overlays(self, rows: range) -> Iterator[tuple[Spot, Row]]:
         """Everything but the rails, as far as it stands on these rows."""
         plan, view = self._plan, self._view
-        yield from ((spot, row) for spot, row in plan.scenery.items() if spot[1] in rows)
+        numbers = train_numbers(plan, view)
+        for spot, row in plan.scenery.items():
+            if spot[1] in rows and spot not in numbers.put_away:
+                yield spot, row
         for spot, tag in plan.tags.items():
-            if spot[1] in rows:
+            if spot[1] in rows and spot not in numbers.put_away:
                 yield spot, self._tag(spot, tag)
         for spot, name in plan.signals.items():
             if spot[1] in rows:
                 east = Tag(Element.SIGNAL, name) in plan.eastward
-                yield spot, (symbols.signal_head(self._signal(name), eastward=east, lit=self._lit),)
-        yield from ((spot, row) for spot, row in train_numbers(plan, view) if spot[1] in rows)
-
-    def _signal(self, name: str) -> SignalView | None:
-        return None if name in self._plan.unreported else self._view.signals[name]
+                signal, state = self._track.signals[name], view.signals[name]
+                yield spot, (symbols.signal_head(signal, state, eastward=east, lit=self._lit),)
+        yield from ((spot, row) for spot, row in numbers.rows.items() if spot[1] in rows)
 
     def _look(self, stroke: Stroke) -> Look:
         # Hashing a stroke would hash all its ways, for every cell.
@@ -127,4 +128,4 @@ class _Painter:
             case Element.STOP_PASS:
                 return symbols.stop_pass_tag(name, view.stop_passes[name], lit=lit)
             case _:
-                return symbols.signal_tag(name, self._signal(name))
+                return symbols.signal_tag(self._track.signals[name], view.signals[name])

@@ -64,15 +64,13 @@ class Plan:
     signals: dict[Spot, str] = field(default_factory=dict)
     eastward: set[Tag] = field(default_factory=set)
     """The signals that face trains going right, and the directions whose normal is right."""
-    unreported: set[str] = field(default_factory=set)
-    """Automatic signals whose aspect is in no signalling word."""
     gaps: set[Spot] = field(default_factory=set)
     """Joints that are shown, so that one section can be told from the next."""
     tags: dict[Spot, Tag] = field(default_factory=dict)
     scenery: dict[Spot, Row] = field(default_factory=dict)
     """Place names, section names, platforms and buffer stops."""
-    written: set[Spot] = field(default_factory=set)
-    """The cells that tags and scenery take."""
+    written: dict[Spot, Spot] = field(default_factory=dict)
+    """The cells that labels take, each with the spot at which its label begins."""
 
     def runs_east(self, way: Way) -> bool:
         run = self.runs[way]

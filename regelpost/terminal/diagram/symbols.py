@@ -6,7 +6,7 @@
 from collections.abc import Mapping
 from enum import Enum
 
-from regelpost.area.track import Hand, Point, Position
+from regelpost.area.track import Hand, Point, Position, Signal
 from regelpost.area.words import Element
 from regelpost.post.view import (
     DirectionView,
@@ -18,7 +18,7 @@ from regelpost.post.view import (
     SignalView,
     StopPassView,
 )
-from regelpost.terminal.cells import Cell, Row, cells
+from regelpost.terminal.cells import BLANK, Cell, Row, cells
 from regelpost.terminal.diagram.plan import Shape, Tag
 from regelpost.terminal.palette import Ink
 
@@ -83,16 +83,14 @@ def blades(point: PointView, legs: Mapping[Position, Shape], look: Look) -> Cell
     return glyph, ink
 
 
-def signal_head(signal: SignalView | None, *, eastward: bool, lit: bool) -> Cell:
-    """`None` is an automatic signal whose aspect the line does not carry."""
-    if signal is None:
-        return "◃▹"[eastward], Ink.FAINT
-    if not signal.known:
+def signal_head(signal: Signal, view: SignalView, *, eastward: bool, lit: bool) -> Cell:
+    """A triangle that points the way its trains go: hollow at stop, and small if automatic."""
+    if not view.known:
         return "?", Ink.FAINT
-    glyph = ("◁▷", "◀▶")[signal.proceed][eastward]
-    if signal.requested and not lit:
-        return " ", Ink.PLAIN
-    return glyph, Ink.FAINT if signal.stale else Ink.PROCEED if signal.proceed else Ink.STOP
+    if view.requested and not lit:
+        return BLANK
+    glyph = (("◃▹", "◂▸") if signal.automatic else ("◁▷", "◀▶"))[view.proceed][eastward]
+    return glyph, Ink.FAINT if view.stale else Ink.PROCEED if view.proceed else Ink.STOP
 
 
 def buffer_stop(*, eastward: bool) -> Cell:
@@ -103,11 +101,10 @@ def tag_width(tag: Tag) -> int:
     return len(cells(tag.name)) + (tag.element is not Element.SIGNAL)
 
 
-def signal_tag(name: str, signal: SignalView | None) -> Row:
-    if signal is None:
-        return cells(name, Ink.FAINT)
-    sign = "×" if signal.blocked else "?" if signal.stale and signal.known else ""
-    return cells(name + sign, _ink(signal, Ink.PROCEED if signal.proceed else Ink.PLAIN))
+def signal_tag(signal: Signal, view: SignalView) -> Row:
+    sign = "×" if view.blocked else "?" if view.stale and view.known else ""
+    ink = Ink.FAINT if signal.automatic else Ink.PROCEED if view.proceed else Ink.PLAIN
+    return cells(signal.name + sign, _ink(view, ink))
 
 
 def point_tag(point: Point, view: PointView, *, lit: bool) -> Row:
