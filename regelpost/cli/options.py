@@ -1,0 +1,23 @@
+"""What the user asks of a run, as it is written on the command line."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+DEFAULT_BAUD = 9600
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Options:
+    area: str
+    lines: tuple[str, ...]
+    baud: int = DEFAULT_BAUD
+    timetable: str | None = None
+    start: int | None = None
+    until: int | None = None
+    speed: float | None = 1
+    """`None` is as fast as possible."""
+    mode: str = "manual"
+    script: Path | None = None
+    headless: bool = False
+    as_json: bool = False
+    lang: str = "en"

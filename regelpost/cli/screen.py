@@ -1,0 +1,60 @@
+"""The terminal as a child process of the service, since a redraw outlasts an edge's margin."""
+
+import asyncio
+import os
+import sys
+import tempfile
+import termios
+from collections.abc import Iterator
+from contextlib import AsyncExitStack, closing, contextmanager, suppress
+from pathlib import Path
+
+from regelpost.service.control import ControlSocket
+from regelpost.service.logbook import Logbook
+from regelpost.service.service import RunError, Service
+
+_LONGEST_SOCKET_FOLDER = 70
+_TIME_TO_LEAVE = 5.0
+# Leave the alternate screen, show the cursor, wrap lines, paste plainly, and reset the colours.
+_ORDINARY_SCREEN = b"\x1b[?1049l\x1b[?25h\x1b[?7h\x1b[?2004l\x1b[0m"
+
+
+async def run_with_terminal(service: Service, lang: str) -> None:
+    """Whichever of the two ends first ends the other."""
+    modes = termios.tcgetattr(0)
+    async with AsyncExitStack() as stack:
+        try:
+            folder = stack.enter_context(_private_folder())
+            logbook = stack.enter_context(closing(Logbook(folder / "logbook")))
+            path = folder / "control"
+            control = ControlSocket(service, logbook)
+            await stack.enter_async_context(control.serving(path))
+        except OSError as error:
+            raise RunError(f"no control socket can be made: {error}") from error
+        # -P: a file in the user's folder must not stand in for a module.
+        command = [sys.executable, "-P", "-m", f"{__package__}.terminal", str(path), lang]
+        terminal = await asyncio.create_subprocess_exec(*command)
+        left = asyncio.create_task(terminal.wait())
+        left.add_done_callback(lambda _: service.stop())
+        try:
+            await service.run()
+        finally:
+            died = bool(terminal.returncode)
+            await stack.aclose()
+            await asyncio.wait([left], timeout=_TIME_TO_LEAVE)
+            if terminal.returncode is None:
+                terminal.kill()
+            if await left:
+                with suppress(OSError, termios.error):
+                    termios.tcsetattr(0, termios.TCSANOW, modes)
+                    os.write(1, _ORDINARY_SCREEN)
+    if died:
+        raise RunError(f"the terminal ended with status {terminal.returncode}")
+
+
+@contextmanager
+def _private_folder() -> Iterator[Path]:
+    """Only this user can enter it. A socket's path has room for about 100 bytes."""
+    short = len(os.fsencode(tempfile.gettempdir())) <= _LONGEST_SOCKET_FOLDER
+    with tempfile.TemporaryDirectory(prefix="regelpost-", dir=None if short else "/tmp") as folder:
+        yield Path(folder)

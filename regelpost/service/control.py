@@ -1,0 +1,116 @@
+"""The service's end of the control socket.
+
+Each client has a task that waits until its last message has drained and then sends what has
+changed since. A client that stops reading therefore costs one message, and nobody waits for it.
+"""
+
+import asyncio
+import socket
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+
+from regelpost.service.logbook import Logbook
+from regelpost.service.protocol import (
+    LONGEST_REQUEST,
+    REPORTS,
+    REQUESTS,
+    VERSION,
+    Key,
+    Report,
+    Welcome,
+    changes_between,
+)
+from regelpost.service.service import Service
+
+_LOOK_EVERY = 0.025
+_BETWEEN_CHANGES = 0.1
+_BETWEEN_PAGES = 0.02
+_WAITING_KEYS = 64
+_MOST_CLIENTS = 32
+
+
+class ControlSocket:
+    """To the service it is one keyboard, whichever client is typing."""
+
+    ended = typed_ahead = False
+
+    def __init__(self, service: Service, logbook: Logbook) -> None:
+        self._service, self._logbook = service, logbook
+        self._keys: asyncio.Queue[str] = asyncio.Queue(_WAITING_KEYS)
+        self._clients: set[asyncio.Task[None]] = set()
+        service.keyboards.append(self)
+        service.readers.append(logbook)
+
+    def take(self) -> str | None:
+        return None if self._keys.empty() else self._keys.get_nowait()
+
+    @asynccontextmanager
+    async def serving(self, path: Path) -> AsyncIterator[None]:
+        """Raises `OSError` if no socket can be made there."""
+        with socket.socket(socket.AF_UNIX) as listener:
+            listener.bind(str(path))
+            try:
+                # Nobody can connect before it listens, so other users never get a chance.
+                await asyncio.to_thread(path.chmod, 0o600)
+                server = await asyncio.start_unix_server(
+                    self._admit, sock=listener, limit=LONGEST_REQUEST
+                )
+                try:
+                    yield
+                finally:
+                    server.close()
+                    await self._dismiss()
+            finally:
+                await asyncio.to_thread(path.unlink, missing_ok=True)
+
+    def _admit(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        if len(self._clients) >= _MOST_CLIENTS:
+            writer.close()
+            return
+        client = asyncio.create_task(self._serve(reader, writer))
+        self._clients.add(client)
+        client.add_done_callback(self._clients.discard)
+        client.add_done_callback(lambda _: writer.transport.abort())
+
+    async def _dismiss(self) -> None:
+        for client in self._clients:
+            client.cancel()
+        await asyncio.gather(*self._clients, return_exceptions=True)
+
+    async def _serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            showing = tasks.create_task(self._show(writer))
+            # Whatever is not a request, or is too long for one, ends the connection.
+            with suppress(ValueError, OSError):
+                await self._listen(reader, writer)
+            showing.cancel()
+
+    async def _listen(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        while line := await reader.readline():
+            request = REQUESTS.validate_json(line)
+            if isinstance(request, Key):
+                await self._keys.put(request.text)
+                self._service.wake()
+            else:
+                await asyncio.sleep(_BETWEEN_PAGES)
+                await _send(writer, self._logbook.page(request.count, request.before))
+
+    async def _show(self, writer: asyncio.StreamWriter) -> None:
+        with suppress(OSError):
+            shown = self._service.picture()
+            await _send(writer, Welcome(VERSION, self._service.area.source, shown))
+            self._service.start_clock()
+            while True:
+                await asyncio.sleep(_LOOK_EVERY)
+                if (picture := self._service.picture()) is not shown:
+                    changes, shown = changes_between(shown, picture), picture
+                    await _send(writer, changes)
+                    await asyncio.sleep(_BETWEEN_CHANGES - _LOOK_EVERY)
+
+
+async def _send(writer: asyncio.StreamWriter, report: Report) -> None:
+    if writer.is_closing():
+        raise ConnectionResetError
+    writer.write(REPORTS.dump_json(report) + b"\n")
+    await writer.drain()

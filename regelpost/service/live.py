@@ -1,0 +1,91 @@
+"""A run on real lines, where the clock cannot wait and an edge has 22 ms to be on time."""
+
+import asyncio
+from collections import deque
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+from regelpost.post.events import Kind
+from regelpost.quicktrol import timing
+from regelpost.service.clock import Clock
+from regelpost.service.engine import Engine
+from regelpost.service.script import Cue
+from regelpost.service.serial_link import Change, Port, SerialLink
+from regelpost.service.service import Service
+
+# A byte bears no time of its own. Only by looking often do we know that it has just come.
+_HEARTBEAT = 20
+_STALL = timing.STEP // 2
+_KEYS_AT_ONCE = 1
+
+
+class LiveService(Service):
+    def __init__(
+        self,
+        engine: Engine,
+        ports: Mapping[str, Port],
+        clock: Clock,
+        script: Iterable[Cue] = (),
+        until: int | None = None,
+    ) -> None:
+        super().__init__(engine, clock, script, until)
+        self._links = {
+            name: SerialLink(port, partial(self._hear, name)) for name, port in ports.items()
+        }
+        self._heard: deque[tuple[str, str | Change]] = deque()
+        self._stalled_until = 0
+
+    async def run(self) -> None:
+        self.start_clock()
+        keepers = [asyncio.create_task(link.keep_open()) for link in self._links.values()]
+        try:
+            while not self._stopping:
+                self._work_lines()
+                self._follow_script()
+                self._attend_keyboards(_KEYS_AT_ONCE)
+                if self._engine.now >= self._until:
+                    self.stop()
+                await self._write_and_wait()
+        finally:
+            await self._come_to_rest()
+            for keeper in keepers:
+                keeper.cancel()
+            await asyncio.wait(keepers)
+
+    async def _come_to_rest(self) -> None:
+        self._engine.close(self._clock.now())
+        while not all(line.at_rest for line in self._engine.lines.values()):
+            await self._write_and_wait()
+            self._work_lines()
+        self._write()
+
+    def _hear(self, name: str, heard: str | Change) -> None:
+        self._heard.append((name, heard))
+        self.wake()
+
+    def _work_lines(self) -> None:
+        engine, now = self._engine, self._clock.now()
+        if now - engine.now > _STALL:
+            # What came meanwhile may reach us only at the loop's next turn.
+            self._stalled_until = now + _HEARTBEAT // 2
+        self._take(engine.run_until(now))
+        while self._heard:
+            name, heard = self._heard.popleft()
+            if isinstance(heard, str):
+                self._take(engine.receive(now, name, heard, punctual=now > self._stalled_until))
+            elif heard is Change.OPENED:
+                self._take(engine.connect(now, name))
+            else:
+                self._take(engine.disconnect(now, name))
+
+    async def _write_and_wait(self) -> None:
+        self._write()
+        due = min(self._engine.now + _HEARTBEAT, self._engine.next_deadline or timing.NEVER)
+        await self._sleep(self._clock.seconds_until(due))
+
+    def _write(self) -> None:
+        for name, data in self._engine.take_written():
+            self._links[name].write(data)
+
+    def _pace(self, paused: bool, speed: float | None) -> None:
+        self._say(Kind.CLOCK_FIXED)

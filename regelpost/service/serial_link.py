@@ -1,0 +1,176 @@
+"""The serial link to one line's interface. No other module knows pyserial or pyserial-asyncio."""
+
+import asyncio
+import errno
+import os
+import socket
+import termios
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from enum import Enum, auto
+from typing import cast
+from urllib.parse import urlsplit
+
+import serial
+import serial_asyncio
+
+from regelpost.area.problems import InputError, Problem
+
+_SOCKET = "socket://"
+# By then the outstations have given up on a command that was cut short.
+_REOPEN_AFTER = 2.0
+# A connection can die without a word. An interface that is merely silent keeps its port so long.
+_DEAD_AFTER = 15.0
+_LAST_BYTES = 0.5
+
+_FIXES = {
+    errno.ENOENT: f"give a serial device, {_SOCKET}HOST:PORT or sim",
+    errno.EACCES: "join the group that owns the device, often dialout",
+    errno.ECONNREFUSED: "check the port number, and that the interface or yardsim serve is running",
+}
+
+
+class Change(Enum):
+    OPENED = auto()
+    CLOSED = auto()
+
+
+class Port:
+    """An open device or socket, in the shape that pyserial-asyncio drives.
+
+    Given pyserial's own object, that library would block the loop: it drains on closing, sleeps
+    after closing a socket, and spins on a full buffer.
+    """
+
+    def __init__(self, url: str, baud: int) -> None:
+        """Blocks. Raises `InputError`."""
+        self.url, self.baud = url, baud
+        _check_url(url)
+        try:
+            self._serial = serial.serial_for_url(url, baudrate=baud, exclusive=True)
+        except (OSError, ValueError, termios.error) as error:
+            raise InputError(_problem(url, error)) from error
+        if url.lower().startswith(_SOCKET):
+            # Nagle's algorithm would hold an edge back until the poll before it is acknowledged.
+            with socket.socket(fileno=os.dup(self.fileno())) as same:
+                same.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    def fileno(self) -> int:
+        return self._serial.fileno()
+
+    def read(self, size: int) -> bytes:
+        try:
+            data = os.read(self.fileno(), size)
+        except BlockingIOError:
+            return b""
+        except OSError as error:
+            raise serial.SerialException(error) from error
+        if not data:
+            raise serial.SerialException("the other end has gone")
+        return data
+
+    def write(self, data: bytes) -> int:
+        # A level that cannot go now is worthless later, and reading notices a port that has gone.
+        with suppress(OSError):
+            os.write(self.fileno(), data)
+        return len(data)
+
+    def flush(self) -> None:
+        """Left to `release`."""
+
+    def close(self) -> None:
+        """Left to `release`."""
+
+    def release(self) -> None:
+        """Blocks."""
+        with suppress(OSError):
+            self._serial.close()
+
+
+class SerialLink:
+    """Tells `heard` of the bytes that come in, and of the port opening and closing."""
+
+    def __init__(self, port: Port, heard: Callable[[str | Change], None]) -> None:
+        self._port, self._heard = port, heard
+        self._transport: asyncio.Transport | None = None
+
+    def write(self, data: str) -> None:
+        if self._transport:
+            self._transport.write(data.encode())
+
+    async def keep_open(self) -> None:
+        """Until it is cancelled. What has been written by then still goes out."""
+        while True:
+            try:
+                await self._carry()
+            finally:
+                await asyncio.to_thread(self._port.release)
+            self._port = await self._reopen()
+
+    async def _carry(self) -> None:
+        listener = _Listener(self._heard)
+        loop = asyncio.get_running_loop()
+        opened, _ = await serial_asyncio.connection_for_serial(loop, lambda: listener, self._port)
+        self._transport = transport = cast(asyncio.Transport, opened)
+        self._heard(Change.OPENED)
+        try:
+            while (patience := listener.heard_at + _DEAD_AFTER - time.monotonic()) > 0:
+                if await listener.lost_within(patience):
+                    break
+        finally:
+            self._transport = None
+            self._heard(Change.CLOSED)
+            transport.close()
+            if not await listener.lost_within(_LAST_BYTES):
+                transport.abort()
+                await listener.lost_within(_LAST_BYTES)
+
+    async def _reopen(self) -> Port:
+        while True:
+            await asyncio.sleep(_REOPEN_AFTER)
+            with suppress(InputError):
+                return await asyncio.to_thread(Port, self._port.url, self._port.baud)
+
+
+class _Listener(asyncio.Protocol):
+    def __init__(self, heard: Callable[[str], None]) -> None:
+        self.heard_at = time.monotonic()
+        self._heard = heard
+        self._lost = asyncio.Event()
+
+    def data_received(self, data: bytes) -> None:
+        self.heard_at = time.monotonic()
+        self._heard(data.decode("latin-1"))
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._lost.set()
+
+    async def lost_within(self, seconds: float) -> bool:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                await self._lost.wait()
+        return self._lost.is_set()
+
+
+def _check_url(url: str) -> None:
+    if "://" not in url:
+        return
+    with suppress(ValueError):
+        parts = urlsplit(url)
+        if url.lower().startswith(_SOCKET) and parts.hostname and parts.port and not parts.query:
+            return
+    raise InputError(Problem(url, "", "is not the address of a line", _FIXES[errno.ENOENT]))
+
+
+def _problem(url: str, error: BaseException) -> Problem:
+    """pyserial wraps the system's error in a text of its own."""
+    cause = error.__context__ or error
+    if isinstance(cause, termios.error):
+        return Problem(url, "", "is not a serial device", _FIXES[errno.ENOENT])
+    if isinstance(cause, BlockingIOError):
+        return Problem(url, "", "is in use by another program", "stop the post that runs on it")
+    if isinstance(cause, OSError):
+        reason = (cause.strerror or str(cause)).lower()
+        return Problem(url, "", f"cannot be opened: {reason}", _FIXES.get(cause.errno or 0, ""))
+    return Problem(url, "", f"cannot be opened: {cause}")

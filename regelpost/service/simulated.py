@@ -1,0 +1,154 @@
+"""A run against a field in this process, at any speed.
+
+The engine works on its virtual clock, so the speed changes only when things are shown, never
+what happens. It runs in short slices, between which the event loop serves everyone else.
+"""
+
+import time
+from collections.abc import Iterable
+
+from regelpost.area.times import DAY, HOUR, MINUTE, SECOND, format_time
+from regelpost.post.events import Event, Kind, Zone
+from regelpost.quicktrol.timing import NEVER
+from regelpost.service.clock import Clock, format_speed
+from regelpost.service.engine import Engine
+from regelpost.service.field import Field
+from regelpost.service.script import Cue
+from regelpost.service.service import RunError, Service
+
+_SLICE = 0.02
+_SHORTEST_SLEEP = 0.005
+_KEYS_AT_ONCE = 1000
+# For the reports of the last train, and for the outcome of a script's last command.
+_LAST_REPORTS = 5 * MINUTE
+_LAST_COMMAND = 30 * SECOND
+_STANDSTILL = 6 * HOUR
+
+
+class SimulatedService(Service):
+    """With `hurry` the opening interrogation takes no real time.
+
+    A run that is `watched` waits for `start_clock`, and stays open at its end.
+    """
+
+    def __init__(
+        self,
+        engine: Engine,
+        field: Field,
+        clock: Clock,
+        script: Iterable[Cue] = (),
+        until: int | None = None,
+        *,
+        hurry: bool = False,
+        watched: bool = False,
+    ) -> None:
+        super().__init__(engine, clock, script, until)
+        self._field, self._watched = field, watched
+        booked = [working.time for working in field.timetable if working.time >= engine.now]
+        self._hurry_until = min([*booked, self._next_appointment]) if hurry else engine.now
+        self._script_over = self._script[-1].time + _LAST_COMMAND if self._script else engine.now
+        self._last_move = max([*booked, self._script_over])
+        self._last_running: int | None = None
+        self._repaced = False
+
+    async def run(self) -> None:
+        if not self._watched:
+            self.start_clock()
+        while not self._stopping:
+            if any(reader.behind for reader in self.readers):
+                await self._sleep(_SHORTEST_SLEEP)
+                self._clock.set(self._engine.now)
+            else:
+                await self._sleep(self._step())
+
+    def _step(self) -> float:
+        """Do what is due. Returns how many seconds there are to spare."""
+        caught_up = self._run_slice()
+        if not caught_up:
+            self._clock.set(self._engine.now)
+        self._attend_keyboards(_KEYS_AT_ONCE)
+        self._check_prospects()
+        if not caught_up:
+            return 0
+        due = min(self._engine.next_deadline or NEVER, self._next_stop())
+        return max(self._clock.seconds_until(due), _SHORTEST_SLEEP)
+
+    def _run_slice(self) -> bool:
+        """Returns whether the engine has reached the clock's time."""
+        engine, clock = self._engine, self._clock
+        if self._opening and engine.now < self._hurry_until and not clock.paused:
+            target, boundless = self._hurry_until, True
+        else:
+            boundless = clock.running and clock.speed is None
+            target = NEVER if boundless else clock.now()
+        give_way, self._repaced = time.monotonic() + _SLICE, False
+        while engine.now < target:
+            opening = self._opening
+            self._run_to(min(target, self._next_stop()))
+            if opening and not self._opening:
+                return False
+            if self._stopping or self._repaced or time.monotonic() > give_way:
+                return False
+        return not boundless
+
+    def _next_stop(self) -> int:
+        """Decisions are taken at times that do not depend on the speed."""
+        stop = min((self._engine.now // SECOND + 1) * SECOND, self._next_appointment)
+        return min(stop, self._engine.next_deadline or NEVER) if self._opening else stop
+
+    def _run_to(self, now: int) -> None:
+        self._take(self._engine.run_until(now))
+        self._follow_script()
+        if now >= self._until:
+            self._until = NEVER
+            if self._watched:
+                self._pace(True, self._clock.speed)
+            else:
+                self.stop()
+        elif now % SECOND == 0:
+            self._check_trains(now)
+
+    def _check_trains(self, now: int) -> None:
+        if not self._field.finished:
+            self._finished, self._last_running = False, now
+        elif self._last_running is not None and not self._finished and now >= self._script_over:
+            self._finished = (
+                not self._engine.post.following or now > self._last_running + _LAST_REPORTS
+            )
+            if self._finished and not self._watched:
+                self.stop()
+            elif self._finished and self._clock.speed is None:
+                self._pace(False, 1)
+
+    def _check_prospects(self) -> None:
+        """End a run that nobody can move on, where waiting would only look like a hang."""
+        if self._stopping or not all(keyboard.ended for keyboard in self.keyboards):
+            return
+        now = self._engine.now
+        if self._clock.paused:
+            at = format_time(now % DAY)
+            raise RunError(f"the clock is paused at {at}, and no input is left to resume it")
+        if self._clock.speed is None and self._until == NEVER:
+            if now < self._last_move + _STANDSTILL:
+                return
+            if not self._field.finished:
+                raise RunError(
+                    f"no train has moved for {_STANDSTILL // HOUR} hours, and no command is left; "
+                    "set their routes, or give --mode auto or --until"
+                )
+            self.stop()
+
+    def _note(self, event: Event) -> None:
+        if event.zone is Zone.MOVEMENTS:
+            self._last_move = max(self._last_move, event.time)
+        super()._note(event)
+
+    def _pace(self, paused: bool, speed: float | None) -> None:
+        self._repaced = True
+        self.wake()
+        if paused:
+            self._clock.pause(self._engine.now)
+            self._say(Kind.CLOCK_PAUSED)
+        else:
+            self._clock.run(self._engine.now, speed)
+            self._say(Kind.CLOCK_RUNNING, format_speed(speed))

@@ -1,0 +1,83 @@
+"""Events on standard output, as text or JSON. A thread writes, so no reader can stall the line."""
+
+import json
+import os
+import select
+import threading
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from queue import SimpleQueue
+
+from regelpost.area.times import DAY, format_time
+from regelpost.post.catalogue import Catalogue
+from regelpost.post.events import Event, Zone
+from regelpost.service.protocol import Entry
+
+_MARKS = {Zone.ALARMS: "!", Zone.MOVEMENTS: ">", Zone.REPLIES: " ", Zone.BUFFER: "~"}
+_BEHIND = 1000
+MOST_WAITING = 50_000
+
+
+def as_text(catalogue: Catalogue, event: Event) -> str:
+    clock, number = format_time(event.time % DAY), event.number or ""
+    return f"{clock} {number:>3} {_MARKS[event.zone]} {catalogue.text(event)}"
+
+
+def as_json(catalogue: Catalogue, origin: datetime, event: Event) -> str:
+    time = (origin + timedelta(milliseconds=event.time)).isoformat(timespec="milliseconds")
+    head = {"time": time, "kind": event.kind, "zone": event.zone}
+    return json.dumps({**head, **event.fields(), "text": catalogue.text(event)})
+
+
+class EventOutput:
+    """A simulation waits while it is `behind`. A real line cannot, and so events may be `lost`."""
+
+    def __init__(
+        self, descriptor: int, encoding: str, word: Callable[[Event], str], gone: Callable[[], None]
+    ) -> None:
+        """`gone` is called for each event that comes after writing has failed."""
+        self.lost = 0
+        self.error: OSError | None = None
+        self._descriptor, self._encoding, self._word, self._gone = descriptor, encoding, word, gone
+        self._lines: SimpleQueue[str | None] = SimpleQueue()
+        self._thread = threading.Thread(target=self._print, daemon=True)
+        self._thread.start()
+
+    @property
+    def behind(self) -> bool:
+        return self._lines.qsize() > _BEHIND and not self.error
+
+    def write(self, entry: Entry) -> None:
+        if not isinstance(entry, Event):
+            return
+        if self.error:
+            self._gone()
+        elif self._lines.qsize() < MOST_WAITING:
+            self._lines.put(self._word(entry))
+        else:
+            self.lost += 1
+
+    def close(self, timeout: float | None = None) -> None:
+        """Blocks until all has been written."""
+        self._lines.put(None)
+        self._thread.join(timeout)
+
+    def _print(self) -> None:
+        more = True
+        try:
+            while more:
+                batch = [self._lines.get()]
+                # One write for all that waits, since each costs a turn at the interpreter's lock.
+                batch += [self._lines.get() for _ in range(min(self._lines.qsize(), _BEHIND))]
+                more = None not in batch
+                text = "".join(f"{line}\n" for line in batch if line is not None)
+                self._write(text.encode(self._encoding, "backslashreplace"))
+        except OSError as error:
+            self.error = error
+
+    def _write(self, data: bytes) -> None:
+        while data:
+            try:
+                data = data[os.write(self._descriptor, data) :]
+            except BlockingIOError:
+                select.select([], [self._descriptor], [])
