@@ -62,13 +62,16 @@ class Train:
         """Position and speed at an earlier time, if it has run one way since and not long ago."""
         return next((m.at(time) for m in reversed(self.motions) if m.start <= time), None)
 
+    def forget_path(self) -> None:
+        self.motions = deque([self.motions[-1]], maxlen=_MOTIONS_REMEMBERED)
+
     def turn_round(self, now: int) -> None:
         head = self.length - self.at(now)[0]
         self.stretches = deque(
             Stretch(way.reversed(), -end, -begin) for way, begin, end in reversed(self.stretches)
         )
-        self.motions.clear()
         self.motions.append(Motion(now, head, 0.0))
+        self.forget_path()
         self.leaving = head > self.front.end
 
     def extent(self, way: Way, now: int) -> tuple[float, float, bool]:

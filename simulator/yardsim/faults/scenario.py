@@ -159,11 +159,22 @@ class _Reader:
             place.fault(f"does not say which {kind.aim} it strikes", 'add target = "..."')
             return None
         name = train_number(entry.target) if kind.aim is Aim.TRAIN else entry.target
+        if kind.aim is Aim.TRAIN and name in known:
+            return name if self._comes(kind, self._workings[name], place / "target") else None
         if name not in known:
             fix = suggestion(name, known) or "regelpost check lists the area's names"
             (place / "target").fault(f"there is no {kind.aim} {quoted(name)}", fix)
             return None
         return name
+
+    def _comes(self, kind: FaultKind, working: Working, place: Place) -> bool:
+        if kind in _BEFORE_ENTRY and any(
+            w.becomes == working.number for w in self._workings.values()
+        ):
+            cause = f"train {working.number} does not enter, for another becomes it"
+            place.fault(cause, "aim at that train instead")
+            return False
+        return not self._is_past(working.time, place)
 
 
 def _has_its_keys(kind: FaultKind, entry: _FaultEntry, place: Place) -> bool:

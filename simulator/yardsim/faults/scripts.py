@@ -94,6 +94,8 @@ def _slow(yard: Yard, fault: Fault) -> Script:
 
 def _heedless(yard: Yard, fault: Fault) -> Script:
     train = yield from _entered(yard, fault.target)
+    if train.heedless:
+        return
     train.heedless = True
     train.bell.ring()
     try:

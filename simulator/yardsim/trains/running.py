@@ -180,4 +180,5 @@ class Run:
         self._timer.cancel()
         for stretch in self.train.stretches:
             self._vacate(stretch)
+        self.train.forget_path()
         self.railway.roster.gone(self.train)

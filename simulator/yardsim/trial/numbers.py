@@ -46,6 +46,8 @@ class Swap:
 @dataclass(slots=True)
 class Numbers:
     swaps: list[Swap] = field(default_factory=list)
+    phantoms: list[Event] = field(default_factory=list)
+    """The movements that the post reported and no train made."""
     own: list[Life] = field(default_factory=list)
     """The trains that left under their own number."""
     not_own: dict[Life, str | None] = field(default_factory=dict)
@@ -58,6 +60,9 @@ def judge_numbers(truth: Truth, said: Testimony, *, attended: bool) -> Numbers:
     left_as: dict[Life, str] = {}
     for event, life in _sightings(truth, said):
         number = event.train or ""
+        if life is None:
+            result.phantoms.append(event)
+            continue
         if event.kind is Kind.TRAIN_LEFT:
             left_as[life] = number
         mistaken = number not in life.numbers and not number.startswith(PROVISIONAL)
@@ -80,8 +85,8 @@ def judge_numbers(truth: Truth, said: Testimony, *, attended: bool) -> Numbers:
     return result
 
 
-def _sightings(truth: Truth, said: Testimony) -> Iterator[tuple[Event, Life]]:
-    """Each claim with the train that it is about. A claim about no train at all is skipped."""
+def _sightings(truth: Truth, said: Testimony) -> Iterator[tuple[Event, Life | None]]:
+    """Each claim with the train that it is about, if there is one."""
     for kind, places in (
         (Kind.TRAIN_PASSED_SIGNAL, truth.passings),
         (Kind.TRAIN_LEFT, truth.exits),
@@ -91,7 +96,7 @@ def _sightings(truth: Truth, said: Testimony) -> Iterator[tuple[Event, Life]]:
             series = places[event.signal or event.detail or ""]
             if passing := _meant(truth, event, series, accounted):
                 accounted.add(passing)
-                yield event, passing.life
+            yield event, passing.life if passing else None
 
 
 def _meant(

@@ -19,6 +19,7 @@ class Rule(StrEnum):
     SAFETY = "safety violation"
     FALSE_ALARM = "false alarm"
     SWAP = "number swapped"
+    PHANTOM = "no train made this movement"
     OWN_NUMBER = "not under its own number"
     UNREPORTED = "fault not reported"
     AGREEMENT = "post disagrees with field"
@@ -68,6 +69,7 @@ class Counts:
     numbers_lost: int = 0
     swapped_with_alarm: int = 0
     swapped_without_alarm: int = 0
+    phantom_movements: int = 0
     alarms: int = 0
     false_alarms: int = 0
     dispatcher_answers: int = 0

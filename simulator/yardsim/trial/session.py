@@ -147,7 +147,7 @@ class Trial:
     def _judge(self) -> Score:
         healthy = not self._terms.faults_per_hour and not self.injector.strikes
         verdict = Verdict(self._score, self._truth, self._said, healthy=healthy)
-        verdict.on_numbers(attended=self._terms.dispatcher)
+        verdict.on_numbers(self._wording, attended=self._terms.dispatcher)
         verdict.on_alarms(self._wording)
         verdict.on_faults()
         verdict.on_safety(self.yard.monitor.violations)

@@ -15,17 +15,17 @@ def in_words(score: Score) -> Iterator[str]:
         f" ({counts.left_under_own_number / counts.trains_left:.2%})" if counts.trains_left else ""
     )
     own = f"{counts.left_under_own_number} of {counts.trains_left}"
-    untrue = ", ".join(f"{n} {kind}" for kind, n in score.false_alarms.most_common())
     rows = {
         "Trains run": counts.trains_run,
         "Left under their own number": own + share,
         "Numbers lost": counts.numbers_lost,
         "Swapped with an alarm": counts.swapped_with_alarm,
         "Swapped without an alarm": counts.swapped_without_alarm,
+        "Movements that no train made": counts.phantom_movements,
         "Faults injected": faults.injected,
         "Reported, of those due a report": f"{faults.due_reported} of {faults.due}",
         "Alarms": counts.alarms,
-        "False alarms": f"{counts.false_alarms} ({untrue})" if untrue else 0,
+        "False alarms": counts.false_alarms,
         "Answers from the dispatcher": counts.dispatcher_answers,
         "Dangers injected": counts.injected_dangers,
         "Other safety violations": counts.safety_violations,
@@ -34,6 +34,9 @@ def in_words(score: Score) -> Iterator[str]:
         "Disagreements at the end": counts.disagreements,
     }
     yield from (f"{name:32}{value}" for name, value in rows.items())
+    if score.false_alarms:
+        yield from ("", "False alarms")
+        yield from (f"  {kind:30}{n}" for kind, n in score.false_alarms.most_common())
     if score.faults:
         yield ""
         yield _row("Fault", "injected", "due", "reported", "any reported", "median s", "longest s")

@@ -165,7 +165,6 @@ class Truth:
             self.by_number[number] = life
         elif what in (What.LEAVES, What.WITHDRAWN):
             life.gone = time
-            train.motions.clear()
             if what is What.LEAVES:
                 life.left_for = subject
                 self.exits[subject].items.append(Passing(time, life))

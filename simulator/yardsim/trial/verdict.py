@@ -19,7 +19,7 @@ class Verdict:
         self._score, self._truth, self._said, self._healthy = score, truth, said, healthy
         self._counts = score.counts
 
-    def on_numbers(self, *, attended: bool) -> None:
+    def on_numbers(self, wording: Callable[[Event], str], *, attended: bool) -> None:
         counts, numbers = self._counts, judge_numbers(self._truth, self._said, attended=attended)
         counts.trains_run = len(self._truth.lives)
         counts.left_under_own_number = len(numbers.own)
@@ -28,6 +28,9 @@ class Verdict:
             counts.numbers_lost += label is None or label.startswith(PROVISIONAL)
             text = f"train {life.numbers[-1]} left {f'as {label}' if label else 'unnoticed'}"
             self._note(life.gone, Rule.OWN_NUMBER, text, self._healthy)
+        counts.phantom_movements = len(numbers.phantoms)
+        for event in numbers.phantoms:
+            self._note(event.time, Rule.PHANTOM, wording(event), self._healthy)
         for swap in numbers.swaps:
             counts.swapped_with_alarm += swap.alarmed
             counts.swapped_without_alarm += not swap.alarmed
