@@ -172,3 +172,14 @@ def test_no_string_of_commands_endangers_a_train(seed):
         box.set(route)
     assert len(box.told("passes signal")) > 50
     assert set(box.dangers) <= {Danger.SIGNAL_DROPPED_TOO_LATE}
+
+
+def test_a_single_line_can_be_turned_once_its_train_stands_in_the_terminus():
+    box = Box("10:00:00: 1,1,1100", name="veenhoek")
+    box.set("1121", "2199")
+    box.until("runs into section 06")
+    box.command("direction 6 reverse")
+    assert not box.shows("direction 6 reverse")
+    box.until("stops in section 07")
+    box.set("3224", "2422", "2200")
+    box.until("leaves for Oudewaard")

@@ -149,19 +149,20 @@ class Locking:
             self._ground.journal.note(What.RELEASED, setting.route.name)
 
     def _needs(self, setting: Setting, element: Element, name: str) -> bool:
-        track, route = self._ground.track, setting.route
-        held = {way.section for way in setting.held}
-        if element is Element.DIRECTION:
-            return bool(held)
-        own = (
-            track.points[name].sections
-            if element is Element.POINT
-            else (track.locks[name].section,)
-        )
+        route, held = setting.route, {way.section for way in setting.held}
+        own = self._sections_of(element, name)
         if not set(own).isdisjoint(route.sections):
             return not held.isdisjoint(own)
+        if element is Element.DIRECTION or len(route.ways) == 1:
+            return bool(held)
         # It guards the route's flank, until the train is in the last section only.
-        return bool(held) and (len(route.ways) == 1 or held != {route.sections[-1]})
+        return not held <= {route.sections[-1]}
+
+    def _sections_of(self, element: Element, name: str) -> tuple[str, ...]:
+        track = self._ground.track
+        if element is Element.LOCK:
+            return (track.locks[name].section,)
+        return (track.points if element is Element.POINT else track.directions)[name].sections
 
 
 def _elements(route: Route) -> list[tuple[Element, str]]:
