@@ -9,12 +9,11 @@ from regelpost.area.timetable import parse_working, train_number
 from regelpost.area.track import Way
 from regelpost.area.words import Element
 from regelpost.area.working import is_train_number
-from regelpost.post.events import Kind, Reason
+from regelpost.post.events import STRAY_ALARMS, Kind, Reason
 from regelpost.post.messages import Announced
 from regelpost.post.names import Index, Names, Refusal
 from regelpost.post.parts import Parts
 from regelpost.post.state import Train
-from regelpost.post.tracking import STRAY_ALARMS
 
 _LISTED_AHEAD = 5
 

@@ -1,18 +1,17 @@
 """Settling what the reports left open, once it is certain that no more are on their way."""
 
-from regelpost.area.track import Way
 from regelpost.area.words import Element
 from regelpost.post.books import Books
-from regelpost.post.events import Kind
+from regelpost.post.events import SECTION_ALARMS, Kind
 from regelpost.post.holds import Holds
 from regelpost.post.lines import Lines
 from regelpost.post.movements import Movements
-from regelpost.post.paths import Authority, Paths
 from regelpost.post.progress import Progress
 from regelpost.post.roster import Roster
+from regelpost.post.search import Search
 from regelpost.post.state import Phase, Step, Train
 from regelpost.post.timers import Check, Timer
-from regelpost.post.tracking import SECTION_ALARMS, SETTLING, STRAY_ALARMS, Claim, Tracking
+from regelpost.post.tracking import SETTLING, Tracking
 
 _RECHECK = 20_000
 # Long enough for an interrogation to put right a telegram that went wrong.
@@ -26,21 +25,21 @@ class Doubts:
         books: Books,
         lines: Lines,
         holds: Holds,
-        paths: Paths,
         roster: Roster,
         progress: Progress,
         movements: Movements,
         tracking: Tracking,
+        search: Search,
     ) -> None:
         self._books = books
         self._state = books.state
         self._lines = lines
         self._holds = holds
-        self._paths = paths
         self._roster = roster
         self._progress = progress
         self._movements = movements
         self._tracking = tracking
+        self._search = search
 
     def check_skip(self, timer: Timer) -> None:
         """A skipped section has not reported the train after all."""
@@ -65,7 +64,7 @@ class Doubts:
         showing = [i for i, s in enumerate(train.body) if s.way.section in self._state.occupied]
         if not showing or showing[-1] == len(train.body) - 1:
             return
-        if self._out_of_sight(train):
+        if self._search.out_of_sight(train):
             self._books.set_timer(Check.HEAD, train.serial, _RECHECK)
             return
         head = train.body[-1]
@@ -79,14 +78,14 @@ class Doubts:
     def check_missing(self, timer: Timer) -> None:
         """No section under the train shows occupied."""
         books, train = self._books, self._state.trains[timer.name]
-        if not self._tracking.unseen(train) or self._find(train):
+        if not self._tracking.unseen(train) or self._search.find(train):
             return
         books.set_timer(Check.MISSING, train.serial, _RECHECK)
-        if self._out_of_sight(train) or train.missing_since is None:
+        if self._search.out_of_sight(train) or train.missing_since is None:
             return
         section = train.body[-1].way.section
         alarm = self._state.alarms.get((Kind.TRAIN_NOT_DETECTED, train.serial))
-        rest = self._way_out(train)
+        rest = self._search.way_out(train)
         if rest is not None and (train.touched_edge or alarm):
             self._movements.leave(train, rest)
         elif alarm is None:
@@ -110,11 +109,11 @@ class Doubts:
         if self._books.field.doubt(Element.SECTION, section):
             self._books.set_timer(Check.STRAY, section, _RECHECK)
             return
-        trains = self._state.trains.values()
-        claims = self._tracking.claims(section, filter(self._tracking.unseen, trains))
-        if claims and claims[0].authority is not Authority.NONE:
-            self._tracking.take(claims[0])
-        elif not self._arrived_unseen(section) and not self._entered_unseen(section):
+        for train in list(filter(self._tracking.unseen, self._state.trains.values())):
+            self._search.find(train)
+        if not self._tracking.is_stray(section):
+            return
+        if not self._arrived_unseen(section) and not self._entered_unseen(section):
             self._tracking.report_stray(section)
 
     def check_due(self, timer: Timer) -> None:
@@ -127,61 +126,6 @@ class Doubts:
 
     def check_settled(self, timer: Timer) -> None:
         self._books.end(SECTION_ALARMS, timer.name, Kind.SECTION_CLEARED, section=timer.name)
-
-    def recover(self) -> None:
-        """Reports were interrupted. Trains have gone on, but only over the routes set for them."""
-        for train in list(self._state.trains.values()):
-            if train.serial not in self._state.trains:
-                continue
-            path = self._paths.authorised(train)
-            passed = self._passed_blind(train, path)
-            if passed is not None and not self._find(train, passed):
-                if (rest := self._way_out(train)) is not None and not self._out_of_sight(train):
-                    self._movements.leave(train, rest)
-                    continue
-                self._tracking.take(Claim(train, tuple(path[: passed + 1]), Authority.GIVEN))
-            if train.serial in self._state.trains and self._tracking.unseen(train):
-                self._books.set_timer(Check.MISSING, train.serial, 0)
-
-    def _passed_blind(self, train: Train, path: list[Way]) -> int | None:
-        """Where on its path the last route begins whose signal went to stop during the break."""
-        passed = None
-        for index, way in enumerate([train.body[-1].way, *path][:-1]):
-            signal = self._paths.worked_signal(way)
-            hold = self._holds.at_signal(signal.name) if signal else None
-            if hold and hold.phase is Phase.DROPPED and hold.blind:
-                passed = index
-        return passed
-
-    def _find(self, train: Train, beyond: int | None = None) -> bool:
-        """Move a train to the first occupancy on its routes that no other explains."""
-        path = self._paths.authorised(train)
-        strays = [i for i, way in enumerate(path) if self._tracking.is_stray(way.section)]
-        strays = [i for i in strays if i >= (beyond or 0)]
-        if not strays:
-            return False
-        first = last = strays[0]
-        while last + 1 in strays:
-            last += 1
-        for way in path[first : last + 1]:
-            self._books.end(STRAY_ALARMS, way.section)
-        behind = len(train.body) + first
-        self._movements.advance(train, path[: last + 1])
-        self._movements.cut_tail(train, behind)
-        return True
-
-    def _way_out(self, train: Train) -> list[Way] | None:
-        """The ways to the edge, if every signal on them shows that the train has passed."""
-        path = self._paths.authorised(train)
-        ways = [train.body[-1].way, *path]
-        signals = filter(None, map(self._paths.worked_signal, ways))
-        if ways[-1].end not in self._books.track.edges:
-            return None
-        return None if any(self._books.field.proceed(s.name) for s in signals) else path
-
-    def _out_of_sight(self, train: Train) -> bool:
-        ways = [*(step.way for step in train.body), *self._paths.authorised(train)]
-        return any(self._books.field.doubt(Element.SECTION, way.section) for way in ways)
 
     def _never_was(self, train: Train) -> bool:
         """A false occupancy at an entry looks like an arrival, until it ends."""
@@ -201,7 +145,7 @@ class Doubts:
         behind = [i for i in showing if i < skipped]
         if not behind or showing[len(behind) :] != [len(train.body) - 1]:
             return None
-        if self._out_of_sight(train):
+        if self._search.out_of_sight(train):
             return None
         gap = train.body[behind[-1] + 1 : -1]
         metres = sum(self._books.track.sections[step.way.section].length for step in gap)
@@ -243,5 +187,5 @@ class Doubts:
             return False
         train = self._movements.arrive(self._roster.first_way(working), working)
         self._books.say(Kind.SECTION_MISSED_TRAIN, train=train.number, section=berth)
-        self._find(train)
+        self._search.find(train)
         return True

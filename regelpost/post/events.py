@@ -82,6 +82,8 @@ class Kind(StrEnum):
     ARRIVAL_WITHDRAWN = "arrival-withdrawn", 2
     TRAIN_EARLY = "train-early", 1, True
     TRAIN_UNANNOUNCED = "train-unannounced", 1, True
+    TRAIN_OUT_OF_TURN = "train-out-of-turn", 1, True
+    TRAIN_PASSED_OVER = "train-passed-over", 1
     TRAIN_PRESUMED = "train-presumed", 1, True
     TRAIN_OVERDUE = "train-overdue", 1, True
     TRAIN_OFF_ITINERARY = "train-off-itinerary", 1, True
@@ -118,6 +120,10 @@ class Kind(StrEnum):
     BAD_SPEED = "bad-speed", 3
 
 
+STRAY_ALARMS = (Kind.UNEXPLAINED_OCCUPANCY, Kind.SECTION_STAYS_OCCUPIED)
+SECTION_ALARMS = (*STRAY_ALARMS, Kind.SECTION_FLICKERS)
+
+
 class Reason(StrEnum):
     """Why something is refused or amiss. It names a `subject`, and may name one `other`."""
 
@@ -147,6 +153,7 @@ class Reason(StrEnum):
     GARBLED = "garbled"
     UNKNOWN_ADDRESS = "unknown-address"
     IMPOSSIBLE = "impossible"
+    IMPLAUSIBLE = "implausible"
     NO_COMMAND = "no-command"
     USAGE = "usage"
     NO_ROUTE = "no-route"

@@ -17,6 +17,7 @@ from regelpost.quicktrol import timing
 # An outstation that has something to say starts within this time.
 _SLACK = 200
 _REST = timing.SIGNALLING_PERIOD - timing.ACKNOWLEDGE_END
+_REFRAMING = 4_000
 _ANSWER_PAUSE = 5_000
 _LEAST_INTERVAL = 15_000
 # A lost or bit-flipped telegram leaves no trace, so the post asks now and then regardless.
@@ -84,7 +85,10 @@ class Lines:
                 self._conclude(name)
 
     def rejected(self, name: str, reason: Reason, steps: str | None = None) -> None:
-        self._in_use(self._state.lines[name])
+        line = self._state.lines[name]
+        self._in_use(line)
+        # While the receiver looks for the framing, words wait although the line is quiet.
+        line.heard_at += _REFRAMING
         if not self._books.alarm(
             Kind.TELEGRAM_REJECTED, name, line=name, reason=reason, detail=steps
         ):

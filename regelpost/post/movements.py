@@ -13,7 +13,7 @@ from regelpost.post.routes import Routes
 from regelpost.post.state import LONG_AGO, Phase, Step, Train
 from regelpost.post.timers import Check, Timer
 
-_TRAIL = 4
+_TRAIL = 8
 _TRAIN_ALARMS = (
     *QUESTIONS,
     Kind.TRAIN_OFF_ITINERARY,
@@ -42,10 +42,7 @@ class Movements:
         books.say(
             Kind.TRAIN_ARRIVED, train=train.number, section=way.section, itinerary=train.itinerary
         )
-        if working is None:
-            self._roster.ask(train, Kind.TRAIN_UNANNOUNCED)
-        elif not self._roster.is_due(working):
-            self._roster.ask(train, Kind.TRAIN_EARLY, (working.time - self._state.now) // 1000)
+        self._roster.question_arrival(train)
         return train
 
     def place(self, train: Train, way: Way) -> None:
@@ -58,15 +55,15 @@ class Movements:
         self._roster.locate(train)
         self.changed(train)
 
-    def advance(self, train: Train, ways: Sequence[Way]) -> None:
-        """Move the head over these ways. Those that do not show occupied are skipped."""
+    def advance(self, train: Train, ways: Sequence[Way], *, unseen: bool = False) -> None:
+        """Move the head on. Ways that show free are skipped, unless it went over them `unseen`."""
         for way in ways:
             if signal := self._track.signal_after(train.body[-1].way):
                 self._pass(train, signal, way)
             step = self._occupy(train, way)
             train.body.append(step)
             self._check_itinerary(train)
-            if not step.seen:
+            if not step.seen and not unseen:
                 step.awaited = True
                 self._state.skipped_by[way.section] = train.number, self._state.now
                 self._books.say(Kind.SECTION_SKIPPED, train=train.number, section=way.section)
@@ -113,6 +110,21 @@ class Movements:
             self._books.end([Kind.TRAIN_OFF_ITINERARY], train.serial)
         self._books.say(Kind.TRAIN_PUT_BACK, train=train.number, section=train.body[-1].way.section)
         self.changed(train)
+
+    def exchange(self, mistaken: Train, back: Way, train: Train, ways: Sequence[Way]) -> None:
+        """What was taken for one train, since it left `back`, is really another."""
+        routes = self._books.area.routes
+        for name in [name for name in mistaken.routes if back not in routes[name].ways]:
+            mistaken.routes.remove(name)
+            train.routes.append(name)
+            self._state.holds[name].train = train.serial
+        self.place(mistaken, back)
+        self._books.say(Kind.TRAIN_PUT_BACK, train=mistaken.number, section=back.section)
+        self.advance(train, ways, unseen=True)
+        showing = (
+            n for n, step in enumerate(train.body) if step.way.section in self._state.occupied
+        )
+        self.cut_tail(train, next(showing, len(train.body) - 1))
 
     def reverse(self, train: Train) -> None:
         if self._at_terminus(train):
@@ -210,7 +222,7 @@ class Movements:
             train.delay = self._state.now - departure
         train.ended = False
         books.say(Kind.TRAIN_PASSED_SIGNAL, train=train.number, signal=signal.name)
-        if signal.automatic:
+        if signal.automatic or any(self._begins(name, way) for name in train.routes):
             return
         hold = self._holds.at_signal(signal.name)
         if hold and (hold.sent_at is None or not self._begins(hold.route, way)):

@@ -30,7 +30,8 @@ class Orders:
         if self._lies(command, truth) and not self._field.doubt(command.element, command.name):
             self._books.say(Kind.ELEMENT_ALREADY, **details)
         elif obstacle := self._obstacles.to_move(command, truth):
-            details.update(Details(**obstacle.details()))
+            details["reason"], details["other"] = obstacle.reason, obstacle.other
+            details["subject_kind"], details["subject"] = obstacle.kind, obstacle.subject
             self._books.say(Kind.ELEMENT_REFUSED, **details)
         else:
             self._books.end([Kind.ELEMENT_NOT_SET], str(command))

@@ -13,7 +13,10 @@ from regelpost.post.orders import Orders
 from regelpost.post.paths import Paths
 from regelpost.post.progress import Progress
 from regelpost.post.roster import Roster
+from regelpost.post.route_checks import RouteChecks
+from regelpost.post.route_words import RouteWords
 from regelpost.post.routes import Routes
+from regelpost.post.search import Search
 from regelpost.post.state import State
 from regelpost.post.tracking import Tracking
 
@@ -30,15 +33,18 @@ class Parts:
         self.obstacles = Obstacles(books, self.commanding)
         self.orders = Orders(books, lines, self.commanding, self.obstacles)
         self.holds = holds = Holds(books, self.orders)
-        self.routes = Routes(books, lines, self.commanding, self.obstacles, self.orders, holds)
+        self.route_words = words = RouteWords(books, self.commanding)
+        self.routes = Routes(books, lines, words, self.obstacles, self.orders, holds)
+        self.route_checks = RouteChecks(books, lines, words, self.obstacles, holds, self.routes)
         self.paths = paths = Paths(books, holds)
         self.journeys = Journeys(area, state)
         self.roster = roster = Roster(books, lines)
         self.progress = progress = Progress(books, lines)
         self.movements = movements = Movements(books, holds, self.routes, roster, progress)
         self.tracking = tracking = Tracking(books, lines, paths, roster, movements)
-        self.doubts = Doubts(books, lines, holds, paths, roster, progress, movements, tracking)
+        self.search = search = Search(books, holds, paths, progress, movements, tracking)
+        self.doubts = Doubts(books, lines, holds, roster, progress, movements, tracking, search)
 
     def _recover(self) -> None:
-        self.doubts.recover()
+        self.search.recover()
         self.routes.recover()

@@ -49,14 +49,14 @@ class Post:
             Check.INTERROGATE: parts.lines.check_interrogation,
             Check.ANSWERS: parts.lines.check_answers,
             Check.LINE_CLEAN: parts.lines.check_clean,
-            Check.FORGET_FAILURE: parts.routes.forget_failure,
+            Check.FORGET_FAILURE: parts.route_checks.forget_failure,
         }
         # These conclude something from a report that has not come, so they wait for the line.
         self._on_the_line: dict[Check, Callable[[Timer], None]] = {
             Check.ORDER: parts.orders.check_order,
             Check.DETECTION: parts.orders.check_detection,
             Check.RELEASE: parts.orders.check_release,
-            Check.ROUTE: parts.routes.check,
+            Check.ROUTE: parts.route_checks.check,
             Check.OVERDUE: parts.roster.check_overdue,
             Check.HELD: parts.progress.check,
             Check.TERMINUS: parts.movements.check_terminus,
@@ -149,10 +149,10 @@ class Post:
                 parts.lines.interrogating(line)
             else:
                 word = parts.commanding.words[index]
-                parts.routes.before_sending(index)
+                parts.route_words.before_sending(index)
                 duration = parts.commanding.transmit(word)
                 parts.orders.sent(word, duration)
-                parts.routes.sent(index, duration)
+                parts.route_words.sent(index, duration)
         parts.commanding.await_turns()
 
     def _outputs(self) -> list[Output]:

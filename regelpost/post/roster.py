@@ -3,6 +3,7 @@
 from bisect import insort
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import Unpack
 
 from regelpost.area.model import Working
 from regelpost.area.track import Way
@@ -14,10 +15,11 @@ from regelpost.post.state import Train
 from regelpost.post.timers import Check, Timer
 
 PROVISIONAL = "?"
-QUESTIONS = (Kind.TRAIN_EARLY, Kind.TRAIN_UNANNOUNCED, Kind.TRAIN_PRESUMED)
+QUESTIONS = (Kind.TRAIN_EARLY, Kind.TRAIN_UNANNOUNCED, Kind.TRAIN_PRESUMED, Kind.TRAIN_OUT_OF_TURN)
 
 # Earlier than this, a train is more likely one that nobody announced.
 _EARLIEST = 1_800_000
+_SHIFTED_AFTER = 2
 _OVERDUE_AFTER = 300_000
 _DEPARTED_REMEMBERED = 100
 
@@ -125,12 +127,37 @@ class Roster:
             found = (index for index, way in enumerate(ways) if way == head)
             train.mark = min(found, key=lambda index: abs(index - near), default=None)
 
-    def ask(self, train: Train, question: Kind, seconds: int | None = None) -> None:
+    def ask(self, train: Train, question: Kind, **details: Unpack[Details]) -> None:
         train.doubted_since = self._state.now
-        section = train.body[-1].way.section
-        self._books.alarm(
-            question, train.serial, train=train.number, section=section, seconds=seconds
-        )
+        details["train"], details["section"] = train.number, train.body[-1].way.section
+        self._books.alarm(question, train.serial, **details)
+
+    def question_arrival(self, train: Train) -> None:
+        """Ask about a train that has just arrived, unless its time leaves no doubt."""
+        working, section = train.working, train.body[-1].way.section
+        if working is None:
+            self.ask(train, Kind.TRAIN_UNANNOUNCED)
+            return
+        seconds, following = (self._state.now - working.time) // 1000, self.next_at(section)
+        if not self.is_due(working):
+            self.ask(train, Kind.TRAIN_EARLY, seconds=-seconds)
+        elif following and self._looks_like(following) and self._is_late(working):
+            self._state.out_of_turn[section] = self._state.out_of_turn.get(section, 0) + 1
+            self.ask(train, Kind.TRAIN_OUT_OF_TURN, seconds=seconds, other=following.number)
+            return
+        self._state.out_of_turn.pop(section, None)
+
+    def arriving(self, section: str) -> Working | None:
+        """The working that is coming in here.
+
+        If train after train comes at the time of the next, and nobody has answered, one has
+        dropped out of the timetable.
+        """
+        queue = self._state.expected.get(section, [])
+        shifted = self._state.out_of_turn.get(section, 0) >= _SHIFTED_AFTER
+        if shifted and len(queue) > 1 and self._looks_like(queue[1]) and self._is_late(queue[0]):
+            self._pass_over(queue[1])
+        return self.next_at(section)
 
     def give_back(self, train: Train) -> None:
         """The train was not this working, which is therefore still to come."""
@@ -139,8 +166,7 @@ class Roster:
 
     def departed(self, train: Train) -> None:
         if train.working:
-            self._state.departed.append(train.working)
-            del self._state.departed[:-_DEPARTED_REMEMBERED]
+            self._remember(train.working)
 
     def name(self, train: Train, number: str, type_: str | None, itinerary: str | None) -> None:
         """Take the dispatcher's word for it. Another train that bore the number is now unknown."""
@@ -148,6 +174,8 @@ class Roster:
         if other is not train:
             working = other.working if other else self.booked(number) or self._recall(number)
             self.give_back(train)
+            if working:
+                self._pass_over(working)
             if other:
                 self.assign(other, None)
                 self._books.end(QUESTIONS, other.serial)
@@ -160,6 +188,8 @@ class Roster:
         if itinerary and itinerary != train.itinerary:
             self._reroute(train, itinerary)
         train.doubted_since = None
+        if train.working:
+            self._state.out_of_turn.pop(self.first_way(train.working).section, None)
         named = Details(train=train.number, other=before, itinerary=train.itinerary)
         if not self._books.end(QUESTIONS, train.serial, Kind.TRAIN_NAMED, **named):
             self._books.say(Kind.TRAIN_NAMED, **named)
@@ -180,6 +210,24 @@ class Roster:
             seconds=seconds,
         )
         self._lines.verify(timer.name)
+
+    def _is_late(self, working: Working) -> bool:
+        return self._state.now > working.time + self._books.limits.early_margin
+
+    def _looks_like(self, working: Working) -> bool:
+        return self.is_due(working) and not self._is_late(working)
+
+    def _pass_over(self, working: Working) -> None:
+        """Trains at one entry keep their order, so those booked before this one will not come."""
+        queue = self._state.expected.get(self.first_way(working).section, [])
+        for earlier in queue[: queue.index(working)] if working in queue else []:
+            self.strike(earlier)
+            self._remember(earlier)
+            self._books.say(Kind.TRAIN_PASSED_OVER, train=earlier.number, other=working.number)
+
+    def _remember(self, working: Working) -> None:
+        self._state.departed.append(working)
+        del self._state.departed[:-_DEPARTED_REMEMBERED]
 
     def _watch(self, section: str) -> None:
         queue = self._state.expected[section]

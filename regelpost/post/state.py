@@ -142,6 +142,8 @@ class State:
     lines: dict[str, Line] = field(default_factory=dict)
 
     heard: dict[int, str] = field(default_factory=dict)
+    suspected: set[int] = field(default_factory=set)
+    """Words whose last telegram was rejected as implausible."""
     stale: set[int] = field(default_factory=set)
     reported: set[Statement] = field(default_factory=set)
     occupied: set[str] = field(default_factory=set)
@@ -168,6 +170,8 @@ class State:
     skipped_by: dict[str, tuple[str, int]] = field(default_factory=dict)
     expected: dict[str, list[Working]] = field(default_factory=dict)
     """The workings still to come, by first section, in order of time."""
+    out_of_turn: dict[str, int] = field(default_factory=dict)
+    """How many trains in a row have come to each entry at the time of the next, unconfirmed."""
     successors: dict[str, Working] = field(default_factory=dict)
     departed: list[Working] = field(default_factory=list)
     serials: int = 0

@@ -21,16 +21,13 @@ from dataclasses import dataclass
 from regelpost.area.track import Way
 from regelpost.area.words import Element
 from regelpost.post.books import Books
-from regelpost.post.events import Kind
+from regelpost.post.events import SECTION_ALARMS, STRAY_ALARMS, Kind
 from regelpost.post.lines import Lines
 from regelpost.post.movements import Movements
 from regelpost.post.paths import Authority, Paths
 from regelpost.post.roster import Roster
 from regelpost.post.state import Train
 from regelpost.post.timers import Check, Timer
-
-STRAY_ALARMS = (Kind.UNEXPLAINED_OCCUPANCY, Kind.SECTION_STAYS_OCCUPIED)
-SECTION_ALARMS = (*STRAY_ALARMS, Kind.SECTION_FLICKERS)
 
 _MOST_SKIPPED = 2
 _MOST_WITHOUT_AUTHORITY = 4
@@ -140,6 +137,11 @@ class Tracking:
     def is_stray(self, section: str) -> bool:
         return section in self._state.occupied and section not in self._state.occupants
 
+    def within_reach(self, section: str) -> bool:
+        """Whether it would be no surprise if this section became occupied."""
+        entry = section in self._entries or section in self._state.held
+        return entry or bool(self.trains_in([section, *self._neighbours[section]]))
+
     def unseen(self, train: Train) -> bool:
         """No section under the train shows occupied, as far as reports can be trusted."""
         sections = (step.way.section for step in train.body)
@@ -155,7 +157,7 @@ class Tracking:
             claim = next(iter(self.claims(section, self._state.trains.values())), None)
         if claim and claim.authority is Authority.GIVEN:
             self.take(claim)
-        elif working := self._roster.next_at(section):
+        elif working := self._roster.arriving(section):
             self._catch_up(self._movements.arrive(self._roster.first_way(working), working))
         elif not self._behind_a_train(section, near):
             if claim:
@@ -285,9 +287,7 @@ class Tracking:
 
     def _stray(self, section: str) -> None:
         """Where a report that is still on its way could explain it, wait for that."""
-        line = self._state.lines[self._books.field.line_of(section)]
-        doubtful = section in self._state.held or self.trains_in(self._neighbours[section])
-        if doubtful or (line.recovering and self._state.trains):
+        if self.within_reach(section):
             self._books.set_timer(Check.STRAY, section, self._books.limits.late_report)
         else:
             self.report_stray(section)

@@ -5,6 +5,7 @@ when it changes, and answers interrogations. If it `obeys`, it also does as comm
 """
 
 from functools import cache
+from itertools import pairwise
 
 from regelpost.area.loading import load_area
 from regelpost.area.times import parse_time
@@ -73,7 +74,7 @@ class Story:
 
     def run(self, *sections):
         """A short train moves from the first of these sections to the last."""
-        for behind, ahead in zip(sections, sections[1:], strict=False):
+        for behind, ahead in pairwise(sections):
             self.occupy(ahead).wait(2).free(behind).wait(2)
         return self
 

@@ -1,0 +1,128 @@
+"""What a route's timer does in each phase: report, try again, or give up."""
+
+from collections.abc import Callable
+
+from regelpost.area.model import Route
+from regelpost.area.words import Element
+from regelpost.post.books import Books
+from regelpost.post.events import STRAY_ALARMS, Kind, Reason
+from regelpost.post.holds import Holds
+from regelpost.post.lines import Lines
+from regelpost.post.obstacles import Obstacle, Obstacles
+from regelpost.post.route_words import RouteWords
+from regelpost.post.routes import FAILURE_REMEMBERED, Routes
+from regelpost.post.state import Hold, Phase
+from regelpost.post.timers import Check, Timer
+
+_RECHECK = 5_000
+
+
+class RouteChecks:
+    def __init__(
+        self,
+        books: Books,
+        lines: Lines,
+        words: RouteWords,
+        obstacles: Obstacles,
+        holds: Holds,
+        life: Routes,
+    ) -> None:
+        self._books = books
+        self._state = books.state
+        self._field = books.field
+        self._routes = books.area.routes
+        self._lines = lines
+        self._words = words
+        self._obstacles = obstacles
+        self._holds = holds
+        self._life = life
+        self._checks: dict[Phase, Callable[[Hold, Route], None]] = {
+            Phase.REQUESTED: self._check_requested,
+            Phase.DROPPED: self._check_dropped,
+            Phase.CANCELLING: self._check_cancelling,
+            Phase.LOCKED: self._check_locked,
+        }
+
+    def check(self, timer: Timer) -> None:
+        hold, route = self._state.holds[timer.name], self._routes[timer.name]
+        if hold.phase in self._checks:
+            self._checks[hold.phase](hold, route)
+
+    def forget_failure(self, timer: Timer) -> None:
+        self._state.failed_at.pop(timer.name, None)
+        if timer.name not in self._state.holds:
+            self._books.end([Kind.ROUTE_NOT_SET], timer.name)
+        elif self._books.is_open([Kind.ROUTE_NOT_SET], timer.name):
+            self._books.set_timer(Check.FORGET_FAILURE, timer.name, FAILURE_REMEMBERED)
+
+    def _check_requested(self, hold: Hold, route: Route) -> None:
+        if hold.to_send:
+            return
+        if self._field.proceed(route.entry) and not self._field.doubt(Element.SIGNAL, route.entry):
+            self._life.signal_changed(route.entry, blind=False)
+            return
+        obstacle = self._obstacles.to_setting(route, hold)
+        lagging = [
+            command
+            for command, truth in self._obstacles.needs[route.name].items()
+            if self._field.truth(command) != truth
+        ]
+        cause = obstacle or Obstacle(Reason.STAYS_AT_STOP, Element.SIGNAL, route.entry)
+        if lagging and not obstacle:
+            cause = Obstacle(Reason.NOT_IN_POSITION, lagging[0].element, lagging[0].name)
+        if not hold.attempts:
+            if self._explained(route) or cause.reason in (Reason.STALE, Reason.LINK_DOWN):
+                self._books.note(Kind.ROUTE_NOT_SET, route=route.name, **cause.details())
+            else:
+                self._books.alarm(
+                    Kind.ROUTE_NOT_SET, route.name, route=route.name, **cause.details()
+                )
+            self._lines.verify(route.sections[0])
+        if obstacle or hold.attempts >= self._books.limits.retries:
+            self._life.give_up(hold, cause)
+            return
+        hold.attempts += 1
+        # Perhaps it is the stop before the request that got lost. Sending one now could cancel
+        # a late success, so that is the last thing to try.
+        hold.rearm = not lagging and hold.attempts == self._books.limits.retries
+        self._words.ask(hold, list(self._obstacles.needs[route.name]))
+
+    def _check_dropped(self, hold: Hold, route: Route) -> None:
+        if any(self._field.doubt(Element.SECTION, section) for section in route.sections[:1]):
+            self._books.set_timer(Check.ROUTE, route.name, _RECHECK)
+            return
+        report = self._books.note if self._explained(route) else self._books.say
+        report(Kind.SIGNAL_DROPPED, signal=route.entry, route=route.name)
+        self._lines.verify(route.sections[0])
+        self._life.failed(hold)
+        self._life.withdraw(hold)
+
+    def _check_cancelling(self, hold: Hold, route: Route) -> None:
+        if hold.to_send:
+            return
+        if self._field.doubt(Element.SIGNAL, route.entry):
+            # Whether the field heard it is unknown; `recover` sends it again.
+            hold.to_send = True
+        elif not self._field.proceed(route.entry):
+            self._life.cancelled(hold)
+        else:
+            self._books.alarm(
+                Kind.ROUTE_NOT_CANCELLED, route.name, route=route.name, signal=route.entry
+            )
+            self._lines.verify(route.sections[0])
+            if hold.attempts < self._books.limits.retries:
+                hold.attempts += 1
+                self._words.hurry(hold)
+
+    def _check_locked(self, hold: Hold, route: Route) -> None:
+        remaining = route.sections[hold.released :]
+        if not hold.trodden or self._state.occupied.isdisjoint(remaining):
+            self._holds.drop(hold)
+            self._books.say(Kind.ROUTE_RELEASED, route=route.name)
+
+    def _explained(self, route: Route) -> bool:
+        """Whether an alarm about one of its elements already tells why the route fails."""
+        books = self._books
+        return any(
+            books.is_open([Kind.POINT_NOT_DETECTED], point) for point in route.points
+        ) or any(books.is_open(STRAY_ALARMS, section) for section in route.sections)

@@ -1,0 +1,86 @@
+"""Getting a route onto the line, without disturbing the others in its word.
+
+A word carries all its signals, and the post hears late that a train has put one back to stop.
+The field therefore ignores `proceed` for a spent signal until it has been commanded to stop.
+The post sends that stop along with the word's next telegram, or just before it asks again.
+"""
+
+from regelpost.area.model import Route
+from regelpost.area.words import Element, Statement
+from regelpost.post.books import Books
+from regelpost.post.commanding import Commanding
+from regelpost.post.elements import signal_command
+from regelpost.post.state import Hold, Phase
+from regelpost.post.timers import Check
+
+
+class RouteWords:
+    def __init__(self, books: Books, commanding: Commanding) -> None:
+        self._books = books
+        self._state = books.state
+        self._field = books.field
+        self._routes = books.area.routes
+        self._commanding = commanding
+
+    def of(self, hold: Hold) -> int:
+        return self._commanding.word_for(signal_command(self._routes[hold.route]))
+
+    def ask(self, hold: Hold, commands: list[Statement]) -> None:
+        own_word = self.of(hold)
+        words = dict.fromkeys(self._commanding.word_for(c, own_word) for c in commands)
+        hold.words_first = [index for index in words if index != own_word]
+        hold.to_send = True
+        for index in hold.words_first or [own_word]:
+            self._commanding.enqueue(index)
+
+    def hurry(self, hold: Hold) -> None:
+        """Send the hold's word ahead of all that wait."""
+        hold.to_send = True
+        self._commanding.enqueue(self.of(hold), urgent=True)
+
+    def lines_of(self, hold: Hold) -> list[str]:
+        return [self._commanding.words[index].line for index in (self.of(hold), *hold.words_first)]
+
+    def before_sending(self, index: int) -> None:
+        for step in self._commanding.words[index].steps:
+            if step and step.element is Element.SIGNAL:
+                self._state.wanted[step] = any(
+                    self._wants_proceed(self._state.holds[route.name], route)
+                    for route in self._books.area.routes_from[step.name]
+                    if route.name in self._state.holds and signal_command(route) == step
+                )
+
+    def sent(self, index: int, duration: int) -> None:
+        for hold in list(self._state.holds.values()):
+            own_word = self.of(hold)
+            if index in hold.words_first:
+                hold.words_first.remove(index)
+                self._commanding.enqueue(own_word)
+            elif index == own_word:
+                self._carried(hold, duration)
+
+    def _wants_proceed(self, hold: Hold, route: Route) -> bool:
+        match hold.phase:
+            case Phase.REQUESTED:
+                return not hold.rearm and (not hold.words_first or hold.sent_at is not None)
+            case Phase.ENTERED:
+                # The head got here by a skip, which a false occupancy can fake.
+                return not hold.trodden and not hold.withdrawn and self._field.proceed(route.entry)
+        return hold.phase is Phase.SET
+
+    def _carried(self, hold: Hold, duration: int) -> None:
+        """The entry signal's word has gone on the line."""
+        route = self._routes[hold.route]
+        proceed = self._wants_proceed(hold, route)
+        hold.withdrawn = hold.withdrawn or (hold.cleared and not proceed)
+        if not hold.to_send:
+            return
+        if hold.phase is Phase.REQUESTED and (hold.rearm or hold.words_first):
+            hold.rearm = False
+            if not hold.words_first:
+                self._commanding.enqueue(self.of(hold))
+            return
+        hold.to_send, hold.sent_at = False, self._state.now + duration
+        awaited = proceed or self._field.proceed(route.entry)
+        wait = self._books.limits.execution if awaited else 0
+        self._books.set_timer(Check.ROUTE, hold.route, duration + wait)
