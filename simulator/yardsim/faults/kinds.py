@@ -46,7 +46,7 @@ class FaultKind(StrEnum):
     SECTION_STAYS_OCCUPIED = "section-stays-occupied", Aim.SECTION, 3, 1200
     SECTION_FALSELY_OCCUPIED = "section-falsely-occupied", Aim.SECTION, 1, 1200
     SECTION_FLICKERS = "section-flickers", Aim.SECTION, 3, 300
-    SECTION_MISSES_TRAIN = "section-misses-train", Aim.SECTION
+    SECTION_MISSES_TRAIN = "section-misses-train", Aim.SECTION, 30, 900
     COMMAND_LOST = "command-lost", Aim.LINE, 0.1, 90
     TELEGRAM_LOST = "telegram-lost", Aim.LINE, 0.1, 60
     TELEGRAM_DISTORTED = "telegram-distorted", Aim.LINE, 0.1, 60

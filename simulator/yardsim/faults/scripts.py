@@ -137,7 +137,7 @@ def _signal(yard: Yard, fault: Fault) -> Script:
         yield from _until(signal.bell, lambda: signal.aspect is not Aspect.STOP)
     with _raised(signal, "failures", lambda: yard.interlocking.review_signal(fault.target)):
         if worked and not drops:
-            yield from _until(signal.bell, lambda: worked.setting and not worked.setting.cancelled)
+            yield from _until(signal.bell, lambda: worked.wanted)
         yield STRIKES
         yield fault.duration
 
@@ -182,7 +182,9 @@ def _misses_train(yard: Yard, fault: Fault) -> Script:
     with _raised(section, "false_clears", section.detect):
         yield from _until(section.bell, lambda: section.trains)
         yield section.trains[0]
-        yield from _until(section.bell, lambda: not section.trains)
+        over = yard.agenda.after(fault.duration, section.bell.ring)
+        yield from _until(section.bell, lambda: not section.trains or not over.running)
+        over.cancel()
 
 
 def _burst(fault: Fault, hooks: list[_T], hook: _T, first: Bell) -> Script:

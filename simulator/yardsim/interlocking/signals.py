@@ -29,6 +29,12 @@ class WorkedSignal:
         """The route from this signal that no train has entered yet."""
         return self._setting if self._setting and self._setting.held else None
 
+    @property
+    def wanted(self) -> bool:
+        """It shows proceed, or will as soon as its route is in order."""
+        setting = self.setting
+        return setting is not None and not setting.cancelled and not setting.dropped
+
     def withdraw(self, wanted: Aspect) -> None:
         """Cancel the route, unless it is of the sort that is wanted."""
         setting = self.setting
@@ -74,7 +80,7 @@ class WorkedSignal:
             self._locking.enter(setting)
         elif objection := self._objection(setting.route):
             self._drop(objection)
-        elif not setting.cancelled and not setting.dropped:
+        elif self.wanted:
             setting.cleared = True
             self._head.show(_aspect(setting.route))
 

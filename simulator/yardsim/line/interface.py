@@ -35,6 +35,7 @@ class CodeLine:
         self._heard = ground.agenda.now
         self._watchdog = Timer()
         area = ground.area
+        self._outstations = {word.outstation for word in area.signalling_words if word.line == name}
         self.sender = SignallingSender(
             ground.agenda,
             [word for word in area.signalling_words if word.line == name],
@@ -108,7 +109,7 @@ class CodeLine:
 
     def _interrogated(self) -> None:
         self._journal.note(What.INTERROGATED, self.name)
-        for outstation in self._dead:
+        for outstation in sorted(self._outstations.intersection(self._dead)):
             self._journal.note(What.UNHEARD, outstation, "the interrogation")
         self.sender.interrogate()
 

@@ -9,12 +9,11 @@ from heapq import heappop, heappush
 from random import Random
 
 from regelpost.area.times import SECOND
-from regelpost.post.events import Event, Kind
+from regelpost.post.events import Event
 from regelpost.post.view import View
-from yardsim.trial.testimony import Testimony
+from yardsim.trial.testimony import QUESTIONS, Testimony
 from yardsim.trial.truth import Truth
 
-QUESTIONS = (Kind.TRAIN_UNANNOUNCED, Kind.TRAIN_EARLY, Kind.TRAIN_PRESUMED)
 QUICKEST, _SLOWEST = 20 * SECOND, 90 * SECOND
 
 

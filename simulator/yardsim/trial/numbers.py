@@ -11,7 +11,7 @@ from regelpost.area.times import MINUTE
 from regelpost.post.events import Event, Kind
 from yardsim.faults.kinds import FaultKind
 from yardsim.trial.history import Series
-from yardsim.trial.testimony import Testimony
+from yardsim.trial.testimony import QUESTIONS, Testimony
 from yardsim.trial.truth import NOISE, OUTAGES, Life, Passing, Truth
 
 PROVISIONAL = "?"
@@ -19,9 +19,7 @@ _CATCHING_UP = 12 * MINUTE
 _BLIND = (Kind.LINK_DOWN, Kind.LINE_SILENT, Kind.OUTSTATION_SILENT)
 # The alarms that give a dispatcher cause to doubt which train is which.
 _DOUBTS = (
-    Kind.TRAIN_EARLY,
-    Kind.TRAIN_UNANNOUNCED,
-    Kind.TRAIN_PRESUMED,
+    *QUESTIONS,
     Kind.TRAIN_OVERDUE,
     Kind.TRAIN_OFF_ITINERARY,
     Kind.TRAIN_NOT_DETECTED,

@@ -23,7 +23,7 @@ NOISE = (FaultKind.TELEGRAM_LOST, FaultKind.TELEGRAM_DISTORTED, FaultKind.TELEGR
 AFTERMATH = 25 * MINUTE
 """How long after a fault its consequences may still be in the yard."""
 _LONGEST_FAULT = 3 * HOUR
-_NOTED = (What.RESERVED, What.DROPPED, What.CANCELLED, What.UNHEARD)
+_NOTED = (What.RESERVED, What.DROPPED, What.UNHEARD)
 
 
 @dataclass(eq=False, slots=True)

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 
 from regelpost.post.events import Event
-from yardsim.faults.kinds import FaultKind
 from yardsim.monitor import Violation
 from yardsim.trial.alarms import AlarmJudge
 from yardsim.trial.numbers import PROVISIONAL, judge_numbers
-from yardsim.trial.reporting import FaultJudge
+from yardsim.trial.reporting.evidence import Evidence
+from yardsim.trial.reporting.table import FINDINGS
 from yardsim.trial.safety import not_injected
 from yardsim.trial.score import Blemish, FaultTally, Rule, Score
 from yardsim.trial.testimony import Testimony
@@ -49,20 +49,21 @@ class Verdict:
                 self._note(alarm.time, Rule.FALSE_ALARM, wording(alarm), self._healthy)
 
     def on_faults(self) -> None:
-        judge = FaultJudge(self._truth, self._said)
-        tallies = {kind: FaultTally() for kind in FaultKind}
+        evidence = Evidence(self._truth, self._said)
         for strike in self._truth.strikes.items:
-            report, tally = judge.report(strike), tallies[strike.fault.kind]
+            fault = strike.fault
+            tally = self._score.faults.setdefault(fault.kind.value, FaultTally())
             tally.injected += 1
-            tally.due += report.due
-            if report.after is not None:
-                tally.due_reported += report.due
-                tally.delays.append(report.after)
-            elif report.due:
-                self._note(strike.begin, Rule.UNREPORTED, f"{strike.fault.kind}, {strike.fault}")
-        self._score.faults = {
-            kind.value: tally for kind, tally in tallies.items() if tally.injected
-        }
+            if strike.end is None:
+                # The trial broke off before this one ended.
+                continue
+            due, reports = FINDINGS[fault.kind](evidence, strike)
+            tally.due += due
+            if reports:
+                tally.due_reported += due
+                tally.delays.append(max(0, min(event.time for event in reports) - strike.begin))
+            elif due:
+                self._note(strike.begin, Rule.UNREPORTED, f"{fault.kind}, {fault}")
 
     def on_safety(self, violations: Sequence[Violation]) -> None:
         for violation in not_injected(self._truth, violations):
