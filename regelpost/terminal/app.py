@@ -1,6 +1,7 @@
 """The terminal program: the client, the console and the keyboard, run by prompt_toolkit."""
 
 import asyncio
+import gc
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -63,6 +64,8 @@ class _Terminal:
         """Returns what is to be said once the screen has gone."""
 
         def start() -> None:
+            # A full collection over all that was imported would hold up a key.
+            gc.freeze()
             for job in (self._watch, self._flash, self._read_logbook):
                 self._app.create_background_task(job())
 

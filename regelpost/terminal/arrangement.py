@@ -27,7 +27,7 @@ class Column:
 
 def columns(width: int, sizes: Sizes) -> list[Column]:
     """With a cell between one column and the next."""
-    buffer = min(sizes.get(Zone.BUFFER, max(12, min(width // 4, 32))), width // 2)
+    buffer = min(sizes.get(Zone.BUFFER, max(17, min(width // 4, 32))), width // 2)
     last, rest = Column(buffer, (Zone.BUFFER,)), width - buffer - 1
     if width < _WIDE:
         return [Column(rest, (Zone.ALARMS, Zone.MOVEMENTS, Zone.REPLIES)), last]
@@ -53,10 +53,13 @@ def share_rows(
     rows = dict.fromkeys(column.zones, 1)
     spare = height - 2 * len(rows)
     fixed = {zone: size for zone, size in sizes.items() if zone is not Zone.BUFFER}
+    served: set[Zone | None] = set()
     for zone, wanted in (*fixed.items(), *(need for need in needs if need[0] not in fixed)):
-        if zone in rows:
+        # Part of a first text is better than none, but a further one must fit whole.
+        if zone in rows and (zone not in served or wanted - rows[zone] <= spare):
             extra = max(0, min(spare, wanted - rows[zone]))
             rows[zone], spare = rows[zone] + extra, spare - extra
+            served.add(zone)
     free = [zone for zone in rows if zone not in fixed] or [column.zones[-1]]
     for _ in range(spare):
         rows[min(free, key=lambda zone: rows[zone] / _SHARES[zone])] += 1

@@ -16,9 +16,8 @@ _AND = cells(" │ ", Ink.RULE)
 
 def hint(text: str, area: Area, names: Names, picture: Picture, wording: Wording) -> Row:
     text = text.lstrip()
-    completions = names.completions(text, picture.view)
     if is_word(text):
-        return _word_hint(text, completions, wording)
+        return _word_hint(text, names.completions(text, picture.view), wording)
     name = text.rstrip()
     parts = _meanings(names.spelled(name) or name, area, picture, wording)
     command = parse(text)
@@ -30,8 +29,8 @@ def hint(text: str, area: Area, names: Names, picture: Picture, wording: Wording
         parts.append(_candidates([_with_goal(other, area) for other in longer], wording))
     if parts:
         return sum((_AND + part for part in parts[1:]), parts[0])
-    if completions:
-        return wording.row("hint.near", Ink.REFUSAL, name=name, near=completions[0])
+    if near := names.nearest(name):
+        return wording.row("hint.near", Ink.REFUSAL, name=name, near=near)
     return wording.row("hint.unknown", Ink.REFUSAL, name=name)
 
 

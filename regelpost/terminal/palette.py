@@ -4,12 +4,15 @@ from enum import StrEnum
 
 
 class Ink(StrEnum):
-    """A prompt_toolkit style in the terminal's own 16 colours, which suit any background."""
+    """A prompt_toolkit style, in the terminal's own colours so that it suits any background.
+
+    Only grey is fixed: some colour schemes make their own grey invisible.
+    """
 
     PLAIN = ""
     STRONG = "bold"
-    FAINT = "ansibrightblack"
-    RULE = "ansibrightblack nobold"
+    FAINT = "#8a8a8a"
+    RULE = "#8a8a8a nobold"
     FOCUS = "bold underline"
     BAR = "reverse"
     BAR_STRONG = "reverse bold"
@@ -28,6 +31,6 @@ class Ink(StrEnum):
     PROCEED = "ansiyellow bold"
     HELD = "ansimagenta nobold"
     BLOCKED = "ansicyan nobold"
-    SECTION = "ansibrightblack italic"
+    SECTION = "#8a8a8a italic"
     PLACE = "ansicyan italic"
-    PLATFORM = "ansibrightblack reverse"
+    PLATFORM = "#8a8a8a reverse"

@@ -21,9 +21,8 @@ _MOST_ALARMS = 8
 def render(console: Console, typed: str, width: int, height: int, *, lit: bool = True) -> list[Row]:
     """For a window of this size: one row fewer than it is high."""
     area, picture, wording = console.service.area, console.service.picture, console.wording
-    for zone, pane in console.panes.items():
-        pane.texts = [text for text in picture.texts if text.event.kind.zone is zone]
-        pane.shown = ()
+    for pane in console.panes.values():
+        pane.take(picture.texts)
     if width < arrangement.LEAST_WIDTH or height < arrangement.LEAST_HEIGHT:
         return block(_too_small(console, width, height), width, height - 1)
     if isinstance(console.page, Help | Logbook):
@@ -68,7 +67,10 @@ def _column(console: Console, column: Column, height: int) -> list[Row]:
     style = Style(preferences.wording, column.width, preferences.times)
     counts = ((Zone.ALARMS, 1), (Zone.REPLIES, 1), (Zone.ALARMS, _MOST_ALARMS))
     needs: list[tuple[Zone | None, int]] = [
-        (zone, panes[zone].needs(style, count)) for zone, count in counts if zone in column.zones
+        (zone, rows)
+        for zone, count in counts
+        if zone in column.zones
+        for rows in panes[zone].needs(style, count)
     ]
     needs.append((None, min(len(picture.view.trains) + 1, height // 2)))
     rows: list[Row] = []

@@ -32,7 +32,7 @@ def status_line(
         (wording.text(f"status.{view.mode}"), Ink.BAR, 5),
         (wording.text(f"status.{link}"), Ink.BAR_ALARM if link is LineState.DOWN else Ink.BAR, 6),
         (following or "", Ink.BAR, 2),
-        (viewport.beyond(), Ink.BAR_STRONG, 3),
+        (viewport.beyond(), Ink.BAR_STRONG, 6),
     ]
     right = [
         (alarm if alarms else "", Ink.BAR_ALARM, 8),

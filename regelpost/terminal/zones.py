@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import accumulate
 
 from regelpost.area.times import DAY, format_time
 from regelpost.post.desk import Text
@@ -12,7 +13,7 @@ from regelpost.terminal.palette import Ink
 from regelpost.terminal.wording import Wording
 
 MARKS = {"unread": "•", "kept": "+", "ended": "✓"}
-_NARROW = 70
+_NARROW, _TOO_NARROW_FOR_TIMES = 64, 36
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,10 +45,16 @@ class Pane:
         top = heading(title_row, self._note(style.wording, overflow), style.width)
         return [top, *block(rows, style.width, height)]
 
-    def needs(self, style: Style, count: int) -> int:
-        """The rows that its `count` most pressing unread texts take."""
+    def take(self, texts: Sequence[Text]) -> None:
+        """Pick its own from all the texts. A line of the buffer keeps its place on the screen."""
+        own = [text for text in texts if text.event.zone is self.zone]
+        self.texts = sorted(own, key=lambda t: t.number) if self.zone is Zone.BUFFER else own
+        self.shown = ()
+
+    def needs(self, style: Style, count: int) -> list[int]:
+        """The rows for its newest unread text, for the newest two, and so on up to `count`."""
         pressing = [text for text in reversed(self.texts) if text.unread][:count]
-        return sum(len(text_rows(text, style)) for text in pressing)
+        return list(accumulate(len(text_rows(text, style)) for text in pressing))
 
     def scroll(self, pages: int) -> None:
         end = self._end()
@@ -121,9 +128,10 @@ def text_rows(text: Text, style: Style) -> list[Row]:
             event = replace(event, itinerary=None)
         return wrap(lead + cells(catalogue.text(event)), style.width, len(lead))
     ink = _ink(text)
-    lead = cells(f"{text.number:2}", Ink.FAINT) + cells(f"{marks:1} ", ink)
+    digits = 2 if style.width < _NARROW else 3
+    lead = cells(f"{text.number:{digits}}", Ink.FAINT) + cells(f"{marks:1} ", ink)
     indent = len(lead)
-    if style.times:
+    if style.times and style.width >= _TOO_NARROW_FOR_TIMES:
         lead += cells(f"{format_time(event.time % DAY)} ", Ink.FAINT)
     indent = indent if style.width < _NARROW else len(lead)
     return wrap(lead + cells(catalogue.text(event), ink), style.width, indent)
