@@ -10,7 +10,7 @@ from regelpost.area.times import MINUTE, SECOND
 from regelpost.area.words import Claim, Element
 from regelpost.post.events import Event, Kind, Reason
 from yardsim.faults.kinds import FaultKind
-from yardsim.trial.history import without
+from yardsim.trial.history import FOR_EVER, without
 from yardsim.trial.limits import booked_departure, crawl
 from yardsim.trial.testimony import Testimony
 from yardsim.trial.truth import AFTERMATH, NOISE, OUTAGES, Truth, Visit
@@ -47,6 +47,8 @@ class AlarmJudge:
             Kind.TRAIN_EARLY: self._train_early,
             Kind.TRAIN_UNANNOUNCED: lambda e: self._visitors(e) and truth.amiss(e.time),
             Kind.TRAIN_PRESUMED: self._own_visits,
+            Kind.TRAIN_OUT_OF_TURN: self._out_of_turn,
+            Kind.TRAIN_PASSED_OVER: self._passed_over,
             Kind.TRAIN_OVERDUE: self._train_overdue,
             Kind.TRAIN_OFF_ITINERARY: self._off_itinerary,
             Kind.TRAIN_NOT_DETECTED: self._not_detected,
@@ -142,15 +144,24 @@ class AlarmJudge:
         return locked and self._truth.amiss(alarm.time)
 
     def _train_early(self, alarm: Event) -> bool:
-        margin, named = self._area.limits.early_margin, self._truth.by_number.get(alarm.train or "")
-        due = named.workings[0].time if named else 0
-        return any(visit.begin < due - margin for visit in self._visitors(alarm))
+        early = self._truth.booked.get(alarm.train or "", 0) - self._area.limits.early_margin
+        return any(visit.begin < early for visit in self._visitors(alarm))
+
+    def _out_of_turn(self, alarm: Event) -> bool:
+        """The train is there, it is late, and the next one's time has nearly come."""
+        own, other = (self._truth.booked.get(n or "", FOR_EVER) for n in (alarm.train, alarm.other))
+        other_due = other - self._area.limits.early_margin <= alarm.time
+        return other_due and any(visit.begin > own for visit in self._own_visits(alarm))
+
+    def _passed_over(self, alarm: Event) -> bool:
+        """Trains keep their order, so only a fault can have let one slip by."""
+        other = self._truth.by_number.get(alarm.other or "")
+        return other is not None and other.entered <= alarm.time and self._truth.amiss(alarm.time)
 
     def _train_overdue(self, alarm: Event) -> bool:
-        life = self._truth.by_number.get(alarm.train or "")
-        if life is None:
-            return True
-        return life.entered > max(self._since(alarm), life.workings[0].time + MINUTE)
+        life, booked = self._truth.by_number.get(alarm.train or ""), self._truth.booked
+        late = booked.get(alarm.train or "", 0) + MINUTE
+        return alarm.time > late and (life is None or life.entered > max(self._since(alarm), late))
 
     def _off_itinerary(self, alarm: Event) -> bool:
         itinerary = self._area.itineraries.get(alarm.itinerary or "")

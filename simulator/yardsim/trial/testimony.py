@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from regelpost.post.events import Event, Kind, Zone
 from yardsim.trial.history import FOR_EVER, Series
 
-QUESTIONS = (Kind.TRAIN_UNANNOUNCED, Kind.TRAIN_EARLY, Kind.TRAIN_PRESUMED)
+QUESTIONS = (Kind.TRAIN_UNANNOUNCED, Kind.TRAIN_EARLY, Kind.TRAIN_PRESUMED, Kind.TRAIN_OUT_OF_TURN)
 """The alarms that ask which train something is."""
 _KEPT = (Kind.TRAIN_PASSED_SIGNAL, Kind.TRAIN_LEFT, Kind.ROUTE_REQUESTED, Kind.SECTION_SKIPPED)
 

@@ -77,6 +77,7 @@ class Truth:
         """The longest that a report can wait on a healthy line."""
         self.strikes: Series[Strike] = Series(lambda strike: strike.begin)
         self.strikes.items = strikes
+        self.booked = {working.number: working.time for working in yard.timetable}
         self.lives: dict[Train, Life] = {}
         self.by_number: dict[str, Life] = {}
         self.visits: dict[str, Series[Visit]] = defaultdict(lambda: Series(lambda v: v.begin))
