@@ -7,30 +7,24 @@ from pathlib import Path
 from regelpost.area.definition.assembly import assemble
 from regelpost.area.definition.schema import AREA, FILES
 from regelpost.area.model import Area
-from regelpost.area.problems import Problem, UnreadableError, nearest, quoted, suggestion
+from regelpost.area.problems import Problem, UnreadableError, quoted, suggestion
 from regelpost.area.text import read_text
 
 DEFAULT_TIMETABLE = "timetable.txt"
 
 
 def load_area(name_or_folder: str | Path) -> Area:
-    """Raises `InputError` with every fault in the definition."""
+    """Raises `InputError` with every fault in the definition. Other files are not read."""
     folder = area_folder(name_or_folder)
     present = [path.name for path in folder.glob("*.toml")]
     source: dict[str, str] = {}
     problems: list[Problem] = []
-    strays = [name for name in present if name not in FILES]
     for file in FILES:
         try:
             if file in present:
                 source[file] = read_text(folder / file)
         except UnreadableError as error:
             problems += error.problems
-    for stray in sorted(strays):
-        # An optional file under a slightly wrong name would otherwise be left out unnoticed.
-        if meant := nearest(Path(stray).stem, (Path(f).stem for f in FILES if f not in present)):
-            cause = "is not a file of an area"
-            problems.append(Problem(str(folder / stray), "", cause, f"rename it {meant}.toml"))
     if problems:
         raise UnreadableError(problems)
     return assemble(source, folder)

@@ -74,6 +74,8 @@ class Limits:
     late_report: int = 10_000
     """For a report that another has overtaken."""
     early_margin: int = 120_000
+    crossing_closed: int = 300_000
+    """How long a level crossing may warn at a stretch."""
 
 
 @dataclass(frozen=True)

@@ -110,6 +110,16 @@ class StopPass:
     joint: str
 
 
+@dataclass(frozen=True, slots=True)
+class Crossing:
+    """A level crossing at `joint`, where its two `sections` meet. It works by itself."""
+
+    name: str
+    joint: str
+    sections: tuple[str, str]
+    stop_pass: str | None = None
+
+
 @dataclass(frozen=True)
 class Track:
     sections: Mapping[str, Section]
@@ -118,6 +128,7 @@ class Track:
     locks: Mapping[str, Lock]
     directions: Mapping[str, Direction]
     stop_passes: Mapping[str, StopPass]
+    crossings: Mapping[str, Crossing]
     edges: Mapping[str, str]
     """The place that lies beyond each joint at the edge of the area."""
     buffer_stops: frozenset[str]

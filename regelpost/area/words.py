@@ -12,6 +12,7 @@ class Element(StrEnum):
     LOCK = "lock"
     DIRECTION = "direction"
     STOP_PASS = "stop-pass"
+    CROSSING = "crossing"
 
 
 class Claim(StrEnum):
@@ -23,6 +24,7 @@ class Claim(StrEnum):
     ON_SIGHT = "on-sight"
     RELEASED = "released"
     STOP = "stop"
+    WARNING = "warning"
 
 
 COMMANDED: dict[Element, tuple[Claim, ...]] = {
@@ -41,6 +43,7 @@ REPORTED: dict[Element, tuple[Claim, ...]] = {
     Element.LOCK: (Claim.RELEASED, Claim.LOCKED),
     Element.DIRECTION: (Claim.REVERSE,),
     Element.STOP_PASS: (Claim.STOP,),
+    Element.CROSSING: (Claim.WARNING,),
 }
 
 

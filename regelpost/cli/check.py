@@ -65,6 +65,7 @@ def _summary(
         "lock": track.locks,
         "direction": track.directions,
         "stop/pass element": track.stop_passes,
+        "level crossing": track.crossings,
     }
     yield "Elements", ", ".join(_count(len(of), kind) for kind, of in elements.items() if of)
     yield "Routes", _listed(area.routes)
@@ -115,6 +116,10 @@ def _description(area: Area) -> dict[str, object]:
         "signals": {
             name: {"berth": signal.berth, "automatic": signal.automatic}
             for name, signal in track.signals.items()
+        },
+        "crossings": {
+            name: {"sections": crossing.sections, "stop_pass": crossing.stop_pass}
+            for name, crossing in track.crossings.items()
         },
         "routes": {name: _route(route) for name, route in area.routes.items()},
         "itineraries": {

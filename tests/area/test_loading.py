@@ -62,12 +62,13 @@ def test_a_missing_file_is_named(copy):
         load_area(copy)
 
 
-def test_the_drawing_may_be_absent_but_not_misnamed(copy):
-    (copy / "drawing.toml").rename(copy / "drawings.toml")
-    with pytest.raises(UnreadableError, match=r"rename it drawing\.toml"):
-        load_area(copy)
-    (copy / "drawings.toml").unlink()
-    assert load_area(copy).drawing is None
+def test_the_drawing_may_be_absent_and_other_files_are_left_alone(copy):
+    (copy / "drawing.toml").unlink()
+    for other in ("field.toml", "panel.toml", "wiring.toml"):
+        (copy / other).write_text("not [even TOML")
+    area = load_area(copy)
+    assert area.drawing is None
+    assert set(area.source) == {"area.toml", "track.toml", "routes.toml", "words.toml"}
 
 
 def test_a_timetable_is_a_file_or_one_of_the_areas_own(copy):

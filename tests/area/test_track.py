@@ -3,7 +3,7 @@
 import pytest
 
 from regelpost.area.loading import build_area
-from regelpost.area.track import Position
+from regelpost.area.track import Crossing, Position
 from tests.area.drafting import BLAUWKAPEL, VEENHOEK, drafted, edited, faults, the_fault
 
 
@@ -127,3 +127,29 @@ def test_a_section_with_countless_ways_is_refused_instead_of_searched():
         track.append(f'points.a{n} = {{ toe = "t{n}", {legs} }}')
         track.append(f'points.b{n} = {{ toe = "t{n + 1}", {legs} }}')
     assert "too much track for one detector" in the_fault(drafted("\n".join(track)))
+
+
+def with_crossing(entry, step='"crossing 8 warning",'):
+    return edited(
+        ("track", "[stop_passes]", f"[crossings]\n8 = {{ {entry} }}\n[stop_passes]"),
+        ("words", '"section 04 occupied",', f'"section 04 occupied", {step}'),
+    )
+
+
+def test_a_level_crossing_lies_between_two_sections():
+    area = build_area(with_crossing('joint = "d", stop_pass = "7"'))
+    assert area.track.crossings == {"8": Crossing("8", "d", ("03", "05"), "7")}
+
+
+@pytest.mark.parametrize(
+    ("source", "said"),
+    [
+        (with_crossing('joint = "x"'), 'there is no joint "x"'),
+        (with_crossing('joint = "out"'), "no other section than 01"),
+        (with_crossing('joint = "d", stop_pass = "9"'), 'there is no stop/pass "9"'),
+        (with_crossing('joint = "g", stop_pass = "7"'), "is for a crossing at joint d"),
+        (with_crossing('joint = "d"', step=""), "crossing 8 is never reported"),
+    ],
+)
+def test_a_level_crossing_must_fit_the_track_and_be_reported(source, said):
+    assert said in the_fault(source)

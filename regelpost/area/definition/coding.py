@@ -6,6 +6,7 @@ from functools import cached_property
 
 from regelpost.area.definition.findings import Place
 from regelpost.area.definition.schema import (
+    ELEMENT_TABLES,
     SPARE,
     TRACK,
     WORDS,
@@ -22,15 +23,6 @@ from regelpost.area.words import COMMANDED, REPORTED, Claim, Element, Statement,
 COMMAND_ROOM = 13
 COUPLED_ROOM = 25
 SIGNALLING_ROOM = 15
-
-_TABLES = {
-    Element.SECTION: "sections",
-    Element.POINT: "points",
-    Element.SIGNAL: "signals",
-    Element.LOCK: "locks",
-    Element.DIRECTION: "directions",
-    Element.STOP_PASS: "stop_passes",
-}
 
 Claims = Mapping[Element, tuple[Claim, ...]]
 Homes = dict[Statement, list[Place]]
@@ -142,7 +134,7 @@ class Coding:
         """The elements on the line, with their entries. A paired switch is none of them."""
         if self.track is None:
             return {element: {} for element in Element}
-        names = {element: getattr(self.track, table) for element, table in _TABLES.items()}
+        names = {element: getattr(self.track, table) for element, table in ELEMENT_TABLES.items()}
         points = {n: e for n, e in self.track.points.items() if e is None or not e.paired_with}
         return {**names, Element.POINT: points}
 
@@ -178,7 +170,7 @@ class Coding:
                 element, name, _ = missing[0]
                 partly = "" if missing == statements else " in full"
                 listed = ", ".join(f'"{statement}"' for statement in missing)
-                findings.at(TRACK, _TABLES[element], name).fault(
+                findings.at(TRACK, ELEMENT_TABLES[element], name).fault(
                     f"{element} {name} {cause}{partly}", f"add {listed} to a {kind} word in {WORDS}"
                 )
 

@@ -1,16 +1,16 @@
-"""What stands along the track: signals, locks, directions and stop/pass elements."""
+"""What stands along the track: signals, locks, directions, stop/pass and level crossings."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from regelpost.area.definition.findings import Place
 from regelpost.area.definition.layout import Layout
-from regelpost.area.definition.schema import DirectionEntry, TrackFile
-from regelpost.area.track import Direction, Lock, Position, Signal, StopPass, Track, Way
+from regelpost.area.definition.schema import ELEMENT_TABLES, DirectionEntry, TrackFile
+from regelpost.area.track import Crossing, Direction, Lock, Position, Signal, StopPass, Track, Way
 
 
 def build_track(file: TrackFile, layout: Layout, place: Place) -> Track:
-    for table in ("sections", "points", "signals", "locks", "directions", "stop_passes"):
+    for table in ELEMENT_TABLES.values():
         (place / table).distinct(getattr(file, table))
     lineside = _Lineside(file, layout, place)
     track = Track(
@@ -20,6 +20,7 @@ def build_track(file: TrackFile, layout: Layout, place: Place) -> Track:
         locks={lock.name: lock for lock in lineside.locks()},
         directions={direction.name: direction for direction in lineside.directions()},
         stop_passes={stop_pass.name: stop_pass for stop_pass in lineside.stop_passes()},
+        crossings={crossing.name: crossing for crossing in lineside.crossings()},
         edges={joint: beyond or "" for joint, beyond in file.edges.items()},
         buffer_stops=frozenset(file.buffer_stops),
     )
@@ -73,6 +74,35 @@ class _Lineside:
                         'give it platform = "...", or name the section that has one',
                     )
                 yield StopPass(name, entry.section, entry.joint)
+
+    def crossings(self) -> Iterator[Crossing]:
+        standing: dict[str, str] = {}
+        for name, entry in self.file.crossings.items():
+            here = self.place / "crossings" / name
+            if entry is None or entry.joint in here.findings.doubted:
+                continue
+            if not (here / "joint").knows("joint", entry.joint, self.layout.joints):
+                continue
+            sections = [*dict.fromkeys(p.section for p in self.layout.joints[entry.joint])]
+            if len(sections) != 2:
+                (here / "joint").fault(
+                    f"joint {entry.joint} has no other section than {sections[0]}",
+                    "a crossing is worked by the two sections that meet at it",
+                )
+            elif (other := standing.setdefault(entry.joint, name)) != name:
+                here.fault(f"crossing {other} already lies at joint {entry.joint}", "keep one")
+            else:
+                self._check_stop_pass(entry.stop_pass, entry.joint, here / "stop_pass")
+                yield Crossing(name, entry.joint, (sections[0], sections[1]), entry.stop_pass)
+
+    def _check_stop_pass(self, name: str | None, joint: str, here: Place) -> None:
+        if name is None or not here.knows("stop/pass", name, self.file.stop_passes):
+            return
+        if (entry := self.file.stop_passes[name]) and entry.joint != joint:
+            here.fault(
+                f"stop/pass {name} is for a crossing at joint {entry.joint}, not at {joint}",
+                "give both the same joint",
+            )
 
     def directions(self) -> Iterator[Direction]:
         owners: dict[str, str] = {}

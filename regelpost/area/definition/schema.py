@@ -10,6 +10,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from regelpost.area.track import Hand, Position
+from regelpost.area.words import Element
 
 FORMAT = 1
 
@@ -23,6 +24,16 @@ FILES = (*REQUIRED_FILES, DRAWING)
 
 KMH = 1 / 3.6
 SPARE = "spare"
+
+ELEMENT_TABLES = {
+    Element.SECTION: "sections",
+    Element.POINT: "points",
+    Element.SIGNAL: "signals",
+    Element.LOCK: "locks",
+    Element.DIRECTION: "directions",
+    Element.STOP_PASS: "stop_passes",
+    Element.CROSSING: "crossings",
+}
 
 
 def _printable(text: str) -> str:
@@ -95,6 +106,7 @@ class LimitsEntry(Table):
     release: Timeout | None = None
     late_report: Timeout | None = None
     early_margin: Seconds | None = None
+    crossing_closed: Timeout | None = None
 
 
 class AreaFile(Table):
@@ -147,6 +159,11 @@ class StopPassEntry(Table):
     joint: Name
 
 
+class CrossingEntry(Table):
+    joint: Name
+    stop_pass: Name | None = None
+
+
 class TrackFile(Table):
     buffer_stops: list[Name] = []
     edges: dict[Name, Text | None] = {}
@@ -156,6 +173,7 @@ class TrackFile(Table):
     locks: dict[Name, LockEntry | None] = {}
     directions: dict[Name, DirectionEntry | None] = {}
     stop_passes: dict[Name, StopPassEntry | None] = {}
+    crossings: dict[Name, CrossingEntry | None] = {}
 
 
 class RouteEntry(Table):
