@@ -1,6 +1,6 @@
 """The queue of command words for each line. A word is encoded only when its turn comes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from regelpost.area.words import Statement, Word
 from regelpost.post.books import Books
@@ -35,16 +35,20 @@ class Commanding:
         if line.up and index not in line.queue:
             line.queue.insert(0 if urgent else len(line.queue), index)
 
-    def turns(self) -> Iterator[tuple[str, int | None]]:
+    def turns(self, withheld: Callable[[], set[int]]) -> Iterator[tuple[str, int | None]]:
         """What is next on each line that is free now. The caller puts it on the line."""
         for name, line in self._state.lines.items():
             if line.queue and line.free_at <= self._state.now:
-                yield name, line.queue.pop(0)
+                waiting = withheld()
+                for index in [index for index in line.queue if index not in waiting][:1]:
+                    line.queue.remove(index)
+                    yield name, index
 
     def await_turns(self) -> None:
         for name, line in self._state.lines.items():
-            if line.queue and Timer(Check.LINE_FREE, name) not in self._state.timers:
-                self._books.set_timer(Check.LINE_FREE, name, line.free_at - self._state.now)
+            wait = line.free_at - self._state.now
+            if line.queue and wait > 0 and Timer(Check.LINE_FREE, name) not in self._state.timers:
+                self._books.set_timer(Check.LINE_FREE, name, wait)
 
     def transmit(self, word: Word) -> int:
         """Send the word as it is wanted now. Returns how long that takes."""

@@ -67,6 +67,10 @@ class Doubts:
         if self._search.out_of_sight(train):
             self._books.set_timer(Check.HEAD, train.serial, _RECHECK)
             return
+        if self._search.run_into(train.body[showing[-1]].way.section):
+            self._movements.cut_tail(train, showing[-1] + 1)
+            self._tracking.trim(train)
+            return
         head = train.body[-1]
         train.touched_edge = head.way.end in self._books.track.edges
         self._put_back(train, showing[-1] + 1)

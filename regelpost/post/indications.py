@@ -29,7 +29,7 @@ class Indications:
         """Record a word's information steps, and return the statements that changed."""
         state = self._state
         state.stale.discard(index)
-        state.heard[index] = steps
+        state.heard[index], state.heard_at[index] = steps, state.now
         changed = []
         for statement, truth in zip(self._words[index].steps, truths_of(steps), strict=True):
             if statement is not None and truth != (statement in state.reported):
@@ -51,6 +51,10 @@ class Indications:
 
     def reports(self, element: Element, name: str) -> bool:
         return (element, name) in self._words_of
+
+    def reported_since(self, element: Element, name: str, time: int) -> bool:
+        words = self._words_of[element, name]
+        return all(self._state.heard_at.get(index, time) > time for index in words)
 
     def line_of(self, section: str) -> str:
         return self._words[min(self._words_of[Element.SECTION, section])].line

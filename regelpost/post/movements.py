@@ -10,7 +10,7 @@ from regelpost.post.holds import Holds
 from regelpost.post.progress import Progress
 from regelpost.post.roster import QUESTIONS, Roster
 from regelpost.post.routes import Routes
-from regelpost.post.state import LONG_AGO, Phase, Step, Train
+from regelpost.post.state import LONG_AGO, Step, Train
 from regelpost.post.timers import Check, Timer
 
 _TRAIL = 8
@@ -227,7 +227,7 @@ class Movements:
         hold = self._holds.at_signal(signal.name)
         if hold and (hold.sent_at is None or not self._begins(hold.route, way)):
             hold = None
-        if (hold is None or hold.phase is Phase.LOCKED) and not books.field.proceed(signal.name):
+        if self._routes.stood_at_stop(signal.name, hold):
             train.trespassing = True
             books.say(
                 Kind.SIGNAL_PASSED_AT_STOP,

@@ -69,7 +69,7 @@ class Obstacles:
             sections = self._books.area.routes[name].sections
             lies_in = set(sections_of(self._books.track, command.element, command.name))
             passed = lies_in.isdisjoint(sections[hold.released :]) and lies_in & set(sections)
-            if command.element is Element.DIRECTION or not passed:
+            if not passed:
                 return name
         return None
 

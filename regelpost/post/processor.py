@@ -143,7 +143,7 @@ class Post:
 
     def _transmit(self) -> None:
         parts = self.parts
-        for line, index in parts.commanding.turns():
+        for line, index in parts.commanding.turns(parts.route_words.withheld):
             if index is None:
                 parts.commanding.interrogate(line)
                 parts.lines.interrogating(line)

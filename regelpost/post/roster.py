@@ -3,7 +3,6 @@
 from bisect import insort
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Unpack
 
 from regelpost.area.model import Working
 from regelpost.area.track import Way
@@ -127,9 +126,12 @@ class Roster:
             found = (index for index, way in enumerate(ways) if way == head)
             train.mark = min(found, key=lambda index: abs(index - near), default=None)
 
-    def ask(self, train: Train, question: Kind, **details: Unpack[Details]) -> None:
+    def ask(
+        self, train: Train, question: Kind, seconds: int | None = None, other: str | None = None
+    ) -> None:
         train.doubted_since = self._state.now
-        details["train"], details["section"] = train.number, train.body[-1].way.section
+        section = train.body[-1].way.section
+        details = Details(train=train.number, section=section, seconds=seconds, other=other)
         self._books.alarm(question, train.serial, **details)
 
     def question_arrival(self, train: Train) -> None:

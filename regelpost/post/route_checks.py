@@ -14,7 +14,8 @@ from regelpost.post.routes import FAILURE_REMEMBERED, Routes
 from regelpost.post.state import Hold, Phase
 from regelpost.post.timers import Check, Timer
 
-_RECHECK = 5_000
+_RECHECK = 2_000
+_LONGEST_DOUBT = 600_000
 
 
 class RouteChecks:
@@ -70,7 +71,7 @@ class RouteChecks:
         cause = obstacle or Obstacle(Reason.STAYS_AT_STOP, Element.SIGNAL, route.entry)
         if lagging and not obstacle:
             cause = Obstacle(Reason.NOT_IN_POSITION, lagging[0].element, lagging[0].name)
-        if not hold.attempts:
+        if not hold.attempts and hold.doubted_at is None:
             if self._explained(route) or cause.reason in (Reason.STALE, Reason.LINK_DOWN):
                 self._books.note(Kind.ROUTE_NOT_SET, route=route.name, **cause.details())
             else:
@@ -78,24 +79,46 @@ class RouteChecks:
                     Kind.ROUTE_NOT_SET, route.name, route=route.name, **cause.details()
                 )
             self._lines.verify(route.sections[0])
-        if obstacle or hold.attempts >= self._books.limits.retries:
-            self._life.give_up(hold, cause)
+        last = obstacle is not None or hold.attempts >= self._books.limits.retries
+        # Perhaps it is the stop before the request that got lost, so the last try begins with one.
+        rearm = not lagging and hold.attempts + 1 == self._books.limits.retries
+        if (last or rearm) and not self._surely_at_stop(hold, route):
             return
-        hold.attempts += 1
-        # Perhaps it is the stop before the request that got lost. Sending one now could cancel
-        # a late success, so that is the last thing to try.
-        hold.rearm = not lagging and hold.attempts == self._books.limits.retries
-        self._words.ask(hold, list(self._obstacles.needs[route.name]))
+        if last:
+            self._life.give_up(hold, cause)
+        else:
+            hold.attempts, hold.rearm, hold.doubted_at = hold.attempts + 1, rearm, None
+            self._words.ask(hold, list(self._obstacles.needs[route.name]))
 
     def _check_dropped(self, hold: Hold, route: Route) -> None:
-        if any(self._field.doubt(Element.SECTION, section) for section in route.sections[:1]):
+        if self._field.doubt(Element.SECTION, route.sections[0]):
             self._books.set_timer(Check.ROUTE, route.name, _RECHECK)
             return
-        report = self._books.note if self._explained(route) else self._books.say
-        report(Kind.SIGNAL_DROPPED, signal=route.entry, route=route.name)
-        self._lines.verify(route.sections[0])
-        self._life.failed(hold)
-        self._life.withdraw(hold)
+        if hold.doubted_at is None:
+            report = self._books.note if self._explained(route) else self._books.say
+            report(Kind.SIGNAL_DROPPED, signal=route.entry, route=route.name)
+        if self._explained(route) or self._surely_at_stop(hold, route):
+            self._life.failed(hold)
+            self._life.withdraw(hold)
+
+    def _surely_at_stop(self, hold: Hold, route: Route) -> bool:
+        """Ask again before commanding stop.
+
+        If a telegram went wrong, the signal may be clear, and would drop in a driver's face.
+        """
+        now, signal = self._state.now, route.entry
+        if hold.doubted_at is None:
+            hold.doubted_at = now
+            self._lines.verify(route.sections[0])
+        if self._field.doubt(Element.SIGNAL, signal):
+            # A request is not sent again after a break.
+            hold.attempts = self._books.limits.retries
+        elif self._field.reported_since(Element.SIGNAL, signal, hold.doubted_at):
+            return True
+        if now - hold.doubted_at > _LONGEST_DOUBT:
+            return True
+        self._books.set_timer(Check.ROUTE, route.name, _RECHECK)
+        return False
 
     def _check_cancelling(self, hold: Hold, route: Route) -> None:
         if hold.to_send:

@@ -41,6 +41,12 @@ class RouteWords:
     def lines_of(self, hold: Hold) -> list[str]:
         return [self._commanding.words[index].line for index in (self.of(hold), *hold.words_first)]
 
+    def withheld(self) -> set[int]:
+        """Words that must wait: one of their signals is at stop, and nobody knows yet why."""
+        holds = self._state.holds.values()
+        doubtful = {self.of(hold) for hold in holds if hold.phase is Phase.DROPPED}
+        return doubtful - {self.of(h) for h in holds if h.phase is Phase.CANCELLING and h.to_send}
+
     def before_sending(self, index: int) -> None:
         for step in self._commanding.words[index].steps:
             if step and step.element is Element.SIGNAL:

@@ -77,6 +77,15 @@ class Routes:
             self._books.say(Kind.CANCELLATION_REQUESTED, route=route.name)
             self.withdraw(hold)
 
+    def stood_at_stop(self, signal: str, hold: Hold | None) -> bool:
+        """Whether a signal that a train has just passed cannot have been clear for it."""
+        if self._field.proceed(signal):
+            return False
+        if hold and hold.phase is Phase.REQUESTED and hold.sent_at is not None:
+            # It may have cleared too briefly to be reported, but not if it was known to be overdue.
+            return self._lines.caught_up(hold.sent_at + self._books.limits.execution // 2)
+        return hold is None or hold.phase is Phase.LOCKED
+
     def enter(self, hold: Hold, train: Train) -> None:
         if hold.phase is Phase.REQUESTED:
             self._report_set(hold)
@@ -121,7 +130,7 @@ class Routes:
         if not self._field.proceed(signal):
             self._books.end([Kind.SIGNAL_CLEARED_UNASKED], signal)
             if hold and hold.phase is Phase.SET:
-                hold.phase, hold.blind = Phase.DROPPED, blind
+                hold.phase, hold.blind, hold.doubted_at = Phase.DROPPED, blind, None
                 self._books.set_timer(Check.ROUTE, hold.route, self._books.limits.late_report)
             elif hold and hold.phase is Phase.CANCELLING and not hold.to_send:
                 self._books.set_timer(Check.ROUTE, hold.route, 0)

@@ -40,7 +40,7 @@ class Search:
     def recover(self) -> None:
         """Reports were interrupted. Trains have gone on, but only over the routes set for them."""
         state = self._state
-        # Twice, since a train under automatic signals may have waited for one that is later in turn.
+        # Twice, since under automatic signals a train may stand behind one that is moved later.
         for train in [*state.trains.values()] * 2:
             if train.serial in state.trains:
                 self._catch_up(train)
@@ -72,6 +72,18 @@ class Search:
     def out_of_sight(self, train: Train) -> bool:
         ways = [*(step.way for step in train.body), *self._paths.authorised(train)]
         return any(self._field.doubt(Element.SECTION, way.section) for way in ways)
+
+    def run_into(self, section: str) -> bool:
+        """Whether a train that shows nowhere may have run into this section."""
+        missing = (t for t in self._state.trains.values() if t.missing_since is not None)
+        return any(way.section == section for train in missing for way in self._overrun(train))
+
+    def _overrun(self, train: Train) -> list[Way]:
+        """From the head onwards as the points lie, whatever signals and trains there are."""
+        path = [train.body[-1].way]
+        while len(path) <= _OVERRUN and (following := self._paths.as_points_lie(path[-1])):
+            path.append(following)
+        return path
 
     def _shows(self, train: Train, way: Way) -> bool:
         section, occupants = way.section, self._state.occupants
@@ -139,9 +151,7 @@ class Search:
 
         It shows when this train's own section clears, and the other's does not.
         """
-        state, path = self._state, [train.body[-1].way]
-        while len(path) <= _OVERRUN and (following := self._paths.as_points_lie(path[-1])):
-            path.append(following)
+        state, path = self._state, self._overrun(train)
         joins = {(way.section, way.end): index for index, way in enumerate(path) if index}
         for other in state.trains.values():
             taken = [*other.trail, *(step.way for step in other.body)]

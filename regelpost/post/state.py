@@ -79,6 +79,8 @@ class Hold:
     """Its first section has been occupied, so the field will not let it be cancelled."""
     blind: bool = False
     """Its signal went back to stop while reports were interrupted."""
+    doubted_at: int | None = None
+    """When the post asked the field whether its signal really is at stop."""
     given_up: bool = False
     behind: int = 0
     """How many of its sections the tail has left."""
@@ -142,6 +144,7 @@ class State:
     lines: dict[str, Line] = field(default_factory=dict)
 
     heard: dict[int, str] = field(default_factory=dict)
+    heard_at: dict[int, int] = field(default_factory=dict)
     suspected: set[int] = field(default_factory=set)
     """Words whose last telegram was rejected as implausible."""
     stale: set[int] = field(default_factory=set)

@@ -7,8 +7,8 @@ A section that becomes occupied goes to the first of these that fits:
 3. the tail that has only just left it;
 4. a train that has skipped sections on its routes, or is reversing onto one;
 5. the working that is expected there;
-6. a train that passed it unseen, or whose tail has left it;
-7. a train that has no authority for it, as the points lie;
+6. a train next to it that has no authority for it, as the points lie;
+7. a train that passed it unseen, or whose tail has left it;
 8. an unannounced train, at an entry or next to another unexplained occupancy.
 
 Otherwise it is a *stray*. The head may be wrong for a while, since a false occupancy looks
@@ -159,6 +159,8 @@ class Tracking:
             self.take(claim)
         elif working := self._roster.arriving(section):
             self._catch_up(self._movements.arrive(self._roster.first_way(working), working))
+        elif claim and len(claim.ways) == 1 and not self._skipper(section):
+            self.take(claim)
         elif not self._behind_a_train(section, near):
             if claim:
                 self.take(claim)
@@ -241,7 +243,7 @@ class Tracking:
         for train in trains:
             recent = within is None or self._state.now - train.tail_moved < within
             if recent and train.trail and train.trail[-1].section == section:
-                self._report_return(train, section, section not in self._state.skipped_by)
+                self._report_return(train, section, not self._skipper(section))
                 self._movements.restore_tail(train, 1)
                 while train.trail and self._left_by(train, train.trail[-1].section):
                     self._movements.restore_tail(train, 1)
@@ -263,13 +265,18 @@ class Tracking:
                     self._movements.restore_tail(train, len(beyond))
                     self.trim(train)
                     return True
-        number, time = state.skipped_by.pop(section, ("", 0))
-        if not number or state.now - time > _SKIP_REMEMBERED:
+        if not (number := self._skipper(section)):
             return False
+        del state.skipped_by[section]
         self._books.say(Kind.SECTION_REPORTED_LATE, train=number, section=section)
         state.left_by[section] = number, state.now
         self._books.set_timer(Check.STRAY, section, self._books.limits.late_report)
         return True
+
+    def _skipper(self, section: str) -> str | None:
+        """The train whose report of this section may still come."""
+        number, time = self._state.skipped_by.get(section, (None, 0))
+        return number if self._state.now - time <= _SKIP_REMEMBERED else None
 
     def _unannounced(self, section: str) -> bool:
         if entry := self._entries.get(section):
