@@ -32,7 +32,7 @@ def load_area(name_or_folder: str | Path) -> Area:
 
 def build_area(source: Mapping[str, str]) -> Area:
     """The area whose files have these texts, such as another process's `Area.source`."""
-    return assemble(source, Path())
+    return assemble(source)
 
 
 def bundled_areas() -> dict[str, Path]:

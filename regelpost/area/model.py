@@ -1,8 +1,9 @@
 """An area as the post and the simulator see it. Times are milliseconds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 from regelpost.area.drawing import Drawing
 from regelpost.area.track import Position, Track, Way
@@ -93,6 +94,8 @@ class Area:
     drawing: Drawing | None
     source: Mapping[str, str]
     """The text of each definition file, from which another process can build the same area."""
+    folder: Path | None = field(default=None, compare=False)
+    """Where it was loaded from, for the files that other programs keep beside it."""
 
     @cached_property
     def routes_from(self) -> Mapping[str, tuple[Route, ...]]:

@@ -67,7 +67,7 @@ def test_the_drawing_may_be_absent_and_other_files_are_left_alone(copy):
     for other in ("field.toml", "panel.toml", "wiring.toml"):
         (copy / other).write_text("not [even TOML")
     area = load_area(copy)
-    assert area.drawing is None
+    assert (area.drawing, area.folder) == (None, copy)
     assert set(area.source) == {"area.toml", "track.toml", "routes.toml", "words.toml"}
 
 

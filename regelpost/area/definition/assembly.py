@@ -16,9 +16,9 @@ from regelpost.area.model import Area, Limits, Route, TrainType
 from regelpost.area.times import SECOND
 
 
-def assemble(source: Mapping[str, str], folder: Path) -> Area:
-    """The area, or an `InputError` with all its faults. `folder` only goes into their messages."""
-    findings = Findings(source, folder)
+def assemble(source: Mapping[str, str], folder: Path | None = None) -> Area:
+    """The area, or an `InputError` with all its faults. Nothing is read from `folder`."""
+    findings = Findings(source, folder or Path())
     refuse_other_format(findings)
     for file in schema.REQUIRED_FILES:
         if file not in source:
@@ -62,6 +62,7 @@ def assemble(source: Mapping[str, str], folder: Path) -> Area:
         limits=_limits(head.limits or schema.LimitsEntry()),
         drawing=drawing,
         source=dict(source),
+        folder=folder,
     )
 
 
