@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import signal
 import sys
 import tempfile
 import termios
@@ -15,6 +16,7 @@ from regelpost.service.service import RunError, Service
 
 _LONGEST_SOCKET_FOLDER = 70
 _TIME_TO_LEAVE = 5.0
+_NO_FAILURE = (None, 0, -signal.SIGTERM, -signal.SIGHUP, -signal.SIGINT)
 # Leave the alternate screen, show the cursor, wrap lines, paste plainly, and reset the colours.
 _ORDINARY_SCREEN = b"\x1b[?1049l\x1b[?25h\x1b[?7h\x1b[?2004l\x1b[0m"
 
@@ -39,7 +41,7 @@ async def run_with_terminal(service: Service, lang: str) -> None:
         try:
             await service.run()
         finally:
-            died = bool(terminal.returncode)
+            died = terminal.returncode not in _NO_FAILURE
             await stack.aclose()
             await asyncio.wait([left], timeout=_TIME_TO_LEAVE)
             if terminal.returncode is None:

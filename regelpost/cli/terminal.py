@@ -7,11 +7,9 @@ from pathlib import Path
 
 
 def _main(socket_path: str, lang: str) -> None:
-    # A signal to the whole job is for the service. It closes the socket, and then we leave tidily.
-    for number in (signal.SIGINT, signal.SIGHUP):
-        signal.signal(number, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with suppress(KeyboardInterrupt, ConnectionError, FileNotFoundError):
+    # A Ctrl-C before the screen is up is for the service. It closes the socket, and we follow.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with suppress(ConnectionError, FileNotFoundError):
         from regelpost.terminal.app import run_terminal
 
         run_terminal(Path(socket_path), lang)

@@ -26,7 +26,8 @@ from regelpost.service.simulated import SimulatedService
 def wire(options: Options) -> tuple[Service, datetime]:
     """The service, and the moment that is time 0 on its clock. Raises `InputError`."""
     area = load_area(options.area)
-    simulated = any(_is_simulator(_split(line)[1]) for line in options.lines)
+    lines = [_split(line, area) for line in options.lines]
+    simulated = any(url.partition(":")[0] == SIMULATOR for _, url in lines)
     timetable: Sequence[Working] = ()
     if (simulated or options.timetable is not None) and (
         file := find_timetable(options.area, options.timetable)
@@ -40,7 +41,7 @@ def wire(options: Options) -> tuple[Service, datetime]:
 def _simulated(
     options: Options, area: Area, timetable: Sequence[Working], today: datetime
 ) -> tuple[Service, int]:
-    scenario = _scenario(options.lines)
+    scenario = _scenario(options.lines, area)
     if options.start is None:
         times = [working.time for working in timetable[:1]]
         script = _script(options, around=times[0] if times else 0)
@@ -104,18 +105,19 @@ def _until(options: Options, start: int) -> int | None:
     return until
 
 
-def _split(line: str) -> tuple[str | None, str]:
+def _split(line: str, area: Area) -> tuple[str | None, str]:
     """A path or a scenario's name may hold `=` too."""
     name, equals, url = line.partition("=")
-    return (name, url) if equals and "/" not in name and ":" not in name else (None, line)
+    if not equals or "/" in name or ":" in name:
+        return None, line
+    if name not in area.lines:
+        cause = f"{area.title} has no line {quoted(name)}"
+        raise _wrong(f"--line {line}", cause, suggestion(name, area.lines))
+    return name, url
 
 
-def _is_simulator(url: str) -> bool:
-    return url.partition(":")[0] == SIMULATOR
-
-
-def _scenario(lines: Sequence[str]) -> str | None:
-    urls = {_split(line)[1] for line in lines}
+def _scenario(lines: Sequence[str], area: Area) -> str | None:
+    urls = {_split(line, area)[1] for line in lines}
     if len(urls) > 1:
         raise _wrong("--line", f"{SIMULATOR} serves all the area's lines", "give it alone")
     _, colon, scenario = urls.pop().partition(":")
@@ -126,14 +128,11 @@ def _urls(lines: Sequence[str], area: Area) -> dict[str, str]:
     urls: dict[str, str] = {}
     wanted = " ".join(f"--line {name}=URL" for name in area.lines)
     for line in lines:
-        name, url = _split(line)
+        name, url = _split(line, area)
         place = f"--line {line}"
         if name is None and len(area.lines) > 1:
             raise _wrong(place, f"{area.title} has {len(area.lines)} lines", f"give {wanted}")
         name = area.lines[0] if name is None else name
-        if name not in area.lines:
-            cause = f"{area.title} has no line {quoted(name)}"
-            raise _wrong(place, cause, suggestion(name, area.lines))
         if name in urls:
             raise _wrong(place, f"line {name} is given twice")
         if not url or url in urls.values():

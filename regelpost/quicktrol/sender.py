@@ -6,7 +6,8 @@ halves. Whatever is handed in while the line is busy or resting waits its turn.
 
 A command has no check of its own: an edge that is a step late makes another valid command. So
 once the caller has missed an edge's margin, the rest is replaced by two steps of `0`, which no
-outstation accepts, and the telegram is sent once more.
+outstation accepts, and the telegram is sent once more. A stall that outlasts the command
+cannot be voided, and then only the repeat puts the word right.
 """
 
 from collections import deque

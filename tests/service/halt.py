@@ -1,0 +1,124 @@
+"""A halt so small that a train runs through it in a quarter of a minute."""
+
+from regelpost.area.loading import build_area
+from regelpost.area.times import parse_time
+from regelpost.area.timetable import parse_timetable
+from regelpost.post.events import Event
+from regelpost.post.processor import Post
+from regelpost.post.view import Mode
+from regelpost.regulation.first_come import FirstCome
+from regelpost.service.clock import Clock
+from regelpost.service.engine import Engine
+from regelpost.service.field import open_field
+from regelpost.service.script import Cue
+from regelpost.service.simulated import SimulatedService
+
+SOURCE = {
+    "area.toml": """
+format = 1
+name = "halt"
+title = "Halt"
+lines = ["main"]
+
+[train_types.1]
+name = "trolley"
+length = 10
+top_speed = 40
+minimum_speed = 10
+acceleration = 1.5
+braking = 1.5
+""",
+    "track.toml": """
+[edges]
+west = "West"
+east = "East"
+
+[sections]
+01 = { length = 70, speed = 40, track = ["west", "a"] }
+02 = { length = 50, speed = 40, track = ["a", "east"] }
+
+[signals]
+11 = { joint = "a", berth = "01" }
+""",
+    "routes.toml": """
+[routes]
+1199 = { entry = "11", exit = "east" }
+
+[itineraries]
+1100 = { routes = ["1199"] }
+""",
+    "words.toml": """
+[[command_words]]
+outstation = "Halt"
+address = "+-+"
+steps = ["signal 11 proceed"]
+
+[[signalling_words]]
+outstation = "Halt"
+address = "+-+"
+steps = ["section 01 occupied", "section 02 occupied", "signal 11 proceed"]
+""",
+}
+TIMETABLE = "10:00:00: 0007,1,1100\n"
+AREA = build_area(SOURCE)
+START = parse_time("09:59:50")
+ALL_CLEAR, SET_1199 = "+-+++++++++++++", "++-+-+++++++++-"
+
+
+def write_halt(folder):
+    folder.mkdir()
+    for name, text in {**SOURCE, "timetable.txt": TIMETABLE}.items():
+        (folder / name).write_text(text)
+    return folder
+
+
+def post_at_halt(mode=Mode.MANUAL, timetable=TIMETABLE):
+    workings = parse_timetable(timetable, AREA, "timetable.txt")
+    return Post(AREA, workings, START, mode=mode, regulator=FirstCome(AREA)), workings
+
+
+def simulated_engine(mode=Mode.MANUAL, timetable=TIMETABLE):
+    post, workings = post_at_halt(mode, timetable)
+    return Engine(post, START, open_field(AREA, workings, START, None))
+
+
+def simulation(*script, mode=Mode.MANUAL, speed=None, until=None, timetable=TIMETABLE, **more):
+    """A service, and the list to which it adds its events."""
+    engine = simulated_engine(mode, timetable)
+    cues = [Cue(parse_time(line[:8]), line[9:]) for line in script]
+    until = until and parse_time(until)
+    service = SimulatedService(engine, engine.field, Clock(START, speed), cues, until, **more)
+    service.readers.append(events := Events())
+    return service, events
+
+
+class Events(list):
+    behind = False
+
+    def write(self, entry):
+        if isinstance(entry, Event):
+            self.append(entry)
+
+    @property
+    def kinds(self):
+        return kinds(self)
+
+
+class Typist:
+    """A keyboard with these commands waiting."""
+
+    typed_ahead = True
+
+    def __init__(self, *commands, stays=False):
+        self.commands, self.stays = list(commands), stays
+
+    @property
+    def ended(self):
+        return not (self.commands or self.stays)
+
+    def take(self):
+        return self.commands.pop(0) if self.commands else None
+
+
+def kinds(outputs):
+    return [output.kind.value for output in outputs if isinstance(output, Event)]
