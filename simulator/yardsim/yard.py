@@ -54,17 +54,20 @@ class Yard:
     def advance(self, now: int) -> list[tuple[str, str]]:
         """Let time pass. Gives each line and level that the interfaces write."""
         self.agenda.run(now)
-        written, self._written = self._written, []
-        return written
+        return self._take_written()
 
     def receive(self, now: int, line: str, byte: str) -> list[tuple[str, str]]:
         self.agenda.run(now)
         self.lines[line].receive(byte)
-        return self.advance(now)
+        return self._take_written()
 
     def announce(self, now: int, working: Working) -> None:
         self.agenda.run(now)
         self.traffic.book([working])
+
+    def _take_written(self) -> list[tuple[str, str]]:
+        written, self._written = self._written, []
+        return written
 
     def _write(self, line: str, level: str) -> None:
         self._written.append((line, level))

@@ -7,8 +7,9 @@ within the line's delay. An alarm that a wrong telegram has caused counts as fal
 from collections.abc import Callable
 
 from regelpost.area.times import MINUTE, SECOND
+from regelpost.area.track import Hand, Position
 from regelpost.area.words import Claim, Element
-from regelpost.post.events import Event, Kind, Reason
+from regelpost.post.events import Event, Kind, Reason, Setting
 from yardsim.faults.kinds import FaultKind
 from yardsim.trial.history import FOR_EVER, without
 from yardsim.trial.limits import booked_departure, crawl
@@ -117,16 +118,21 @@ class AlarmJudge:
             for turn in proceed.turns(self._concluded_since(alarm), alarm.time)
         )
 
-    def _element_turns(self, alarm: Event) -> list[int]:
-        element = alarm.element or Element.POINT
-        history = self._truth.in_field(element, alarm.name, _MOVED[element])
-        return history.turns(self._concluded_since(alarm), alarm.time)
-
     def _element_not_set(self, alarm: Event) -> bool:
-        return all(turn > alarm.time - self._truth.lag for turn in self._element_turns(alarm))
+        element, since = alarm.element or Element.POINT, self._since(alarm)
+        claim, wanted = _MOVED[element], alarm.setting in (Setting.RELEASED, Setting.STOP)
+        track, name = self._area.track, alarm.name or ""
+        if element is Element.POINT:
+            claim, wanted = Claim(track.points[name].position(Hand(alarm.setting or ""))), True
+        elif element is Element.DIRECTION:
+            wanted = track.directions[name].towards[Position.REVERSE] == alarm.detail
+        return self._truth.in_field(element, name, claim).ever(not wanted, since, alarm.time)
 
     def _element_changed(self, alarm: Event) -> bool:
-        return bool(self._element_turns(alarm)) and self._truth.amiss(alarm.time)
+        element = alarm.element or Element.POINT
+        history = self._truth.in_field(element, alarm.name, _MOVED[element])
+        turned = history.turns(self._concluded_since(alarm), alarm.time)
+        return bool(turned) and self._truth.amiss(alarm.time)
 
     def _point_not_detected(self, alarm: Event) -> bool:
         """An ordinary throw does not count."""

@@ -1,0 +1,217 @@
+"""The trial passes the post, and fails one that has been tampered with."""
+
+import json
+import shlex
+from functools import cache
+
+import pytest
+from click.testing import CliRunner
+
+from regelpost.area.model import Working
+from regelpost.area.times import HOUR, MINUTE
+from regelpost.area.track import Position
+from regelpost.area.words import Element
+from regelpost.post.books import Books
+from regelpost.post.events import Event, Kind, Setting, Zone
+from regelpost.post.movements import Movements
+from regelpost.regulation.first_come import FirstCome
+from tests.yardsim.box import Box, area
+from yardsim.cli import main
+from yardsim.faults.kinds import Fault, FaultKind
+from yardsim.ground import Aspect
+from yardsim.interlocking.locking import Locking
+from yardsim.trial.alarms import AlarmJudge
+from yardsim.trial.reporting.table import FINDINGS
+from yardsim.trial.score import Blemish, Counts, Rule, Score
+from yardsim.trial.session import Terms, Trial
+from yardsim.trial.testimony import Testimony as Said
+from yardsim.trial.timetable import busiest_timetable, repeated
+from yardsim.trial.truth import Truth
+from yardsim.yard import Yard
+
+
+@cache
+def pattern(name="blauwkapel"):
+    return busiest_timetable(name, area(name))
+
+
+def trial(name="blauwkapel", seed=1, hours=0.5, **terms):
+    return Trial(area(name), pattern(name), Terms(seed, hours, **terms))
+
+
+def with_fault(kind, target, seconds, **terms):
+    chosen = trial(**terms)
+    chosen.injector.lay(Fault(chosen.now + 5 * MINUTE, FaultKind(kind), target, seconds * 1000))
+    return chosen.run()
+
+
+def with_stranger(**terms):
+    """It comes from Lunetten after the last of the booked trains."""
+    chosen = trial(**terms)
+    time = chosen.yard.timetable[-1].time + 20 * MINUTE
+    working = Working(time, "99", "46", "7AP881")
+    chosen.injector.lay(Fault(chosen.now, FaultKind.TRAIN_UNANNOUNCED, "99", working=working))
+    return chosen.run()
+
+
+def broken(score):
+    return {blemish.rule for blemish in score.failures}
+
+
+def yardsim(text):
+    return CliRunner().invoke(main, shlex.split(text))
+
+
+@pytest.mark.parametrize(("name", "hours"), [("blauwkapel", 1), ("veenhoek", 3)])
+def test_the_post_is_flawless_on_a_healthy_yard(name, hours):
+    score = trial(name, hours=hours).run()
+    assert not score.blemishes
+    assert score.counts.left_under_own_number == score.counts.trains_left > 5
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_the_post_keeps_the_rules_with_a_fault_every_ten_minutes(seed):
+    score = trial(seed=seed, hours=2, faults_per_hour=6).run()
+    assert not score.failures
+    assert score.all_faults.injected >= 5
+
+
+def test_a_tracker_that_exchanges_two_numbers_fails(monkeypatch):
+    arrive, arrived = Movements.arrive, []
+
+    def exchanging(self, *arguments):
+        arrived.append(train := arrive(self, *arguments))
+        if len(arrived) == 2:
+            arrived[0].number, train.number = train.number, arrived[0].number
+        return train
+
+    monkeypatch.setattr(Movements, "arrive", exchanging)
+    score = trial().run()
+    assert {Rule.SWAP, Rule.OWN_NUMBER} <= broken(score)
+    assert score.counts.swapped_without_alarm
+
+
+def test_a_tracker_that_drops_trains_at_the_edge_fails(monkeypatch):
+    monkeypatch.setattr(Movements, "leave", lambda self, train, *_: self.forget(train))
+    score = trial().run()
+    assert Rule.OWN_NUMBER in broken(score)
+    assert score.counts.numbers_lost == score.counts.trains_left > 0
+
+
+@pytest.mark.parametrize(
+    "fault",
+    [
+        ("point-loses-detection", "17", 300),
+        ("section-falsely-occupied", "092", 900),
+        ("section-stays-occupied", "037", 300),
+        ("signal-will-not-clear", "803", 300),
+        ("telegram-distorted", "main", 0),
+        ("outstation-dead", "Overvecht", 600),
+        ("link-cut", "main", 10),
+    ],
+    ids=lambda fault: fault[0],
+)
+def test_a_post_that_keeps_a_fault_to_itself_fails(monkeypatch, fault):
+    tally = with_fault(*fault).faults[fault[0]]
+    assert (tally.due, tally.due_reported) == (1, 1)
+    monkeypatch.setattr(Books, "alarm", lambda *_, **__: True)
+    assert Rule.UNREPORTED in broken(with_fault(*fault))
+
+
+def test_a_fault_that_ends_within_its_time_limit_is_due_no_report():
+    assert with_fault("point-loses-detection", "17", 3).all_faults.due == 0
+
+
+@pytest.mark.parametrize("kind", [kind for kind in Kind if kind.zone is Zone.ALARMS])
+def test_no_alarm_is_true_of_a_train_that_runs_well(kind):
+    box = Box("10:01:00: 1,10,803881")
+    judge = AlarmJudge(Truth(box.yard, []), Said())
+    box.set_itinerary("803881")
+    box.until("runs into section 037")
+    # The section is the one that the train has just entered, or for a question one far from it.
+    section = "060" if kind is Kind.TRAIN_PRESUMED else "037"
+    about = {"train": "1", "section": section, "itinerary": "803881", "line": "main"}
+    about |= {"signal": "731", "route": "837853", "element": Element.POINT, "name": "20"}
+    if kind is Kind.ELEMENT_NOT_SET:
+        about["setting"] = Setting.RIGHT
+    assert kind in judge.tests
+    assert not judge.is_true(Event(box.now, kind, **about))
+
+
+def test_a_post_that_cries_wolf_and_never_takes_it_back_fails(monkeypatch):
+    leave = Movements.leave
+
+    def crying(self, *arguments):
+        self._books.alarm(Kind.UNEXPLAINED_OCCUPANCY, "wolf", section="092")
+        leave(self, *arguments)
+
+    monkeypatch.setattr(Movements, "leave", crying)
+    assert broken(trial().run()) == {Rule.FALSE_ALARM, Rule.AGREEMENT}
+
+
+def test_a_post_that_sets_no_routes_ends_in_deadlock(monkeypatch):
+    monkeypatch.setattr(FirstCome, "review", lambda *_: None)
+    assert Rule.DEADLOCK in broken(trial().run())
+
+
+def test_a_signal_that_shows_proceed_over_a_wrong_point_is_a_safety_violation(monkeypatch):
+    chosen = trial(hours=0.15)
+    signal = chosen.yard.ground.signals["803"]
+    monkeypatch.setattr(signal, "show", lambda aspect: None)
+    signal.aspect = Aspect.PROCEED
+    chosen.yard.ground.points["17"].throw(Position.REVERSE)
+    monkeypatch.setattr(Locking, "point_may_move", lambda *_: False)
+    assert Rule.SAFETY in broken(chosen.run())
+
+
+def test_the_stand_in_names_an_unannounced_train_unless_he_is_sent_home():
+    attended, alone = with_stranger(), with_stranger(dispatcher=False)
+    assert (attended.counts.dispatcher_answers, alone.counts.dispatcher_answers) == (1, 0)
+    assert not attended.failures
+    assert alone.faults["train-unannounced"].due_reported == 1
+
+
+def test_one_train_in_a_thousand_may_lose_its_number_to_a_fault():
+    lost = [Blemish(0, Rule.OWN_NUMBER, "", fails=False)]
+    assert not Score(
+        1, Counts(trains_left=1000, left_under_own_number=999), blemishes=lost
+    ).failures
+    assert Score(1, Counts(trains_left=999, left_under_own_number=998), blemishes=lost).failures
+
+
+def test_faults_of_most_kinds_strike_in_two_bad_hours_and_every_kind_can_be_judged():
+    score = trial(hours=2, faults_per_hour=60).run()
+    assert len(score.faults) > len(FaultKind) * 0.8
+    assert set(FINDINGS) == set(FaultKind)
+
+
+def test_traffic_repeats_under_fresh_numbers_and_no_onward_working_is_cut_off():
+    workings = repeated(pattern(), 8 * HOUR, 58 * HOUR)
+    numbers = {working.number for working in workings}
+    assert len(numbers) == len(workings) > 2 * len(pattern())
+    assert {working.becomes for working in workings} - {None} <= numbers
+    assert Yard(area("blauwkapel"), workings, 0).timetable == tuple(workings)
+
+
+def test_a_crash_prints_a_command_that_reproduces_it_with_its_story(monkeypatch):
+    monkeypatch.setattr(Movements, "leave", lambda *_: 1 / 0)
+    result = yardsim("trial blauwkapel --seed 5 --hours 1 --faults light --no-dispatcher")
+    assert result.exit_code == 1
+    again = yardsim(result.stdout.splitlines()[-1].strip().removeprefix("yardsim"))
+    assert again.stdout.endswith(result.stdout)
+    assert all(voice in again.stdout for voice in (" yard ", " post ", "ZeroDivisionError"))
+
+
+def test_the_score_as_json():
+    result = yardsim("trial veenhoek --seed 1 --hours 1 --faults none --json")
+    score = json.loads(result.stdout)
+    assert (result.exit_code, score["passed"], score["trains_run"]) == (0, True, 3)
+
+
+@pytest.mark.parametrize(
+    "option",
+    ["--hours 0", "--hours nan", "--faults lots", "--rule dice", "--story noon", "--telegrams"],
+)
+def test_a_bad_option_is_named(option):
+    result = yardsim(f"trial blauwkapel --seed 1 {option}")
+    assert (result.exit_code, option.split()[0] in result.stderr) == (2, True)
