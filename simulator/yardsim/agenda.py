@@ -34,7 +34,7 @@ class Agenda:
 
     def at(self, time: int, action: Action) -> Timer:
         timer = Timer(action)
-        heappush(self._timers, (max(time, self.now), next(self._arrivals), timer))
+        heappush(self._timers, (time if time > self.now else self.now, next(self._arrivals), timer))
         return timer
 
     def after(self, delay: int, action: Action) -> Timer:
@@ -48,7 +48,9 @@ class Agenda:
         return timers[0][0] if timers else None
 
     def run(self, until: int) -> None:
-        self.actual = until = max(until, self.now)
+        if until < self.now:
+            until = self.now
+        self.actual = until
         timers = self._timers
         while timers and timers[0][0] <= until:
             self.now, _, timer = heappop(timers)

@@ -6,7 +6,7 @@ interrogation has asked for. A word that changes back before its turn is not sen
 
 from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 from regelpost.area.words import Word
 from regelpost.quicktrol import timing
@@ -119,7 +119,8 @@ class SignallingSender:
         if not self._acknowledged:
             self._try_again(group)
             return
-        self._edges = [(start + time, level) for time, level in reversed(_edges(telegram))]
+        shape = reversed(_edges(telegram.steps, telegram.spike))
+        self._edges = [(start + time, level) for time, level in shape]
         self._step(group, telegram)
 
     def _step(self, group: _Group, telegram: Telegram) -> None:
@@ -148,14 +149,15 @@ class SignallingSender:
         self.offer()
 
 
-def _edges(telegram: Telegram) -> list[tuple[int, str]]:
+@lru_cache(maxsize=4096)
+def _edges(steps: str, spike: int | None) -> tuple[tuple[int, str], ...]:
     """The changes of level after the run-up, ending with the return to rest."""
     edges, level = [], PLUS
-    for index, step in enumerate(telegram.steps):
+    for index, step in enumerate(steps):
         time = timing.FIRST_SIGNALLING_STEP + index * timing.STEP
         if step != level:
             edges.append((time, level := step))
-        if index == telegram.spike:
+        if index == spike:
             middle = time + timing.STEP // 2
             edges += [(middle - 10, PLUS if level == MINUS else MINUS), (middle + 10, level)]
-    return [*edges, (timing.SIGNALLING_END, MINUS)]
+    return (*edges, (timing.SIGNALLING_END, MINUS))

@@ -176,7 +176,7 @@ class AlarmJudge:
     def _not_detected(self, alarm: Event) -> bool:
         kinds = (FaultKind.SECTION_MISSES_TRAIN, FaultKind.SECTION_FLICKERS)
         life = self._truth.by_number.get(alarm.train or "")
-        withdrawn = life is not None and life.gone <= alarm.time and life.left_for is None
+        withdrawn = life is not None and life.withdrawn and life.gone <= alarm.time
         return withdrawn or self._struck(alarm, *kinds)
 
     def _passed_at_stop(self, alarm: Event) -> bool:

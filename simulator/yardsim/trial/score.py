@@ -65,6 +65,7 @@ class FaultTally:
 class Counts:
     trains_run: int = 0
     trains_left: int = 0
+    trains_hauled_away: int = 0
     left_under_own_number: int = 0
     numbers_lost: int = 0
     swapped_with_alarm: int = 0

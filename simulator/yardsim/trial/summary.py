@@ -17,6 +17,7 @@ def in_words(score: Score) -> Iterator[str]:
     own = f"{counts.left_under_own_number} of {counts.trains_left}"
     rows = {
         "Trains run": counts.trains_run,
+        "Wrecked or stranded, hauled away": counts.trains_hauled_away,
         "Left under their own number": own + share,
         "Numbers lost": counts.numbers_lost,
         "Swapped with an alarm": counts.swapped_with_alarm,
@@ -33,10 +34,10 @@ def in_words(score: Score) -> Iterator[str]:
         "Crashes": counts.crashes,
         "Disagreements at the end": counts.disagreements,
     }
-    yield from (f"{name:32}{value}" for name, value in rows.items())
+    yield from (f"{name:34}{value}" for name, value in rows.items())
     if score.false_alarms:
         yield from ("", "False alarms")
-        yield from (f"  {kind:30}{n}" for kind, n in score.false_alarms.most_common())
+        yield from (f"  {kind:32}{n}" for kind, n in score.false_alarms.most_common())
     if score.faults:
         yield ""
         yield _row("Fault", "injected", "due", "reported", "any reported", "median s", "longest s")

@@ -37,6 +37,10 @@ class Life:
     left_for: str | None = None
 
     @property
+    def withdrawn(self) -> bool:
+        return self.gone < FOR_EVER and self.left_for is None
+
+    @property
     def numbers(self) -> list[str]:
         return [working.number for working in self.workings]
 

@@ -22,6 +22,7 @@ class Verdict:
     def on_numbers(self, wording: Callable[[Event], str], *, attended: bool) -> None:
         counts, numbers = self._counts, judge_numbers(self._truth, self._said, attended=attended)
         counts.trains_run = len(self._truth.lives)
+        counts.trains_hauled_away = sum(life.withdrawn for life in self._truth.lives.values())
         counts.left_under_own_number = len(numbers.own)
         counts.trains_left = len(numbers.own) + len(numbers.not_own)
         for life, label in numbers.not_own.items():

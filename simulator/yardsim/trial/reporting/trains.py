@@ -7,7 +7,7 @@ from yardsim.trial.history import without
 from yardsim.trial.limits import OVERDUE, latest_clearing
 from yardsim.trial.reporting.evidence import Evidence, Finding
 from yardsim.trial.testimony import QUESTIONS
-from yardsim.trial.truth import AFTERMATH, Life, ended
+from yardsim.trial.truth import AFTERMATH, Life, Visit, ended
 
 
 def late(case: Evidence, strike: Strike) -> Finding:
@@ -24,13 +24,15 @@ def early(case: Evidence, strike: Strike) -> Finding:
     life = case.life(strike)
     too_early = life.workings[0].time - life.entered > case.limits.early_margin + case.lag
     questions = _questions(case, life, life.visits[0].end)
-    return Finding(too_early and _came_plainly(case, life), questions)
+    return Finding(too_early and _shown_coming(case, life.visits[0]), questions)
 
 
 def unannounced(case: Evidence, strike: Strike) -> Finding:
     """One that takes the place of a train that is due shows only when that train comes too."""
     life = case.life(strike)
-    return Finding(_came_plainly(case, life), _questions(case, life, life.entered + AFTERMATH))
+    return Finding(
+        _shown_coming(case, life.visits[0]), _questions(case, life, life.entered + AFTERMATH)
+    )
 
 
 def slow(case: Evidence, strike: Strike) -> Finding:
@@ -59,17 +61,28 @@ def overrun(case: Evidence, strike: Strike) -> Finding:
     previous = max((passing.time for passing in passings.last(time - 1)), default=0)
     worked = not case.area.track.signals[signal].automatic
     due = worked and not case.requested(signal, previous, soon) and case.heard(time, soon)
-    beyond = {visit.section for visit in life.visits if time <= visit.begin < soon}
+    beyond = [visit for visit in life.visits if time <= visit.begin < soon]
+    if beyond and not _shown_coming(case, beyond[0]):
+        return _hidden_overrun(case, life, time, due)
     alarms = case.alarms([Kind.SIGNAL_PASSED_AT_STOP, Kind.UNEXPLAINED_OCCUPANCY], time, soon)
-    return Finding(due, [e for e in alarms if e.signal == signal or e.section in beyond])
+    sections = {visit.section for visit in beyond}
+    return Finding(due, [e for e in alarms if e.signal == signal or e.section in sections])
 
 
-def _came_plainly(case: Evidence, life: Life) -> bool:
-    """The line showed its first section becoming occupied."""
-    first, soon = life.visits[0], life.entered + case.lag
-    shown = case.truth.on_line(Element.SECTION, first.section, Claim.OCCUPIED)
-    turns = shown.turns(first.begin, min(first.end, soon))
-    return any(map(shown.at, turns)) and case.heard(first.begin, soon)
+def _hidden_overrun(case: Evidence, life: Life, time: int, due: bool) -> Finding:
+    """Beyond the signal the line showed another train. All that shows is a berth that clears."""
+    berth = next(visit for visit in reversed(life.visits) if visit.begin < time)
+    due = due and berth.end < time + case.lag and case.heard(time, berth.end + case.lag)
+    alarms = case.alarms(Kind, time, time + 2 * case.lag)
+    return Finding(due, [e for e in alarms if e.train in life.numbers and e.time >= time])
+
+
+def _shown_coming(case: Evidence, visit: Visit) -> bool:
+    """The line showed the section becoming occupied."""
+    soon = visit.begin + case.lag
+    shown = case.truth.on_line(Element.SECTION, visit.section, Claim.OCCUPIED)
+    turns = shown.turns(visit.begin, soon)
+    return any(map(shown.at, turns)) and case.heard(visit.begin, soon)
 
 
 def _questions(case: Evidence, life: Life, until: int) -> list[Event]:
