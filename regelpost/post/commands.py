@@ -37,6 +37,7 @@ class Verb(StrEnum):
     REMOVE = "remove"
     MODE = "mode"
     RAW = "raw"
+    LAMPS = "lamps"
     INTERROGATE = "interrogate"
     PAUSE = "pause"
     RESUME = "resume"
@@ -82,6 +83,7 @@ USAGE = {
     Verb.REMOVE: "TRAIN",
     Verb.MODE: "manual|auto",
     Verb.RAW: "on|off",
+    Verb.LAMPS: "yellow|green|elements|numbers|wipe|normal",
     Verb.INTERROGATE: "",
     Verb.PAUSE: "",
     Verb.RESUME: "",

@@ -89,12 +89,13 @@ class Doubts:
             return
         section = train.body[-1].way.section
         alarm = self._state.alarms.get((Kind.TRAIN_NOT_DETECTED, train.serial))
+        if alarm and self._state.now < alarm.time + _SEARCH:
+            return
         rest = self._search.way_out(train)
         if rest is not None and (train.touched_edge or alarm):
             self._movements.leave(train, rest)
         elif alarm is None:
             books.alarm(Kind.TRAIN_NOT_DETECTED, train.serial, train=train.number, section=section)
-            books.set_timer(Check.MISSING, train.serial, _SEARCH)
             self._lines.verify_all()
         elif self._never_was(train):
             self._roster.give_back(train)

@@ -36,6 +36,8 @@ def sections_of(track: Track, element: Element, name: str) -> tuple[str, ...]:
             return (track.stop_passes[name].section,)
         case Element.SIGNAL:
             return (track.signals[name].berth,)
+        case Element.CROSSING:
+            return track.crossings[name].sections
         case Element.SECTION:
             return (name,)
 

@@ -67,6 +67,8 @@ class Kind(StrEnum):
     POINT_NOT_DETECTED = "point-not-detected", 1, True
     NOT_RELEASED = "not-released", 1, True
     RELEASED_LATE = "released-late", 3
+    CROSSING_CLOSED_TOO_LONG = "crossing-closed-too-long", 1, True
+    CROSSING_NOT_WARNING = "crossing-not-warning", 1
     BLOCKED = "blocked", 3
     UNBLOCKED = "unblocked", 3
 
@@ -113,6 +115,7 @@ class Kind(StrEnum):
     TRAIN_MOVED = "train-moved", 3
     TRAIN_REMOVED = "train-removed", 3
     MODE_CHANGED = "mode-changed", 3
+    LAMPS_CHANGED = "lamps-changed", 3
     RAW_CHANGED = "raw-changed", 3
     CLOCK_PAUSED = "clock-paused", 3
     CLOCK_RUNNING = "clock-running", 3

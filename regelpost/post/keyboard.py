@@ -14,7 +14,7 @@ from regelpost.post.messages import Control
 from regelpost.post.names import Names, Refusal, choice
 from regelpost.post.parts import Parts
 from regelpost.post.requesting import Requesting
-from regelpost.post.view import Mode
+from regelpost.post.view import Lamps, Mode
 
 _BLOCKABLE = (Element.SECTION, Element.POINT, Element.SIGNAL)
 _LONGEST_ECHO = 80
@@ -54,6 +54,7 @@ class Keyboard:
             Verb.REMOVE: describing.remove,
             Verb.MODE: self._mode,
             Verb.RAW: self._raw,
+            Verb.LAMPS: self._lamps,
             Verb.INTERROGATE: self._interrogate,
         }
 
@@ -140,6 +141,10 @@ class Keyboard:
     def _mode(self, typed: str) -> None:
         self._state.mode = Mode(choice(typed, Mode))
         self._books.say(Kind.MODE_CHANGED, detail=self._state.mode.value)
+
+    def _lamps(self, typed: str) -> None:
+        self._state.lamps = Lamps(choice(typed, Lamps))
+        self._books.say(Kind.LAMPS_CHANGED, detail=self._state.lamps.value)
 
     def _raw(self, typed: str) -> None:
         chosen = choice(typed, ("on", "off"))

@@ -30,6 +30,7 @@ _UNEASY = frozenset(
         Kind.OUTSTATION_SILENT,
         Kind.POINT_NOT_DETECTED,
         Kind.NOT_RELEASED,
+        Kind.CROSSING_CLOSED_TOO_LONG,
         Kind.SECTION_STAYS_OCCUPIED,
         Kind.UNEXPLAINED_OCCUPANCY,
         Kind.TRAIN_NOT_DETECTED,

@@ -3,6 +3,7 @@
 from regelpost.area.model import Area
 from regelpost.post.books import Books
 from regelpost.post.commanding import Commanding
+from regelpost.post.crossings import Crossings
 from regelpost.post.doubts import Doubts
 from regelpost.post.holds import Holds
 from regelpost.post.journeys import Journeys
@@ -42,6 +43,7 @@ class Parts:
         self.progress = progress = Progress(books, lines)
         self.movements = movements = Movements(books, holds, self.routes, roster, progress)
         self.tracking = tracking = Tracking(books, lines, paths, roster, movements)
+        self.crossings = Crossings(books, lines, tracking)
         self.search = search = Search(books, holds, paths, progress, movements, tracking)
         self.doubts = Doubts(books, lines, holds, roster, progress, movements, tracking, search)
 

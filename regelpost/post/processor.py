@@ -60,6 +60,8 @@ class Post:
             Check.OVERDUE: parts.roster.check_overdue,
             Check.HELD: parts.progress.check,
             Check.TERMINUS: parts.movements.check_terminus,
+            Check.WARNING: parts.crossings.check_warning,
+            Check.CLOSED: parts.crossings.check_closed,
             Check.DUE: parts.doubts.check_due,
             Check.SKIP: parts.doubts.check_skip,
             Check.HEAD: parts.doubts.check_head,

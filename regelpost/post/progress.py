@@ -13,6 +13,7 @@ from regelpost.post.timers import Check, Timer
 
 # For a train to get going after its signal has cleared or its stop has ended.
 _GETTING_AWAY = 45_000
+_SHORT_OF_THE_END = 50
 _ANY_TRAIN = TrainType("", "", 400, 30, 5, 0.3, 0.4, 30_000, 180_000)
 
 
@@ -75,15 +76,19 @@ class Progress:
             return None
         booked = [self.departure(train, train.body[-1].way.section), train.working.exit_time]
         overdue = [self._state.now - time for time in booked if time not in (None, LONG_AGO)]
+        head, kind = train.body[-1], self.type_of(train)
+        if booked[0] is None and train.just_arrived:
+            running = self._books.track.sections[head.way.section].length / kind.minimum_speed
+            overdue.append(train.delay + self._state.now - head.entered - round(1000 * running))
         return max([train.delay, *overdue])
 
     def check(self, timer: Timer) -> None:
         train, now = self._state.trains[timer.name], self._state.now
-        excused = self._excused_until(train)
-        for step in train.body:
+        for index, step in enumerate(train.body):
             section = step.way.section
             if step.due > now:
                 continue
+            excused = self._excused_until(train, index)
             if now < excused:
                 step.due = excused
             elif section not in self._state.occupied or self._out_of_sight(step):
@@ -105,24 +110,25 @@ class Progress:
     def _out_of_sight(self, step: Step) -> bool:
         return self._books.field.doubt(Element.SECTION, step.way.section) is not None
 
-    def _excused_until(self, train: Train) -> int:
-        """Until when a stop, a turn or a signal that has just cleared explains standing still."""
-        kind, head = self.type_of(train), train.body[-1]
+    def _excused_until(self, train: Train, index: int) -> int:
+        """Until when a signal that has just cleared, a stop or a turn explains holding a step."""
+        kind, head, track = self.type_of(train), train.body[-1], self._books.track
         away = _GETTING_AWAY + round(1000 * kind.length / kind.minimum_speed)
-        until = LONG_AGO
-        for step in train.body:
+        until, beyond = LONG_AGO, -track.sections[train.body[index].way.section].length
+        for step in train.body[index:]:
+            signal = track.signal_after(step.way)
+            if signal and (step is not head or self._books.field.proceed(signal.name)):
+                until = max(until, self._state.cleared_at.get(signal.name, LONG_AGO) + away)
             section = step.way.section
+            beyond += track.sections[section].length
+            # A train that has drawn up at its platform is no longer on the sections far behind.
+            if beyond >= kind.length + _SHORT_OF_THE_END:
+                continue
             at_rest = step.entered + self.allowance(train, section)
             if (departure := self.departure(train, section)) is not None:
                 until = max(until, at_rest + kind.dwell, departure + away)
-            signal = self._books.track.signal_after(step.way)
-            if signal and (step is not head or self._books.field.proceed(signal.name)):
-                until = max(until, self._state.cleared_at.get(signal.name, LONG_AGO) + away)
-        turning = self.turns_at_head(train) or head.entered_by == head.way.end
-        if turning:
-            until = max(
-                until, head.entered + self.allowance(train, head.way.section) + kind.turnround
-            )
+            if step.entered_by == step.way.end or (step is head and self.turns_at_head(train)):
+                until = max(until, at_rest + kind.turnround)
         return until
 
     def _cause(self, train: Train) -> Obstacle:

@@ -80,6 +80,8 @@ class Reports:
         parts, (element, name, claim) = self._parts, change
         if element is Element.SECTION:
             return name in self._state.occupied or parts.tracking.within_reach(name)
+        if element is Element.CROSSING:
+            return True
         if element is Element.SIGNAL:
             return change in self._state.reported or parts.holds.at_signal(name) is not None
         command = command_of(element, name)
@@ -110,10 +112,13 @@ class Reports:
         for element, name in () if first else moved:
             parts.orders.moved(element, name)
         for element, name, claim in changes:
+            parts.crossings.changed(element, name)
             if claim is Claim.LOCKED:
                 parts.orders.locking_changed(element, name)
             elif claim is Claim.PROCEED:
                 parts.routes.signal_changed(name, blind=blind)
+                if not parts.books.field.proceed(name):
+                    parts.search.signal_at_stop()
 
     def _sections(self, sections: list[str], *, track: bool) -> None:
         """Heads before tails, so that a train that has moved on is never seen nowhere."""

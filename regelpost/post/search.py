@@ -5,7 +5,7 @@ from itertools import islice
 from regelpost.area.track import Way
 from regelpost.area.words import Element
 from regelpost.post.books import Books
-from regelpost.post.events import SECTION_ALARMS, STRAY_ALARMS
+from regelpost.post.events import SECTION_ALARMS, STRAY_ALARMS, Kind
 from regelpost.post.holds import Holds
 from regelpost.post.movements import Movements
 from regelpost.post.paths import Paths
@@ -53,12 +53,23 @@ class Search:
             if self._tracking.unseen(train):
                 self._books.set_timer(Check.MISSING, train.serial, 0)
 
+    def signal_at_stop(self) -> None:
+        """A train that shows nowhere may be what put it back."""
+        for train in self._state.trains.values():
+            if (Kind.TRAIN_NOT_DETECTED, train.serial) in self._state.alarms:
+                self._books.set_timer(Check.MISSING, train.serial, 0)
+
     def find(self, train: Train) -> bool:
         """Move a train that shows nowhere to the first occupancy ahead that no other explains."""
         reach = len(self._paths.authorised(train)) + (0 if self.out_of_sight(train) else _OVERRUN)
         path = [way for way, _ in islice(self._paths.ahead(train), reach)]
         ways = [*(step.way for step in train.body), *path]
-        return self._move_up(train, ways, len(train.body)) or self._overran(train)
+        if self._move_up(train, ways, len(train.body)) or self._overran(train):
+            return True
+        if passed := self._signals_passed(ways, blind_only=False):
+            self._movements.advance(train, ways[len(train.body) : passed + 1], unseen=True)
+            self._movements.cut_tail(train, len(train.body) - 1)
+        return False
 
     def way_out(self, train: Train) -> list[Way] | None:
         """The ways to the edge, if every signal on them shows that the train has passed."""
@@ -112,12 +123,17 @@ class Search:
             trusted = not self._field.doubt(Element.SECTION, step.way.section)
             if step.seen and trusted and step.way.section not in self._state.occupied:
                 first = index + 1
+        return max(first, self._signals_passed(ways, blind_only=True))
+
+    def _signals_passed(self, ways: list[Way], *, blind_only: bool) -> int:
+        """The index of the way beyond the last signal that has gone back to stop."""
+        passed = 0
         for index, way in enumerate(ways[:-1]):
             signal = self._paths.worked_signal(way)
             hold = self._holds.at_signal(signal.name) if signal else None
-            if hold and hold.phase is Phase.DROPPED and hold.blind:
-                first = index + 1
-        return first
+            if hold and hold.phase is Phase.DROPPED and (hold.blind or not blind_only):
+                passed = index + 1
+        return passed
 
     def _move_up(self, train: Train, ways: list[Way], first: int) -> bool:
         """Put the train on the first stretch of these ways that shows occupied from `first` on."""

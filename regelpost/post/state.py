@@ -9,7 +9,7 @@ from regelpost.area.words import Element, Statement
 from regelpost.post.desk import Desk
 from regelpost.post.events import Event, Kind
 from regelpost.post.timers import Timers
-from regelpost.post.view import Mode
+from regelpost.post.view import Lamps, Mode
 
 LONG_AGO = -(10**12)
 
@@ -136,6 +136,7 @@ class Train:
 class State:
     now: int
     mode: Mode = Mode.MANUAL
+    lamps: Lamps = Lamps.NORMAL
     raw: bool = False
     desk: Desk = field(default_factory=Desk)
     timers: Timers = field(default_factory=Timers)

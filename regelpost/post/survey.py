@@ -66,6 +66,14 @@ def survey(parts: Parts) -> view.View:
             )
             for name in track.stop_passes
         },
+        crossings={
+            name: view.CrossingView(
+                warning=field.holds(Element.CROSSING, name, Claim.WARNING),
+                **_common(parts, Element.CROSSING, name, False),
+            )
+            for name in track.crossings
+        },
+        lamps=parts.state.lamps,
         trains={train.number: _train(parts, train) for train in parts.state.trains.values()},
     )
 

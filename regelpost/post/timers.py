@@ -28,6 +28,8 @@ class Check(StrEnum):
     SETTLED = auto()
     HELD = auto()
     TERMINUS = auto()
+    WARNING = auto()
+    CLOSED = auto()
 
 
 class Timer(NamedTuple):

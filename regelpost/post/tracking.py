@@ -155,7 +155,7 @@ class Tracking:
             if self._flickered_at_tail(section, near, _FLICKER):
                 return True
             claim = next(iter(self.claims(section, self._state.trains.values())), None)
-        if claim and claim.authority is Authority.GIVEN:
+        if claim and claim.authority is Authority.GIVEN and not self._against_entry(claim):
             self.take(claim)
         elif working := self._roster.arriving(section):
             self._catch_up(self._movements.arrive(self._roster.first_way(working), working))
@@ -167,6 +167,12 @@ class Tracking:
             else:
                 return self._unannounced(section)
         return True
+
+    def _against_entry(self, claim: Claim) -> bool:
+        """What looks like an unknown train running out with no route is likelier an arrival."""
+        section = claim.ways[-1].section
+        unknown = claim.train.type is None and section not in self._state.held
+        return unknown and self._roster.next_at(section) is not None
 
     def _claims_of(self, train: Train, section: str) -> Iterator[Claim]:
         head, tail = train.body[-1].way, train.body[0].way.reversed()
@@ -282,7 +288,8 @@ class Tracking:
         if entry := self._entries.get(section):
             self._catch_up(self._movements.arrive(entry, None))
             return True
-        for name in self._neighbours[section]:
+        faulty = self._books.is_open(SECTION_ALARMS, section)
+        for name in () if faulty else self._neighbours[section]:
             if self.is_stray(name) and self._books.is_open(STRAY_ALARMS, name):
                 for way in self._track.sections[name].ways:
                     if passage := self._paths.leads_to(way, section):

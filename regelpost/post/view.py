@@ -1,7 +1,7 @@
 """What the post believes, as plain values for a diagram, a panel or a trial."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from regelpost.area.track import Position, Way
@@ -10,6 +10,17 @@ from regelpost.area.track import Position, Way
 class Mode(StrEnum):
     MANUAL = "manual"
     AUTO = "auto"
+
+
+class Lamps(StrEnum):
+    """What the panel shows: the area, one of the four lamp tests, or nothing."""
+
+    NORMAL = "normal"
+    YELLOW = "yellow"
+    GREEN = "green"
+    ELEMENTS = "elements"
+    NUMBERS = "numbers"
+    WIPE = "wipe"
 
 
 class LineState(StrEnum):
@@ -73,6 +84,11 @@ class StopPassView(ElementView):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class CrossingView(ElementView):
+    warning: bool = False
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class TrainView:
     number: str
     """A provisional number begins with `?`."""
@@ -96,3 +112,5 @@ class View:
     directions: Mapping[str, DirectionView]
     stop_passes: Mapping[str, StopPassView]
     trains: Mapping[str, TrainView]
+    crossings: Mapping[str, CrossingView] = field(default_factory=dict)
+    lamps: Lamps = Lamps.NORMAL

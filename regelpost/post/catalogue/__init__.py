@@ -41,6 +41,8 @@ class Catalogue:
         values = {name: str(value) for name, value in event.fields().items()}
         for name in values.keys() & {"element", "subject_kind"}:
             values[name] = self._tables["elements"][values[name]]
+        if event.detail in self._tables["choices"]:
+            values["choice"] = self._tables["choices"][event.detail]
         if event.setting:
             values["setting"] = _fill(self._tables["settings"][event.setting], values)
         if event.seconds is not None:

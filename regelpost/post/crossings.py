@@ -1,0 +1,74 @@
+"""Watching level crossings, which work by themselves."""
+
+from regelpost.area.track import Crossing
+from regelpost.area.words import Claim, Element
+from regelpost.post.books import Books
+from regelpost.post.events import Kind
+from regelpost.post.lines import Lines
+from regelpost.post.timers import Check, Timer
+from regelpost.post.tracking import Tracking
+
+
+class Crossings:
+    def __init__(self, books: Books, lines: Lines, tracking: Tracking) -> None:
+        self._books = books
+        self._lines = lines
+        self._tracking = tracking
+        self._concerned: dict[tuple[Element, str], list[str]] = {}
+        at_joint = {crossing.joint: name for name, crossing in books.track.crossings.items()}
+        for name, crossing in books.track.crossings.items():
+            for key in (
+                (Element.CROSSING, name),
+                *((Element.SECTION, s) for s in crossing.sections),
+            ):
+                self._concerned.setdefault(key, []).append(name)
+        for signal in books.track.signals.values():
+            if signal.joint in at_joint:
+                self._concerned[Element.SIGNAL, signal.name] = [at_joint[signal.joint]]
+
+    def changed(self, element: Element, name: str) -> None:
+        books = self._books
+        for crossing in self._concerned.get((element, name), ()):
+            if not self._warns(crossing):
+                books.set_timer(Check.WARNING, crossing, books.limits.late_report)
+        if element is Element.CROSSING and self._warns(name):
+            books.set_timer(Check.CLOSED, name, books.limits.crossing_closed)
+        elif element is Element.CROSSING:
+            books.cancel_timer(Check.CLOSED, name)
+            books.end([Kind.CROSSING_CLOSED_TOO_LONG], name)
+
+    def check_closed(self, timer: Timer) -> None:
+        books, name = self._books, timer.name
+        if books.field.doubt(Element.CROSSING, name):
+            books.set_timer(Check.CLOSED, name, books.limits.late_report)
+        else:
+            books.alarm(Kind.CROSSING_CLOSED_TOO_LONG, name, element=Element.CROSSING, name=name)
+            self._lines.verify(books.track.crossings[name].sections[0])
+
+    def check_warning(self, timer: Timer) -> None:
+        books, crossing = self._books, self._books.track.crossings[timer.name]
+        if self._warns(crossing.name) or books.field.doubt(Element.CROSSING, crossing.name):
+            return
+        if train := self._coming(crossing):
+            books.say(
+                Kind.CROSSING_NOT_WARNING, element=Element.CROSSING, name=crossing.name, train=train
+            )
+            self._lines.verify(crossing.sections[0])
+
+    def _warns(self, name: str) -> bool:
+        return self._books.field.holds(Element.CROSSING, name, Claim.WARNING)
+
+    def _coming(self, crossing: Crossing) -> str | None:
+        """The number of a train for which the crossing must be warning."""
+        field, track = self._books.field, self._books.track
+        for train in self._tracking.trains_in(crossing.sections):
+            for step in train.body:
+                # One that has reversed here came from the crossing, which has not noticed it turn.
+                towards = step.way.end == crossing.joint and step.entered_by != crossing.joint
+                if not towards or step.way.section not in self._books.state.occupied:
+                    continue
+                signal = track.signal_after(step.way)
+                stops = field.holds(Element.STOP_PASS, crossing.stop_pass or "", Claim.STOP)
+                if not stops or (signal and field.proceed(signal.name)):
+                    return train.number
+        return None
