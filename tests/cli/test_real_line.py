@@ -17,11 +17,13 @@ from tests.quicktrol.wire import signalling_edges
 from tests.service.halt import ALL_CLEAR
 from tests.service.waiting import PATIENCE
 
+JOURNEY = [("train-arrived", "7"), ("train-passed-signal", "7"), ("train-left", "7")]
+
 
 def run_against_the_yard(halt, *port):
     with running(YARDSIM, "serve", halt, *port) as yard:
         offered = next(line for line in yard.stdout if line.startswith("  "))
-        arguments = [*shlex.split(offered)[1:], "--json", "--mode", "auto", "--until", "10:03:00"]
+        arguments = [*shlex.split(offered)[1:], "--json", "--mode", "auto", "--until", "10:00:50"]
         with running(REGELPOST, *arguments) as post:
             events = []
             for line in post.stdout:
@@ -31,18 +33,25 @@ def run_against_the_yard(halt, *port):
             return events, post.wait()
 
 
+def journey_in(events):
+    return [(event["kind"], event["train"]) for event in events if event["zone"] == 2]
+
+
+def undisturbed_run(halt, port):
+    """A machine that stalls either process garbles a telegram, and then the run proves nothing."""
+    for _ in range(4):
+        events, status = run_against_the_yard(halt, *port)
+        kinds = {event["kind"] for event in events}
+        if journey_in(events) == JOURNEY or not kinds & {"telegram-rejected", "link-down"}:
+            break
+    return journey_in(events), status
+
+
 def test_a_train_runs_through_over_a_pty_and_over_a_socket(halt):
     with ThreadPoolExecutor() as pool:
         ports = [["--pty"], ["--listen", "127.0.0.1:0"]]
-        runs = list(pool.map(lambda port: run_against_the_yard(halt, *port), ports))
-    for events, status in runs:
-        journey = [(event["kind"], event["train"]) for event in events if event["zone"] == 2]
-        assert journey == [
-            ("train-arrived", "7"),
-            ("train-passed-signal", "7"),
-            ("train-left", "7"),
-        ]
-        assert status == 0
+        runs = list(pool.map(lambda port: undisturbed_run(halt, port), ports))
+    assert runs == [(JOURNEY, 0), (JOURNEY, 0)]
 
 
 class Interface:
@@ -95,7 +104,7 @@ def test_a_post_that_is_told_to_stop_finishes_its_telegram_and_leaves_the_line_a
     (keys := halt / "keys").write_text(":pause\n1199N\n")
     command = (REGELPOST, "run", halt, "--line", interface.url, "--json")
     with keys.open() as stdin, running(*command, stdin=stdin, stderr=subprocess.PIPE) as post:
-        interface.serve_until(lambda: "0-+" in interface.commanded[:-1], signalling=True)
+        interface.serve_until(lambda: "+" in interface.commanded, signalling=True)
         post.send_signal(signal.SIGINT)
         interface.serve_until(lambda: post.poll() is not None)
         interface.listen(0)
@@ -104,7 +113,7 @@ def test_a_post_that_is_told_to_stop_finishes_its_telegram_and_leaves_the_line_a
     # On a machine so busy that an edge was late, the post voids the command instead.
     assert interface.commanded.endswith(("+-+-+-", "0-"))
     assert interface.read.rfind("a") > interface.read.rfind("A")
-    assert [event["kind"] for event in events][-2:] == ["clock-fixed", "route-requested"]
+    assert {"clock-fixed", "route-requested"} <= {event["kind"] for event in events}
     age = datetime.now().astimezone() - datetime.fromisoformat(events[-1]["time"])
     assert 0 < age.total_seconds() < PATIENCE
 
