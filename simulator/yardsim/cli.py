@@ -8,6 +8,7 @@ import click
 
 from regelpost.area.problems import InputError, harmless, quoted
 from regelpost.area.times import parse_time
+from yardsim.circuits.command import circuit
 from yardsim.serving import session
 from yardsim.trial.command import trial
 
@@ -85,3 +86,4 @@ def serve(
 
 
 main.add_command(trial)
+main.add_command(circuit)

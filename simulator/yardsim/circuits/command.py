@@ -1,0 +1,222 @@
+"""`yardsim circuit`: each of the field's circuits by itself."""
+
+import sys
+from collections.abc import Iterable
+from dataclasses import replace
+from itertools import islice
+
+import click
+
+from regelpost.area.problems import harmless, quoted, suggestion
+from yardsim.circuits import plc, traces
+from yardsim.circuits.approach import Approach, Mishap, self_test
+from yardsim.circuits.console import Console
+from yardsim.circuits.engine import RestlessError, Stepper
+from yardsim.circuits.equations import find, parse_circuit, read_circuit
+from yardsim.circuits.hazards import HazardFinder
+from yardsim.circuits.point_machine import point_machine
+from yardsim.circuits.reading import Faults, WrongError, read_sheet
+from yardsim.circuits.synthesis import SEQUENCE, synthesise
+from yardsim.circuits.train_stop import TrainStop
+
+_MOST_HAZARDS = 20
+_vcd = click.option("--vcd", is_flag=True, help="Print a VCD timing diagram instead of the table.")
+
+
+@click.group()
+def circuit() -> None:
+    """Run the field's circuits by themselves.
+
+    \b
+    In place of a file, these examples can be named:
+      circuits   moisil-1, moisil-2, crossing, two-wire
+      inputs     train (for relay), wanted (for synthesise), throws (for point)
+    """
+
+
+@circuit.command()
+@click.argument("equations")
+@click.argument("inputs")
+@click.option(
+    "--contacts", type=click.Choice(["ideal", "real"]), help="Make every contact of this kind."
+)
+@_vcd
+def relay(equations: str, inputs: str, contacts: str | None, vcd: bool) -> None:
+    """Run a relay circuit on a CSV file of inputs, and print its state table."""
+    logic = read_circuit(find(equations, ".relay"))
+    if contacts:
+        logic = logic.with_contacts(real=contacts == "real")
+    sheet = read_sheet(find(inputs, ".csv"), traces.TIME)
+    moments = traces.play(logic, sheet, logic.period, logic.passage)
+    timed = sheet.labelled or any(any(each.delays[:2]) for each in logic.relays)
+    rows = ((m.step * logic.period, traces.state_row(logic, m)) for m in moments)
+    _show(rows, logic.period, vcd=vcd, timed=timed)
+
+
+@circuit.command()
+@click.argument("equations")
+@click.argument("inputs", required=False)
+def hazards(equations: str, inputs: str | None) -> None:
+    """Look for lamps that blink or go wrong, and circuits that never settle, with real contacts.
+
+    Without INPUTS, every change of one input is tried in every state. Exits 1 on a hazard.
+    """
+    logic = read_circuit(path := find(equations, ".relay"))
+    finder, faults, found = HazardFinder(logic), Faults(str(path)), 0
+    search = finder.anywhere()
+    if inputs is not None:
+        sheet = read_sheet(find(inputs, ".csv"), traces.TIME)
+        sheet.check_columns(logic.inputs, "input")
+        search = finder.along(sheet.levels(logic.inputs))
+    with faults.at(""):
+        for hazard in islice(search, _MOST_HAZARDS):
+            found += 1
+            click.echo(hazard)
+    faults.check()
+    click.echo(
+        f"{found or 'no'} hazard{'s' * (found != 1)} in {finder.tried} changes of the inputs"
+    )
+    sys.exit(bool(found))
+
+
+@circuit.command("synthesise")
+@click.argument("sequences")
+@click.option(
+    "--lamp", "lamps", metavar="NAME", multiple=True, help="An output. Default: the last column."
+)
+def synthesise_circuit(sequences: str, lamps: tuple[str, ...]) -> None:
+    """Print the circuit with the fewest states that gives the wanted sequences."""
+    sheet = read_sheet(find(sequences, ".csv"), SEQUENCE)
+    if unknown := next((lamp for lamp in lamps if lamp not in sheet.columns), None):
+        cause = f"there is no column {quoted(unknown)}"
+        raise sheet.error(sheet.line, cause, suggestion(unknown, sheet.columns))
+    design = synthesise(
+        sheet, [name for name in sheet.columns if name in lamps] or sheet.columns[-1:]
+    )
+    finder = HazardFinder(made := parse_circuit(design.text))
+    click.echo(f"# states: {design.states}, relays: {len(made.relays)}\n{design.text}")
+    for hazard in (hazard for rows in design.sequences for hazard in finder.along(rows)):
+        click.echo(f"# With real contacts, {hazard}.")
+
+
+@circuit.command()
+@click.argument("inputs")
+@click.option(
+    "--throw",
+    metavar="MS",
+    type=click.IntRange(100, 600_000),
+    default=4000,
+    show_default=True,
+    help="How long the motor takes.",
+)
+@_vcd
+def point(inputs: str, throw: int, vcd: bool) -> None:
+    """Work a point machine over the two-wire circuit.
+
+    INPUTS may have the columns ms, reverse, blocked, stiff, broken and diode_failed.
+    """
+    machine = point_machine(throw)
+    moments = traces.play(machine, read_sheet(find(inputs, ".csv"), traces.TIME), machine.period)
+    rows = ((m.step * machine.period, traces.terminals(machine, m)) for m in moments)
+    _show(rows, machine.period, vcd=vcd, timed=True)
+
+
+@circuit.command("plc")
+@click.argument("program")
+@click.argument("inputs")
+@click.option(
+    "--msdelay",
+    metavar="NUMBER SCANS",
+    nargs=2,
+    multiple=True,
+    help="How many more scans a monostable stays true, in octal. Default: 0.",
+)
+@_vcd
+def scan(program: str, inputs: str, msdelay: tuple[tuple[str, str], ...], vcd: bool) -> None:
+    """Make one scan of a PLC-8 program for each row of inputs, and print its outputs."""
+    try:
+        delays = dict(plc.delay(*each) for each in msdelay)
+    except WrongError as error:
+        raise click.BadParameter(harmless(str(error)), param_hint="--msdelay") from error
+    machine, sheet = plc.Plc(plc.read_memory(program), delays, program), read_sheet(inputs)
+    faults, names = Faults(inputs), []
+    for name in sheet.columns:
+        with faults.at(f"line {sheet.line}"):
+            names.append(plc.terminal(name, "X"))
+            if names[-1] in names[:-1]:
+                raise WrongError(f"{names[-1]} has two columns", "remove one")
+    faults.check()
+    stepper, rows = Stepper(machine), replace(sheet, columns=tuple(names)).levels(machine.inputs)
+    scans = (moment for row in rows for moment in stepper.hold(row, stepper.step + 1))
+    if vcd:
+        _show(((m.step, traces.terminals(machine, m)) for m in scans), 1, vcd=True, timed=True)
+        return
+    click.echo(",".join(machine.outputs))
+    for moment in scans:
+        click.echo(",".join(map(str, moment.outputs)))
+
+
+@circuit.command()
+@click.argument("program", required=False)
+def console(program: str | None) -> None:
+    """The PLC-8 console: KILL, READ, LIST, PUNCH, MOVE, EXAMINE, RUN and MSDELAY.
+
+    Ctrl-C stops a running program, and Ctrl-D leaves.
+    """
+    desk, at_terminal = Console(click.echo), sys.stdin.isatty()
+    desk.memory = plc.read_memory(program) if program else {}
+    while True:
+        try:
+            click.echo(desk.prompt if at_terminal else "", nl=False)
+            if not (line := sys.stdin.buffer.readline().decode("utf-8-sig", "replace")):
+                break
+            if desk.prompt not in (">", "") and not at_terminal:
+                click.echo(desk.prompt + harmless(line.strip()))
+            desk.type(line)
+        except KeyboardInterrupt:
+            if not at_terminal:
+                raise
+            click.echo()
+            desk.stop()
+    click.echo(nl=at_terminal)
+    sys.exit(bool(desk.mistakes) and not at_terminal)
+
+
+@circuit.command("train-stop")
+@click.option("--speed", type=click.IntRange(5, 140), default=80, show_default=True, help="km/h.")
+@click.option("--signal", type=click.Choice(["stop", "proceed"]), default="stop", show_default=True)
+@click.option("--heedless", is_flag=True, help="The driver does not brake.")
+@click.option("--fault", type=click.Choice([str(m) for m in Mishap]), help="What fails on the way.")
+@click.option("--override", is_flag=True, help="The driver holds the override button.")
+@click.option("--cut-out", is_flag=True, help="The sealed switch is off.")
+@click.option("--self-test", "testing", is_flag=True, help="Press the test button, at a stand.")
+def train_stop(
+    speed: int,
+    signal: str,
+    heedless: bool,
+    fault: str | None,
+    override: bool,
+    cut_out: bool,
+    testing: bool,
+) -> None:
+    """Run a train with the automatic train stop up to a signal."""
+    unit = TrainStop(braking := 0.9)
+    unit.override = override
+    unit.switch(cut_out=cut_out)
+    mishap = Mishap(fault) if fault else None
+    approach = Approach(unit, speed / 3.6, braking, signal == "proceed", heedless, mishap)
+    for line in self_test(unit) if testing else approach.run():
+        click.echo(line)
+
+
+def _show(
+    rows: Iterable[tuple[int, traces.Readings]], period: int, *, vcd: bool, timed: bool
+) -> None:
+    try:
+        if vcd:
+            traces.write_timing_diagram(rows, period, sys.stdout)
+        else:
+            for line in traces.table(rows, timed=timed):
+                click.echo(line)
+    except RestlessError:
+        raise click.ClickException("the circuit does not settle with the last inputs") from None

@@ -1,0 +1,191 @@
+"""PLC-8's typewriter console. It takes lines and gives lines, and files are its paper tape."""
+
+import re
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from regelpost.area.problems import InputError, harmless, quoted
+from yardsim.circuits import plc
+from yardsim.circuits.engine import RestlessError, Stepper
+from yardsim.circuits.reading import WrongError
+
+CTRL_C, CTRL_U, RUBOUT = "\x03", "\x15", "\x7f"
+_NEVER_SHORTENED = ("KILL", "RUN")
+_USAGE = {
+    "KILL": "",
+    "READ": "FILE",
+    "LIST": "[FIRST [COUNT]]",
+    "PUNCH": "[FIRST [COUNT]] FILE",
+    "MOVE": "FROM TO",
+    "EXAMINE": "ADDRESS",
+    "RUN": "",
+    "MSDELAY": "NUMBER SCANS",
+}
+
+
+class Console:
+    def __init__(self, write: Callable[[str], None]) -> None:
+        self.memory: plc.Memory = {}
+        self.mistakes = 0
+        self.prompt = ">"
+        self._write = write
+        self._delays: dict[int, int] = {}
+        self._answer: Callable[[str], None] = self._command
+        self._run: _Run | None = None
+
+    def type(self, line: str) -> None:
+        *stopped, line = line.split(CTRL_C)
+        if stopped:
+            self.stop()
+        kept: list[str] = []
+        for character in line.rpartition(CTRL_U)[2]:
+            kept[-1:] = [] if character == RUBOUT else [*kept[-1:], character]
+        try:
+            self._answer("".join(kept).strip())
+        except (WrongError, InputError) as error:
+            self.mistakes += 1
+            for message in str(error).split("\n"):
+                self._write(f"? {harmless(message)}")
+
+    def stop(self) -> None:
+        """Ctrl-C stops the program, clears its outputs, and returns to the commands."""
+        if self._run:
+            self._run.clear()
+        self._run = None
+        self._write("STOP")
+        self._ask(">", self._command)
+
+    def _ask(self, prompt: str, answer: Callable[[str], None]) -> None:
+        self.prompt, self._answer = prompt, answer
+
+    def _command(self, line: str) -> None:
+        if not line:
+            return
+        word, *rest = line.split()
+        name = _full_name(word.upper())
+        match name, rest:
+            case "KILL", []:
+                self._confirm("?", self.memory.clear)
+            case "READ", [_, *_]:
+                self.memory.update(plc.read_memory(line.removeprefix(word).strip()))
+            case "LIST", [] | [_] | [_, _]:
+                self._list(rest)
+            case "PUNCH", [*numbers, file] if len(numbers) < 3 and not file.isdigit():
+                self._punch(numbers, Path(file))
+            case "MOVE", [old, new]:
+                self._move(_address(old), _address(new))
+            case "EXAMINE", [address]:
+                self._examine(_address(address))
+            case "RUN", []:
+                self._run = _Run(plc.Plc(self.memory, self._delays), self._write)
+                self._ask("", self._run.switch)
+            case "MSDELAY", [number, scans]:
+                self._delays.update([plc.delay(number, scans)])
+            case _:
+                raise WrongError(f"write {name} {_USAGE[name] or 'alone'}")
+
+    def _confirm(self, prompt: str, action: Callable[[], object]) -> None:
+        def answer(line: str) -> None:
+            self._ask(">", self._command)
+            if line.startswith("!"):
+                action()
+
+        self._ask(prompt, answer)
+
+    def _list(self, numbers: list[str]) -> list[str]:
+        first = _address(numbers[0]) if numbers else 0
+        count = plc.octal([*numbers, "1"][1], "count", plc.LAST_ADDRESS + 1) if numbers else None
+        lines = list(plc.listing(self.memory, first, count))
+        for line in lines:
+            self._write(line)
+        return lines
+
+    def _punch(self, numbers: list[str], tape: Path) -> None:
+        def punch(mode: str) -> None:
+            try:
+                with tape.open(mode, encoding="utf-8") as file:
+                    file.writelines(f"{line}\n" for line in lines)
+            except FileExistsError:
+                self._confirm(
+                    f"{harmless(str(tape))} exists; ! overwrites it ?", lambda: punch("w")
+                )
+            except (OSError, ValueError) as error:
+                raise WrongError(f"{quoted(str(tape))} cannot be punched: {error}") from error
+
+        lines = self._list(numbers)
+        punch("x")
+
+    def _move(self, old: int, new: int) -> None:
+        moved = {at - old + new: code for at, code in self.memory.items() if at >= old}
+        if max(moved, default=0) > plc.LAST_ADDRESS:
+            raise WrongError(f"the program would run past address {plc.LAST_ADDRESS:o}")
+        self.memory = {at: code for at, code in self.memory.items() if at < min(old, new)} | moved
+
+    def _examine(self, address: int) -> None:
+        prompt = f"{address:o} {self.memory.get(address, plc.NOP)} :"
+        self._ask(prompt, partial(self._amend, address))
+
+    def _amend(self, address: int, line: str) -> None:
+        """New code or none. `>` goes on to the next address and `<` back; Enter alone ends it."""
+        for code, end in re.findall(r"([^<>]*)([<>]|$)", line):
+            if code.strip():
+                self.memory[address] = plc.parse_instruction(code)
+            if end:
+                address = min(max(address + (1 if end == ">" else -1), 0), plc.LAST_ADDRESS)
+                self._examine(address)
+        if not line.endswith(("<", ">")):
+            self._ask(">", self._command)
+
+
+class _Run:
+    """A running program. Typed lines work its inputs, and it tells when an output changes."""
+
+    def __init__(self, program: plc.Plc, write: Callable[[str], None]) -> None:
+        self._stepper, self._write = Stepper(program), write
+        self._inputs = dict.fromkeys(program.inputs, 0)
+        self._outputs = dict.fromkeys(program.outputs, 0)
+        self._write("running; set inputs as in X1=1 X2=0, and stop with Ctrl-C")
+        self.switch("")
+
+    def switch(self, line: str) -> None:
+        switched = {}
+        for setting in re.sub(r" ?= ?", "=", " ".join(line.split())).split():
+            name, _, level = setting.partition("=")
+            if level not in ("0", "1"):
+                raise WrongError(
+                    f"{quoted(setting)} sets no input", "write X1=1, or stop with Ctrl-C"
+                )
+            switched[plc.terminal(name, "X")] = int(level)
+        self._inputs = {name: switched.get(name, level) for name, level in self._inputs.items()}
+        for change in self._scan():
+            self._write(change)
+
+    def clear(self) -> None:
+        if changes := self._show(dict.fromkeys(self._outputs, 0)):
+            self._write(changes)
+
+    def _scan(self) -> Iterator[str]:
+        try:
+            for moment in self._stepper.hold(tuple(self._inputs.values())):
+                if changes := self._show(dict(zip(self._outputs, moment.outputs, strict=True))):
+                    yield f"scan {moment.step:o}: {changes}"
+        except RestlessError:
+            yield "and so on, without coming to rest"
+
+    def _show(self, outputs: dict[str, int]) -> str:
+        before, self._outputs = self._outputs, outputs
+        return " ".join(
+            f"{name}={level}" for name, level in outputs.items() if level != before[name]
+        )
+
+
+def _full_name(word: str) -> str:
+    for name in _USAGE:
+        if word == name or (name not in _NEVER_SHORTENED and word in (name[:2], name[:4])):
+            return name
+    raise WrongError(f"unknown command {quoted(word)}", f"choose from {', '.join(_USAGE)}")
+
+
+def _address(text: str) -> int:
+    return plc.octal(text, "address", plc.LAST_ADDRESS)

@@ -1,0 +1,172 @@
+"""Relay circuits: coils and lamps as networks of make and break contacts.
+
+In each step the contacts decide which coils have current, and the coils where the contacts
+will be in the next. Roman numerals are Moisil's equations, Arabic ones Andreevskikh's.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from yardsim.circuits.engine import BETWEEN, OFF, ON, Levels, Stride, at_rest
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    parts: tuple[Network, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Parallel:
+    parts: tuple[Network, ...]
+
+
+Network = str | Series | Parallel
+"""`x` is a make contact and `x'` a break contact."""
+
+
+def conducts(network: Network, closed: set[str]) -> bool:
+    if isinstance(network, str):
+        return network in closed
+    paths = (conducts(part, closed) for part in network.parts)
+    return all(paths) if isinstance(network, Series) else any(paths)
+
+
+class Armature(NamedTuple):
+    """A relay's state. The counts are steps gone by, and stop at the delay that they serve."""
+
+    position: int
+    up: bool = False
+    setting: int = 0
+    resetting: int = 0
+    travelled: int = 0
+
+
+class Delays(NamedTuple):
+    """In steps: until a coil counts, and from then until the contacts close."""
+
+    pick: int = 0
+    drop: int = 0
+    make: int = 0
+    break_: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Relay:
+    """Without delays it is ideal (III), and with a second coil latching (XIV)."""
+
+    name: str
+    coils: tuple[Network, ...]
+    delays: Delays
+    real: bool = False
+    starts_up: bool = False
+
+    @property
+    def start(self) -> Armature:
+        if self.real:
+            return Armature(int(self.starts_up))
+        return Armature(int(self.starts_up), self.starts_up, travelled=self._way(self.starts_up))
+
+    def with_contacts(self, *, real: bool) -> Relay:
+        if len(self.coils) == 1 and not any(self.delays):
+            return replace(self, real=real)
+        make, break_ = (max(1, delay) if real else 0 for delay in self.delays[2:])
+        return replace(self, delays=self.delays._replace(make=make, break_=break_))
+
+    def quiet(self, armature: Armature, sets: bool, resets: bool) -> int | None:
+        """For how many steps its contacts are sure to hold; `None` for ever."""
+        after = self.move(armature, sets, resets, 1)
+        if after == armature:
+            return None
+        if after[:2] != armature[:2]:
+            return 1
+        waits = (
+            sets * (self.delays.pick - armature.setting),
+            resets * (self.delays.drop - armature.resetting),
+            self._way(armature.up) - armature.travelled,
+        )
+        return min(filter(None, waits), default=1)
+
+    def move(self, armature: Armature, sets: bool, resets: bool, steps: int) -> Armature:
+        """Where it is after these steps, which must be quiet ones."""
+        if self.real:  # XII
+            goal = ON if sets else OFF
+            return Armature(goal if armature.position in (goal, BETWEEN) else BETWEEN)
+        pick, drop = self.delays[:2]
+        is_set = sets and armature.setting >= pick  # 1
+        is_reset = resets and armature.resetting >= drop  # 2
+        up = not is_reset if armature.up else is_set  # 3
+        travelled = min(armature.travelled + steps, self._way(up)) if up == armature.up else 0
+        return Armature(
+            int(up) if travelled == self._way(up) else BETWEEN,  # 7
+            up,
+            min(armature.setting + steps, pick) if sets else 0,
+            min(armature.resetting + steps, drop) if resets else 0,
+            travelled,
+        )
+
+    def _way(self, up: bool) -> int:
+        return self.delays.make if up else self.delays.break_
+
+
+Armatures = tuple[Armature, ...]
+
+
+@dataclass
+class Circuit:
+    """It starts at rest, with every input off."""
+
+    inputs: tuple[str, ...]
+    relays: Sequence[Relay]
+    wires: Mapping[str, Network]
+    """Named networks, lamps among them. Each may use those before it."""
+    outputs: tuple[str, ...]
+    """The wires that feed a lamp."""
+    real_inputs: frozenset[str] = frozenset()
+    period: int = 10
+    """Milliseconds a step."""
+
+    def __post_init__(self) -> None:
+        self._names = (*self.inputs, *[relay.name for relay in self.relays])
+        self.start: Armatures = tuple(relay.start for relay in self.relays)
+        self.start = at_rest(self, (OFF,) * len(self.inputs))
+
+    def with_contacts(self, *, real: bool) -> Circuit:
+        """The same circuit with all contacts real, or all ideal."""
+        relays = [relay.with_contacts(real=real) for relay in self.relays]
+        return replace(self, relays=relays, real_inputs=frozenset(self.inputs if real else ()))
+
+    def closed(self, state: Armatures, inputs: Levels) -> set[str]:
+        """The contacts that are closed, and the wires that have current."""
+        levels = zip(self._names, (*inputs, *[each.position for each in state]), strict=True)
+        closed = {name if at == ON else f"{name}'" for name, at in levels if at != BETWEEN}
+        for name, network in self.wires.items():
+            if conducts(network, closed):
+                closed.add(name)
+        return closed
+
+    def stride(
+        self, state: Armatures, inputs: Levels, most: int | None = None
+    ) -> Stride[Armatures]:
+        closed = self.closed(state, inputs)
+        lamps = tuple([int(name in closed) for name in self.outputs])
+        fed = []
+        for relay, armature in zip(self.relays, state, strict=True):
+            sets = conducts(relay.coils[0], closed)
+            resets = conducts(relay.coils[1], closed) if relay.coils[1:] else not sets
+            fed.append((relay, armature, sets, resets))
+        steps = min(filter(None, [Relay.quiet(*each) for each in fed]), default=0)
+        if not steps:
+            return Stride(lamps, state, 0)
+        steps = min(steps, most or steps)
+        return Stride(lamps, tuple([Relay.move(*each, steps) for each in fed]), steps)
+
+    def passage(self, before: Levels, after: Levels) -> list[Levels]:
+        """The inputs on the way from one row to the next. Real ones open before they close."""
+        between = tuple(
+            BETWEEN if old != new and name in self.real_inputs else new
+            for name, old, new in zip(self.inputs, before, after, strict=True)
+        )
+        return [between, after] if between != after else [after]
