@@ -5,16 +5,18 @@ from regelpost.area.words import Element
 from regelpost.post.books import Books
 from regelpost.post.elements import sections_of
 from regelpost.post.orders import Orders
+from regelpost.post.route_words import RouteWords
 from regelpost.post.state import Hold, Phase, Train
 from regelpost.post.timers import Check
 
 
 class Holds:
-    def __init__(self, books: Books, orders: Orders) -> None:
+    def __init__(self, books: Books, orders: Orders, words: RouteWords) -> None:
         self._books = books
         self._state = books.state
         self._routes = books.area.routes
         self._orders = orders
+        self._words = words
         self._lockable: dict[str, list[tuple[Element, str]]] = {}
         for element, names in (
             (Element.POINT, books.track.points),
@@ -49,6 +51,9 @@ class Holds:
         self._books.cancel_timer(Check.ROUTE, hold.route)
         for point in route.points:
             self._orders.expect_release(Element.POINT, point)
+        if hold.phase is Phase.ENTERED and not hold.shown:
+            # If its first section missed the train, the field holds it until it is cancelled.
+            self._words.hurry(hold)
         if hold.train:
             self._state.trains[hold.train].routes.remove(hold.route)
 

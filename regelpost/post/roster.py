@@ -18,7 +18,7 @@ QUESTIONS = (Kind.TRAIN_EARLY, Kind.TRAIN_UNANNOUNCED, Kind.TRAIN_PRESUMED, Kind
 
 # Earlier than this, a train is more likely one that nobody announced.
 _EARLIEST = 1_800_000
-_SHIFTED_AFTER = 2
+_SHIFTED_AFTER = 3
 _OVERDUE_AFTER = 300_000
 _DEPARTED_REMEMBERED = 100
 

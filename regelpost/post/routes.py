@@ -119,7 +119,7 @@ class Routes:
             return
         route = self._routes[hold.route]
         if occupied and section == route.sections[0] and hold.sent_at is not None:
-            hold.trodden = True
+            hold.trodden = hold.shown = True
         elif hold.phase is Phase.ENTERED and hold.behind:
             self._holds.release(hold)
         elif hold.phase is Phase.LOCKED and hold.trodden:

@@ -76,7 +76,9 @@ class Hold:
     withdrawn: bool = False
     """Stop has been commanded since the signal cleared."""
     trodden: bool = False
-    """Its first section has been occupied, so the field will not let it be cancelled."""
+    """A train has been in it, so the field will not let it be cancelled."""
+    shown: bool = False
+    """Its first section has been reported occupied."""
     blind: bool = False
     """Its signal went back to stop while reports were interrupted."""
     doubted_at: int | None = None
