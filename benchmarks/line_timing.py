@@ -180,7 +180,7 @@ def report(by_post, by_loop):
     }
 
 
-def main(count=40):
+def main(count=20):
     bench = Bench()
     try:
         bench.wait(opening_time(bench.area))

@@ -23,8 +23,8 @@ from regelpost.service.protocol import (
 )
 from regelpost.service.service import Service
 
-_LOOK_EVERY = 0.025
-_BETWEEN_CHANGES = 0.1
+_LOOK_EVERY = 0.02
+_BETWEEN_CHANGES = 0.04
 _BETWEEN_PAGES = 0.02
 _WAITING_KEYS = 64
 _MOST_CLIENTS = 32

@@ -14,7 +14,9 @@ from pydantic import Field, TypeAdapter
 from regelpost.post.desk import Text
 from regelpost.post.events import Event, Zone
 from regelpost.post.view import (
+    CrossingView,
     DirectionView,
+    Lamps,
     LineState,
     LockView,
     Mode,
@@ -82,6 +84,7 @@ class ViewChanges:
     """Only the entries that differ. A train that has gone is `None`."""
 
     mode: Mode
+    lamps: Lamps
     lines: Mapping[str, LineState]
     sections: Mapping[str, SectionView]
     points: Mapping[str, PointView]
@@ -89,6 +92,7 @@ class ViewChanges:
     locks: Mapping[str, LockView]
     directions: Mapping[str, DirectionView]
     stop_passes: Mapping[str, StopPassView]
+    crossings: Mapping[str, CrossingView]
     trains: Mapping[str, TrainView | None]
 
 
@@ -160,6 +164,7 @@ def _view_changes(old: View, new: View) -> ViewChanges:
     gone = dict.fromkeys(old.trains.keys() - new.trains.keys())
     return ViewChanges(
         mode=new.mode,
+        lamps=new.lamps,
         lines=_differing(old.lines, new.lines),
         sections=_differing(old.sections, new.sections),
         points=_differing(old.points, new.points),
@@ -167,6 +172,7 @@ def _view_changes(old: View, new: View) -> ViewChanges:
         locks=_differing(old.locks, new.locks),
         directions=_differing(old.directions, new.directions),
         stop_passes=_differing(old.stop_passes, new.stop_passes),
+        crossings=_differing(old.crossings, new.crossings),
         trains={**gone, **_differing(old.trains, new.trains)},
     )
 
@@ -174,6 +180,7 @@ def _view_changes(old: View, new: View) -> ViewChanges:
 def _changed_view(old: View, changes: ViewChanges) -> View:
     return View(
         mode=changes.mode,
+        lamps=changes.lamps,
         lines={**old.lines, **changes.lines},
         sections={**old.sections, **changes.sections},
         points={**old.points, **changes.points},
@@ -181,6 +188,7 @@ def _changed_view(old: View, changes: ViewChanges) -> View:
         locks={**old.locks, **changes.locks},
         directions={**old.directions, **changes.directions},
         stop_passes={**old.stop_passes, **changes.stop_passes},
+        crossings={**old.crossings, **changes.crossings},
         trains={name: train for name, train in {**old.trains, **changes.trains}.items() if train},
     )
 

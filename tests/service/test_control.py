@@ -2,16 +2,25 @@ import asyncio
 import stat
 import tempfile
 from contextlib import asynccontextmanager, closing, suppress
+from dataclasses import fields, replace
 from pathlib import Path
 
 import pytest
 
 from regelpost.post.events import Event, Kind
-from regelpost.post.view import Mode
+from regelpost.post.view import CrossingView, Lamps, Mode, View
 from regelpost.service.client import Client
 from regelpost.service.control import ControlSocket
 from regelpost.service.logbook import Logbook
-from regelpost.service.protocol import REQUESTS, ReadLogbook, Typed
+from regelpost.service.protocol import (
+    REPORTS,
+    REQUESTS,
+    ReadLogbook,
+    Typed,
+    ViewChanges,
+    changes_between,
+    with_changes,
+)
 from tests.service.halt import simulation
 from tests.service.waiting import PATIENCE, until
 
@@ -63,6 +72,15 @@ async def test_two_terminals_follow_a_train_and_see_what_the_post_sees(path):
     assert not path.exists()
 
 
+def test_every_part_of_the_view_can_travel_as_a_change():
+    assert {part.name for part in fields(ViewChanges)} == {part.name for part in fields(View)}
+    old = simulation()[0].picture()
+    view = replace(old.view, lamps=Lamps.WIPE, crossings={"71": CrossingView(warning=True)})
+    changes = changes_between(old, new := replace(old, view=view))
+    assert (changes.view.sections, changes.texts) == ({}, ())
+    assert with_changes(old, REPORTS.validate_json(REPORTS.dump_json(changes))) == new
+
+
 async def test_the_socket_is_closed_to_other_users(path):
     async with post_on(path):
         assert stat.S_IMODE(path.stat().st_mode) == 0o600
@@ -72,7 +90,7 @@ async def test_changes_come_at_a_bounded_rate(path):
     async with post_on(path):
         began = asyncio.get_running_loop().time()
         client = await attach(path)
-        await until(lambda: len(client.pictures) >= 4)
+        await until(lambda: len(client.pictures) >= 10)
         assert asyncio.get_running_loop().time() - began >= 0.3
 
 
