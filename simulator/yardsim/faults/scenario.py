@@ -9,7 +9,7 @@ from pydantic import Field
 
 from regelpost.area.definition.documents import read_document
 from regelpost.area.definition.findings import Findings, Place
-from regelpost.area.definition.schema import KMH, Seconds, Speed, Table, Text
+from regelpost.area.definition.schema import KMH, Seconds, Speed, Table
 from regelpost.area.loading import bundled_areas
 from regelpost.area.model import Area, Working
 from regelpost.area.problems import InputError, Problem, UnreadableError, quoted, suggestion
@@ -38,7 +38,6 @@ class _SeededEntry(Table):
 
 class _ScenarioFile(Table):
     format: Literal[1]
-    title: Text | None = None
     trains: list[str | None] = Field(default_factory=list)
     faults: list[_FaultEntry | None] = Field(default_factory=list)
     seeded: _SeededEntry | None = None
@@ -46,7 +45,6 @@ class _ScenarioFile(Table):
 
 @dataclass(frozen=True, slots=True)
 class Scenario:
-    title: str = ""
     trains: tuple[Working, ...] = ()
     """They join the timetable, so the post expects them."""
     faults: tuple[Fault, ...] = ()
@@ -90,7 +88,7 @@ def read_scenario(path: Path, area: Area, timetable: Sequence[Working], start: i
     if len(findings):
         raise findings.error()
     numbered = tuple(replace(fault, seed=n) for n, fault in enumerate(faults) if fault)
-    return Scenario(document.title or path.stem, trains, numbered, seed, rate)
+    return Scenario(trains, numbered, seed, rate)
 
 
 class _Reader:

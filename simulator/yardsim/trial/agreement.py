@@ -42,9 +42,9 @@ def _belief(view: View, statement: Statement) -> tuple[ElementView, bool]:
             return view.signals[name], view.signals[name].proceed
         case Element.POINT:
             point = view.points[name]
-            return point, point.locked if claim is Claim.LOCKED else point.position is Position(
-                claim
-            )
+            if claim is Claim.LOCKED:
+                return point, point.locked
+            return point, point.position is Position(claim)
         case Element.LOCK:
             lock = view.locks[name]
             return lock, lock.locked if claim is Claim.LOCKED else lock.released

@@ -32,12 +32,14 @@ def noise(case: Evidence, strike: Strike) -> Finding:
     """A telegram that passes for a good one shows by the wrong state that it leaves."""
     begin, end = strike.begin, ended(strike) + timing.SIGNALLING_PERIOD
     spoilt = case.truth.disturbances.between(begin, end)
+    rejections = case.alarms([Kind.TELEGRAM_REJECTED], begin, end)
     if any(disturbance.evident for disturbance in spoilt):
         line_out = case.truth.struck([FaultKind.LINE_CUT, FaultKind.LINK_CUT], begin, end)
-        return Finding(not line_out, case.alarms([Kind.TELEGRAM_REJECTED], begin, end))
+        return Finding(not line_out, rejections)
     steps = {step: None for each in spoilt for word in each.words for step in word.steps if step}
     findings = [_left_wrong(case, step, begin, end) for step in steps]
-    return Finding(any(f.due for f in findings), [event for f in findings for event in f.reports])
+    reports = [event for finding in findings for event in finding.reports]
+    return Finding(any(finding.due for finding in findings), rejections + reports)
 
 
 def silence(case: Evidence, strike: Strike) -> Finding:
