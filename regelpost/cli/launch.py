@@ -13,7 +13,7 @@ import click
 
 from regelpost.area.problems import InputError
 from regelpost.cli.options import Options
-from regelpost.cli.screen import run_with_terminal
+from regelpost.cli.screen import run_with_panel, run_with_terminal
 from regelpost.cli.wiring import wire
 from regelpost.post.catalogue import Catalogue
 from regelpost.service.service import RunError, Service
@@ -35,7 +35,8 @@ def launch(options: Options) -> int:
         if options.headless:
             _run_headless(service, origin, options)
         else:
-            asyncio.run(_until_signalled(service, partial(run_with_terminal, lang=options.lang)))
+            run = partial(run_with_terminal, lang=options.lang, panel=options.panel)
+            asyncio.run(_until_signalled(service, run))
     except InputError as error:
         _complain(str(error))
         return BAD_INPUT
@@ -55,9 +56,11 @@ def _run_headless(service: Service, origin: datetime, options: Options) -> None:
     # Reading a terminal from the background would otherwise stop the whole process.
     signal.signal(signal.SIGTTIN, signal.SIG_IGN)
     service.keyboards.append(CommandInput(0, service.wake, patient=simulated))
+    watched = partial(run_with_panel, lang=options.lang, panel=options.panel)
+    run = watched if options.panel.wanted else type(service).run
     signalled = False
     try:
-        signalled = asyncio.run(_until_signalled(service, lambda service: service.run()))
+        signalled = asyncio.run(_until_signalled(service, run))
     finally:
         output.close(_LAST_OUTPUT if signalled else None)
     if output.error and not isinstance(output.error, BrokenPipeError):

@@ -1,7 +1,9 @@
 """What the user asks of a run, as it is written on the command line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+
+from regelpost.cli.panel_options import PanelOptions
 
 DEFAULT_BAUD = 9600
 
@@ -21,3 +23,4 @@ class Options:
     headless: bool = False
     as_json: bool = False
     lang: str = "en"
+    panel: PanelOptions = field(default_factory=PanelOptions)

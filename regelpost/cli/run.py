@@ -10,6 +10,7 @@ import click
 
 from regelpost.area.times import parse_time
 from regelpost.cli.options import DEFAULT_BAUD, Options
+from regelpost.cli.panel_options import PanelOptions, panel_options
 from regelpost.post.catalogue import LANGUAGES
 from regelpost.service.clock import parse_speed
 
@@ -106,6 +107,7 @@ _lang = click.option(
 @_headless
 @_json
 @_lang
+@panel_options
 def run(
     *,
     area: str,
@@ -120,6 +122,7 @@ def run(
     headless: bool,
     as_json: bool,
     lang: str,
+    panel: PanelOptions,
 ) -> None:
     """Dispatch an area, on real lines or against the simulator.
 
@@ -139,6 +142,7 @@ def run(
             headless=headless or as_json or not _on_a_terminal(),
             as_json=as_json,
             lang=lang,
+            panel=panel,
         )
     )
 
@@ -147,7 +151,8 @@ def run(
 @_headless
 @_json
 @_lang
-def demo(*, headless: bool, as_json: bool, lang: str) -> None:
+@panel_options
+def demo(*, headless: bool, as_json: bool, lang: str, panel: PanelOptions) -> None:
     """Dispatch the four trains of 1981 at a simulated Blauwkapel.
 
     Without a terminal the post sets the routes itself, fast, and prints what happens.
@@ -162,6 +167,7 @@ def demo(*, headless: bool, as_json: bool, lang: str) -> None:
             headless=headless,
             as_json=as_json,
             lang=lang,
+            panel=panel if headless else panel.served_anyway(),
         )
     )
 

@@ -1,0 +1,111 @@
+"""The panel as a child process of the service, so that no viewer or lamp can delay an edge."""
+
+import os
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+from socket import socket
+
+from regelpost.area.model import Area
+from regelpost.area.problems import InputError
+from regelpost.cli.panel_options import PanelOptions
+from regelpost.panel.address import listen, notice_beside, url_of
+from regelpost.panel.hardware.driver import open_port
+from regelpost.panel.hardware.wiring import read_wiring, wiring_file
+
+_TIME_TO_LEAVE = 5.0
+_RESTART_AFTER = 5.0
+
+
+@contextmanager
+def running_panel(
+    options: PanelOptions, area: Area, control_socket: Path, lang: str
+) -> Iterator[str | None]:
+    """Gives the panel's URL, if it has one. Raises `InputError` before anything has started.
+
+    The control socket may come and go, but its folder must be there. Entering and leaving block.
+    """
+    notice = notice_beside(control_socket)
+    with ExitStack() as stack:
+        # A post that was killed may have left one.
+        notice.unlink(missing_ok=True)
+        arguments = [f"--control={control_socket}", f"--lang={lang}", *_lamps(options, area)]
+        url, inherited = None, []
+        if listener := _listener(options):
+            stack.enter_context(listener)
+            url, inherited = url_of(listener), [listener.fileno()]
+            arguments.append(f"--listener={listener.fileno()}")
+            stack.callback(notice.unlink, missing_ok=True)
+            with suppress(OSError):
+                notice.write_text(f"{url}\n", encoding="utf-8")
+        if listener or options.lamps:
+            stack.callback(_Child(arguments, inherited).end)
+        yield url
+
+
+def _lamps(options: PanelOptions, area: Area) -> list[str]:
+    """The child opens the table and the port again, but only here can a fault stop the run."""
+    if options.lamps is None:
+        return []
+    file = options.wiring or wiring_file(area)
+    open_port(options.lamps, read_wiring(file, area).baud).release()
+    return [f"--lamps={options.lamps}", f"--wiring={file}"]
+
+
+def _listener(options: PanelOptions) -> socket | None:
+    if options.address is None:
+        return None
+    if not options.any_port:
+        return listen(options.address)
+    for address in (options.address, replace(options.address, port=0)):
+        with suppress(InputError):
+            return listen(address)
+    return None
+
+
+class _Child:
+    """It ends when its standard input does, so also if this process is killed."""
+
+    def __init__(self, arguments: list[str], inherited: list[int]) -> None:
+        # -P: a file in the user's folder must not stand in for a module.
+        self._command = [sys.executable, "-P", "-m", f"{__package__}.panel_main", *arguments]
+        self._inherited = inherited
+        self._its_end, self._lifeline = os.pipe()
+        self._ending, self._starting = threading.Event(), threading.Lock()
+        self._process = self._start()
+        threading.Thread(target=self._keep_running, daemon=True).start()
+
+    def end(self) -> None:
+        with self._starting:
+            self._ending.set()
+        os.close(self._lifeline)
+        try:
+            self._process.wait(_TIME_TO_LEAVE)
+        except subprocess.TimeoutExpired:
+            self._process.kill()
+            self._process.wait()
+        os.close(self._its_end)
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        # In its own session, Ctrl-C passes it by. It must never write on the dispatcher's screen.
+        return subprocess.Popen(
+            self._command,
+            stdin=self._its_end,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL if os.isatty(2) else None,
+            pass_fds=self._inherited,
+            start_new_session=True,
+        )
+
+    def _keep_running(self) -> None:
+        while True:
+            self._process.wait()
+            self._ending.wait(_RESTART_AFTER)
+            with self._starting, suppress(OSError):
+                if self._ending.is_set():
+                    return
+                self._process = self._start()

@@ -1,0 +1,47 @@
+"""The panel's link to the post. It only listens, and it keeps trying."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+from regelpost.service.client import Client
+from regelpost.service.protocol import Picture
+
+_TRY_AGAIN = 0.1
+_QUIET = 1.5
+_PATIENCE = 3.0
+
+
+async def connect(control_socket: Path) -> Client:
+    while True:
+        with suppress(OSError):
+            return await Client.connect(control_socket)
+        await asyncio.sleep(_TRY_AGAIN)
+
+
+async def follow(
+    client: Client, control_socket: Path, show: Callable[[Picture | None], None]
+) -> None:
+    """Until it is cancelled. `show` gets each new picture, and `None` when the post is lost."""
+    while True:
+        await _watch(client, show)
+        show(None)
+        client = await connect(control_socket)
+
+
+async def _watch(client: Client, show: Callable[[Picture | None], None]) -> None:
+    show(client.picture)
+    watching = asyncio.create_task(client.watch(lambda: show(client.picture)))
+    try:
+        while not watching.done():
+            before = client.picture
+            await asyncio.wait([watching], timeout=_QUIET)
+            if client.picture is before:
+                # A paused post is as quiet as one that hangs, but it answers.
+                await asyncio.wait_for(client.logbook(1), _PATIENCE)
+    except TimeoutError:
+        pass
+    finally:
+        watching.cancel()
+        client.close()

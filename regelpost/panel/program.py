@@ -1,0 +1,51 @@
+"""The panel's process: one link to the post, for the browsers and the lamps together."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable
+from contextlib import AsyncExitStack, asynccontextmanager
+from pathlib import Path
+from socket import socket
+
+from regelpost.area.model import Area
+from regelpost.panel.feed import connect, follow
+from regelpost.panel.hardware.driver import Driver
+from regelpost.panel.hardware.table import table_of, wiped
+from regelpost.panel.hardware.wiring import read_wiring
+from regelpost.panel.web.server import serving
+from regelpost.service.protocol import Picture
+
+Show = Callable[[Picture | None], None]
+
+
+async def run_panel(
+    control_socket: Path, lang: str, listener: socket | None, lamps: tuple[str, Path] | None
+) -> None:
+    """Until it is cancelled. `lamps` is a serial port with its wiring table."""
+    client = await connect(control_socket)
+    async with AsyncExitStack() as stack:
+        stack.callback(client.close)
+        shows: list[Show] = []
+        if listener:
+            shows.append(await stack.enter_async_context(serving(client.area, lang, listener)))
+        if lamps:
+            shows.append(await stack.enter_async_context(_lighting(client.area, *lamps)))
+
+        def show(picture: Picture | None) -> None:
+            for each in shows:
+                each(picture)
+
+        await follow(client, control_socket, show)
+
+
+@asynccontextmanager
+async def _lighting(area: Area, url: str, wiring_file: Path) -> AsyncIterator[Show]:
+    wiring = read_wiring(wiring_file, area)
+    driver = Driver(url, wiring.baud, wiped(wiring))
+
+    def show(picture: Picture | None) -> None:
+        driver.table = table_of(wiring, area.track, picture.view if picture else None)
+
+    try:
+        yield show
+    finally:
+        await asyncio.to_thread(driver.close, wiped(wiring))

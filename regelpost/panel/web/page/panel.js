@@ -1,0 +1,132 @@
+// Lighting the mosaic with the frames that the server sends. The page decides nothing about the
+// railway. Texts go in through textContent alone, so that no name or message can be markup.
+
+import { mountCamera } from "./camera.js";
+
+const SILENCE = 4000;
+const TRY_AGAIN = 1000;
+const WINDOW_CHARACTERS = 4;
+
+const byId = (id) => document.getElementById(id);
+const frame = {};
+let pointer = null;
+
+function make(tag, className, ...children) {
+  const element = document.createElement(tag);
+  element.className = className;
+  element.append(...children);
+  return element;
+}
+
+function showFigure(figure, { glows, marks, reading }) {
+  figure.setAttribute("class", ["figure", ...marks].join(" "));
+  figure.querySelectorAll(".bulb").forEach((bulb, index) => {
+    bulb.setAttribute("class", `bulb ${bulb.dataset.colour} ${glows[index]}`);
+  });
+  const indicator = figure.querySelector(".window");
+  if (indicator) showNumber(indicator, reading ?? { number: "", glow: "dark" });
+}
+
+function showNumber(indicator, { number, glow }) {
+  const text = indicator.querySelector("text");
+  text.textContent = indicator.dataset.number = number;
+  text.setAttribute("class", glow);
+  text.setAttribute("transform", `scale(${Math.min(1, (WINDOW_CHARACTERS + 0.4) / number.length)} 1)`);
+}
+
+const parts = {
+  live: (live) => document.body.classList.toggle("lost", !live),
+  test: (text) => { byId("test").textContent = text; },
+  clock(time) {
+    byId("clock").textContent = time;
+    const [hours, minutes, seconds] = time.split(":").map(Number);
+    const angles = { hour: hours * 30 + minutes / 2, minute: minutes * 6, second: seconds * 6 };
+    for (const [hand, angle] of Object.entries(angles)) {
+      byId(`${hand}-hand`).setAttribute("transform", `rotate(${angle})`);
+    }
+  },
+  status(rows) {
+    byId("status").replaceChildren(...rows.map(([lamp, text]) => make("li", "", make("i", lamp), text)));
+  },
+  alarms(rows) {
+    const row = ([lamp, time, text]) => make("li", "", make("i", lamp), make("time", "", time), text);
+    byId("alarms").replaceChildren(...rows.map(row));
+  },
+  loose(pins) {
+    byId("loose").replaceChildren(...pins.map((pin) => {
+      const indicator = byId("spare-window").firstElementChild.cloneNode(true);
+      indicator.setAttribute("transform", `translate(${pin.x} ${pin.y})`);
+      showNumber(indicator, pin);
+      return indicator;
+    }));
+  },
+};
+
+function take(change) {
+  if (change.edition && change.edition !== document.body.dataset.edition) {
+    location.reload();
+    return;
+  }
+  Object.assign(frame, change);
+  for (const [key, value] of Object.entries(change)) {
+    const figure = byId(`f${key}`);
+    if (figure) showFigure(figure, value);
+    else parts[key]?.(value);
+  }
+  tell();
+}
+
+function tell() {
+  const target = pointer && frame.live && document.elementFromPoint(pointer.x, pointer.y);
+  const train = (number) => (Object.hasOwn(frame.trains, number) ? [frame.trains[number]] : []);
+  let stories = target ? train(target.closest(".window")?.dataset.number ?? "") : [];
+  const entry = target && frame[target.closest(".figure")?.id.slice(1)];
+  if (entry && !stories.length) stories = [entry.tell, ...(entry.trains ?? []).flatMap(train)];
+  const tip = byId("tip");
+  tip.hidden = !stories.length;
+  if (tip.hidden) return;
+  tip.replaceChildren(...stories.map((lines) => make("p", "", lines.join("\n"))));
+  const beside = (at, size, room) => `${Math.max(0, at + 18 + size > room ? at - 18 - size : at + 18)}px`;
+  tip.style.left = "0";
+  tip.style.left = beside(pointer.x, tip.offsetWidth, innerWidth);
+  tip.style.top = beside(pointer.y, tip.offsetHeight, innerHeight);
+}
+
+// The server speaks at least once a second, so silence means that the way to it is broken.
+function connect() {
+  const socket = new WebSocket(new URL("live", location.href).href.replace(/^http/, "ws"));
+  let watchdog = setTimeout(lose, SILENCE);
+  function lose() {
+    clearTimeout(watchdog);
+    socket.onmessage = socket.onclose = null;
+    socket.close();
+    take({ live: false });
+    setTimeout(connect, TRY_AGAIN);
+  }
+  socket.onclose = lose;
+  socket.onmessage = (message) => {
+    clearTimeout(watchdog);
+    watchdog = setTimeout(lose, SILENCE);
+    take(JSON.parse(message.data));
+  };
+}
+
+function flash() {
+  const phase = 1000 * document.body.dataset.flash;
+  document.body.classList.toggle("first-phase", Date.now() % (2 * phase) < phase);
+  setTimeout(flash, phase - (Date.now() % phase));
+}
+
+for (const type of ["pointermove", "pointerdown"]) {
+  addEventListener(type, (event) => {
+    pointer = { x: event.clientX, y: event.clientY };
+    tell();
+  });
+}
+document.documentElement.addEventListener("mouseleave", () => {
+  pointer = null;
+  tell();
+});
+mountCamera(byId("mosaic"), byId("ground"));
+flash();
+connect();
