@@ -1,6 +1,6 @@
 """The post on trial for 1,000 hours on fresh seeds, with faults and without, on every core.
 
-python benchmarks/trials.py [--hours H] [--seed N] [--no-dispatcher]
+python benchmarks/trials.py [--hours H] [--seed N] [--rule RULE] [--no-dispatcher]
 """
 
 import argparse
@@ -49,6 +49,7 @@ def main():
     parser.add_argument("--hours", type=int, default=1000, help="for each level of faults")
     parser.add_argument("--faults", nargs="+", default=["none", "normal"], metavar="LEVEL")
     parser.add_argument("--seed", type=int, help="the first of a run of seeds; by default fresh")
+    parser.add_argument("--rule", default="first-come")
     parser.add_argument("--no-dispatcher", action="store_true")
     options = parser.parse_args()
     first = secrets.randbelow(10**9) if options.seed is None else options.seed
@@ -58,7 +59,7 @@ def main():
         for level in options.faults:
             print(f"Faults {level}, seeds {first} to {first + len(shares) - 1}", flush=True)
             all_terms = [
-                Terms(seed, hours, per_hour(level), dispatcher=not options.no_dispatcher)
+                Terms(seed, hours, per_hour(level), options.rule, not options.no_dispatcher)
                 for seed, hours in enumerate(shares, first)
             ]
             passed.append(series(pool, options.area, all_terms))

@@ -61,6 +61,10 @@ class TrainType:
     """The shortest stop at a platform."""
     turnround: int
     """The shortest time to change direction."""
+    weight: float = 1
+    """What a second of its delay counts for."""
+    stop_cost: int = 0
+    """What being stopped costs besides the time, such as energy, as so much delay."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -35,7 +35,13 @@ class Verb(StrEnum):
     MOVE = "move"
     REVERSE = "reverse"
     REMOVE = "remove"
+    APPROVE = "approve"
+    OTHER = "other"
+    HOLD = "hold"
+    TAKE = "take"
+    FREE = "free"
     MODE = "mode"
+    RULE = "rule"
     RAW = "raw"
     LAMPS = "lamps"
     INTERROGATE = "interrogate"
@@ -52,6 +58,8 @@ KEYS = {
     "~": Verb.BUFFER,
     "W": Verb.ERASE,
     "B": Verb.KEEP,
+    "A": Verb.APPROVE,
+    "O": Verb.OTHER,
 }
 LONE_KEYS = {"H": Verb.HELP, "C": Verb.SEEN, "K": Verb.CHOOSE, "EX": Verb.LEAVE}
 
@@ -81,7 +89,13 @@ USAGE = {
     Verb.MOVE: "TRAIN SECTION",
     Verb.REVERSE: "TRAIN",
     Verb.REMOVE: "TRAIN",
-    Verb.MODE: "manual|auto",
+    Verb.APPROVE: "LINE",
+    Verb.OTHER: "LINE",
+    Verb.HOLD: "TRAIN",
+    Verb.TAKE: "TRAIN",
+    Verb.FREE: "TRAIN",
+    Verb.MODE: "manual|advise|auto",
+    Verb.RULE: "first-come|priority|optimal",
     Verb.RAW: "on|off",
     Verb.LAMPS: "yellow|green|elements|numbers|wipe|normal",
     Verb.INTERROGATE: "",

@@ -14,6 +14,7 @@ from regelpost.post.messages import Announced
 from regelpost.post.names import Index, Names, Refusal
 from regelpost.post.parts import Parts
 from regelpost.post.state import Train
+from regelpost.post.view import Worked
 
 _LISTED_AHEAD = 5
 
@@ -85,6 +86,9 @@ class Describing:
 
     def reverse(self, which: str) -> None:
         self._parts.movements.reverse(self._train(which))
+
+    def work(self, worked: Worked, which: str) -> None:
+        self._parts.advice.work(self._train(which), worked)
 
     def remove(self, which: str) -> None:
         number = train_number(which)

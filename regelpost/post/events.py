@@ -104,6 +104,19 @@ class Kind(StrEnum):
     UNEXPLAINED_OCCUPANCY = "unexplained-occupancy", 1, True
     ALARM_ENDED = "alarm-ended", 3
 
+    # Regulation
+    ADVICE_ORDER = "advice-order", 3, True
+    ADVICE_WAY = "advice-way", 3, True
+    ADVICE_TAKEN = "advice-taken", 3
+    ADVICE_WITHDRAWN = "advice-withdrawn", 3
+    DECIDED = "decided", 3
+    TRAIN_WAITS = "train-waits", 3
+    TRAIN_HELD = "train-held", 3
+    TRAIN_TAKEN = "train-taken", 3
+    TRAIN_FREED = "train-freed", 3
+    RULE_CHANGED = "rule-changed", 3
+    PLANNER_FAILED = "planner-failed", 1, True
+
     # Replies
     COMMAND_REFUSED = "command-refused", 3
     HELP = "help", 3
@@ -123,6 +136,7 @@ class Kind(StrEnum):
     BAD_SPEED = "bad-speed", 3
 
 
+ADVICE = (Kind.ADVICE_ORDER, Kind.ADVICE_WAY)
 STRAY_ALARMS = (Kind.UNEXPLAINED_OCCUPANCY, Kind.SECTION_STAYS_OCCUPIED)
 SECTION_ALARMS = (*STRAY_ALARMS, Kind.SECTION_FLICKERS)
 
@@ -157,6 +171,19 @@ class Reason(StrEnum):
     UNKNOWN_ADDRESS = "unknown-address"
     IMPOSSIBLE = "impossible"
     IMPLAUSIBLE = "implausible"
+    IN_TIME = "in-time"
+    GOES_FIRST = "goes-first"
+    DETOUR = "detour"
+    CAME_FIRST = "came-first"
+    PRIORITY = "priority"
+    PLAN = "plan"
+    PLANNING = "planning"
+    DECISION = "decision"
+    ADVICE_OPEN = "advice-open"
+    DEADLOCK = "deadlock"
+    LOCK_RELEASED = "lock-released"
+    OUTDATED = "outdated"
+    NO_ADVICE = "no-advice"
     NO_COMMAND = "no-command"
     USAGE = "usage"
     NO_ROUTE = "no-route"
@@ -209,6 +236,9 @@ class Details(Cause, total=False):
     detail: str | None
     seconds: int | None
     leg: int | None
+    other_route: str | None
+    effect: str | None
+    other_effect: str | None
     ends: int | None
 
 
@@ -236,6 +266,10 @@ class Event:
     seconds: int | None = None
     leg: int | None = None
     """Which of the itinerary's routes this is, counted from 0."""
+    other_route: str | None = None
+    effect: str | None = None
+    """The seconds that trains lose if advice is followed, and below if it is not."""
+    other_effect: str | None = None
     ends: int | None = None
     """The line number of the alarm whose cause has ended."""
 

@@ -40,7 +40,7 @@ class Journeys:
                 journey = planned
         if journey.ways is ways:
             journey = self._continued(ways, (), itinerary)
-        return self._diverted(journey, itinerary)
+        return self._diverted(train, journey)
 
     def along(self, itinerary: Itinerary, mark: int = 0) -> Journey:
         if known := self._planned.get((itinerary.name, mark)):
@@ -72,7 +72,13 @@ class Journeys:
         ]
         return self._state.trains[min(found)[1]] if found else None
 
-    def _diverted(self, journey: Journey, itinerary: Itinerary | None) -> Journey:
+    def by_way_of(self, train: Train, journey: Journey, leg: int, route: Route) -> Journey:
+        """The journey if one leg is replaced by another route from the same signal."""
+        index, itinerary = journey.legs[leg][0], self._area.itineraries.get(train.itinerary or "")
+        legs = (*journey.legs[:leg], (index, route))
+        return self._continued(journey.ways[:index] + route.ways, legs, itinerary)
+
+    def _diverted(self, train: Train, journey: Journey) -> Journey:
         """Follow a route that the dispatcher has set another way."""
         number = 0
         while number < len(journey.legs) and self._standing(journey.legs[number][1]):
@@ -84,9 +90,7 @@ class Journeys:
         ahead = (way.section for way in journey.ways[1:index])
         if route is None or any(section in self._state.occupants for section in ahead):
             return journey
-        legs = (*journey.legs[:number], (index, route))
-        journey = self._continued(journey.ways[:index] + route.ways, legs, itinerary)
-        return self._diverted(journey, itinerary)
+        return self._diverted(train, self.by_way_of(train, journey, number, route))
 
     def _standing(self, route: Route) -> bool:
         hold = self._state.holds.get(route.name)

@@ -14,7 +14,7 @@ from regelpost.post.messages import Control
 from regelpost.post.names import Names, Refusal, choice
 from regelpost.post.parts import Parts
 from regelpost.post.requesting import Requesting
-from regelpost.post.view import Lamps, Mode
+from regelpost.post.view import Lamps, Mode, Rule, Worked
 
 _BLOCKABLE = (Element.SECTION, Element.POINT, Element.SIGNAL)
 _LONGEST_ECHO = 80
@@ -45,14 +45,22 @@ class Keyboard:
             Verb.KEEP: lambda line: self._state.desk.toggle_kept(self._text(line)),
             Verb.SEEN: self._seen,
             Verb.HELP: partial(self._help, tuple(USAGE)),
-            Verb.CHOOSE: partial(self._help, (Verb.MODE, Verb.RAW, Verb.PAUSE, Verb.SPEED)),
+            Verb.CHOOSE: partial(
+                self._help, (Verb.MODE, Verb.RULE, Verb.RAW, Verb.PAUSE, Verb.SPEED)
+            ),
             Verb.TRAINS: describing.list,
             Verb.ADD: describing.add,
             Verb.NAME: describing.name,
             Verb.MOVE: describing.move,
             Verb.REVERSE: describing.reverse,
             Verb.REMOVE: describing.remove,
+            Verb.APPROVE: partial(parts.advice.answer, approve=True),
+            Verb.OTHER: partial(parts.advice.answer, approve=False),
+            Verb.HOLD: partial(describing.work, Worked.HELD),
+            Verb.TAKE: partial(describing.work, Worked.BY_HAND),
+            Verb.FREE: partial(describing.work, Worked.BY_THE_POST),
             Verb.MODE: self._mode,
+            Verb.RULE: self._rule,
             Verb.RAW: self._raw,
             Verb.LAMPS: self._lamps,
             Verb.INTERROGATE: self._interrogate,
@@ -139,8 +147,12 @@ class Keyboard:
             self._books.note(Kind.HELP, detail=verb.value)
 
     def _mode(self, typed: str) -> None:
-        self._state.mode = Mode(choice(typed, Mode))
+        self._parts.advice.change(Mode(choice(typed, Mode)), self._state.rule)
         self._books.say(Kind.MODE_CHANGED, detail=self._state.mode.value)
+
+    def _rule(self, typed: str) -> None:
+        self._parts.advice.change(self._state.mode, Rule(choice(typed, Rule)))
+        self._books.say(Kind.RULE_CHANGED, detail=self._state.rule.value)
 
     def _lamps(self, typed: str) -> None:
         self._state.lamps = Lamps(choice(typed, Lamps))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from regelpost.area.model import Working
 from regelpost.post.commands import Command
 from regelpost.post.events import Event
+from regelpost.post.plans import Forecast, Planned
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +38,7 @@ class Keyed:
     text: str
 
 
-Input = Signalling | Garbled | Link | Keyed
+Input = Signalling | Garbled | Link | Keyed | Planned
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,4 +68,4 @@ class Announced:
     working: Working
 
 
-Output = Event | Transmit | Interrogate | Control | Announced
+Output = Event | Transmit | Interrogate | Control | Announced | Forecast

@@ -14,11 +14,14 @@ from regelpost.post.state import LONG_AGO, Step, Train
 from regelpost.post.timers import Check, Timer
 
 _TRAIL = 8
+# A train that passes a signal this soon after it cleared was standing before it, or nearly.
+_AT_REST = 12_000
 _TRAIN_ALARMS = (
     *QUESTIONS,
     Kind.TRAIN_OFF_ITINERARY,
     Kind.TRAIN_NOT_DETECTED,
     Kind.SECTION_HELD_TOO_LONG,
+    Kind.ADVICE_WAY,
 )
 
 
@@ -220,6 +223,11 @@ class Movements:
         departure = self._progress.departure(train, signal.berth)
         if departure is not None and departure != LONG_AGO:
             train.delay = self._state.now - departure
+        just_cleared = (
+            self._state.now - self._state.cleared_at.get(signal.name, LONG_AGO) < _AT_REST
+        )
+        if departure is not None or just_cleared:
+            train.started_from = train.body[-1].way
         train.ended = False
         books.say(Kind.TRAIN_PASSED_SIGNAL, train=train.number, signal=signal.name)
         if signal.automatic or any(self._begins(name, way) for name in train.routes):
@@ -248,7 +256,7 @@ class Movements:
         elif ends_here:
             # It is being shunted after its working.
             train.itinerary = None
-        elif was_on:
+        elif was_on and not self._on_planned_detour(train):
             self._books.alarm(
                 Kind.TRAIN_OFF_ITINERARY,
                 train.serial,
@@ -256,6 +264,10 @@ class Movements:
                 itinerary=train.itinerary,
                 section=train.body[-1].way.section,
             )
+
+    def _on_planned_detour(self, train: Train) -> bool:
+        hold = self._holds.over(train.body[-1].way.section)
+        return hold is not None and hold.meant_for == train.serial
 
     def _at_last_way(self, train: Train) -> bool:
         itinerary = self._books.area.itineraries.get(train.itinerary or "")

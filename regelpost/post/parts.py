@@ -1,6 +1,7 @@
 """The parts of the post, wired together around one state."""
 
 from regelpost.area.model import Area
+from regelpost.post.advice import Advice
 from regelpost.post.books import Books
 from regelpost.post.commanding import Commanding
 from regelpost.post.crossings import Crossings
@@ -29,6 +30,7 @@ class Parts:
         self.area = area
         self.state = state
         self.books = books = Books(area, state)
+        self.advice = Advice(books)
         self.lines = lines = Lines(books, self._recover)
         self.commanding = Commanding(books)
         self.obstacles = Obstacles(books, self.commanding)

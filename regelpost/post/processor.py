@@ -12,11 +12,12 @@ from regelpost.post.events import Details, Kind, Reason
 from regelpost.post.keyboard import Keyboard
 from regelpost.post.messages import Garbled, Input, Keyed, Link, Output, Signalling
 from regelpost.post.parts import Parts
+from regelpost.post.plans import Planned
 from regelpost.post.reports import Reports
 from regelpost.post.state import State
 from regelpost.post.survey import survey
 from regelpost.post.timers import Check, Timer
-from regelpost.post.view import Mode, View
+from regelpost.post.view import Mode, Rule, View
 
 _WHILE_BUSY = 500
 _WHILE_CUT_OFF = 5_000
@@ -35,10 +36,11 @@ class Post:
         start: int,
         *,
         mode: Mode = Mode.MANUAL,
+        rule: Rule = Rule.OPTIMAL,
         regulator: Regulator | None = None,
     ) -> None:
         self.area = area
-        self.state = State(start, mode)
+        self.state = State(start, mode, rule)
         self._regulator = regulator
         self.parts = parts = Parts(area, self.state)
         self._reports = Reports(parts)
@@ -104,6 +106,8 @@ class Post:
                 self.parts.lines.link_down(line)
                 self.parts.routes.link_down(line)
                 self.parts.orders.link_down(line)
+            case Planned():
+                self.parts.advice.planned(message)
             case Keyed(text):
                 self._keyboard.take(text)
         self._regulate()
@@ -136,7 +140,7 @@ class Post:
         state.now = max(state.now, now)
 
     def _regulate(self) -> None:
-        if self._regulator and self.state.mode is Mode.AUTO:
+        if self._regulator and self.state.mode is not Mode.MANUAL:
             again = self._regulator.review(self.parts)
             if again is None:
                 self.state.timers.cancel(Timer(Check.REVIEW))

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from regelpost.area.model import Area, TrainType
+from regelpost.area.model import Area, Stop, TrainType, Working
 from regelpost.area.words import Element
 from regelpost.post.books import Books
 from regelpost.post.events import Kind, Reason
@@ -57,9 +57,8 @@ class Progress:
         working = train.working
         if working is None:
             return None
-        for stop in working.stops:
-            if stop.section == section:
-                return LONG_AGO if stop.departure is None else stop.departure
+        if stop := booked_stop(self._books.area, working, section):
+            return LONG_AGO if stop.departure is None else stop.departure
         first = self._books.area.itineraries[working.itinerary].ways[0]
         made_here = first.start not in self._books.track.edges and (train.mark or 0) == 0
         return working.time if made_here and train.just_arrived else None
@@ -145,6 +144,19 @@ class Progress:
         if signal and at_stop:
             return Obstacle(Reason.WAITING_AT_SIGNAL, Element.SIGNAL, signal.name)
         return Obstacle(Reason.NO_KNOWN_REASON)
+
+
+def booked_stop(area: Area, working: Working | None, section: str) -> Stop | None:
+    """A train that is sent over another track of the same station stops there instead."""
+    sections = area.track.sections
+    for stop in working.stops if working else ():
+        if stop.section == section:
+            return stop
+        platform = sections[section].platform
+        alike = platform is not None and platform == sections[stop.section].platform
+        if working and alike and section not in area.itineraries[working.itinerary].sections:
+            return stop
+    return None
 
 
 def _most_awkward(area: Area) -> TrainType:

@@ -6,6 +6,7 @@ from regelpost.post.events import Kind, Reason, Zone
 from regelpost.post.names import Names
 from regelpost.post.parts import Parts
 from regelpost.post.state import Phase
+from regelpost.post.view import Mode, Worked
 
 
 class Requesting:
@@ -39,14 +40,25 @@ class Requesting:
         """Cancelling an itinerary cancels those of its routes that no train has entered."""
         name = self._names.ways.find(typed, Reason.NO_ROUTE)
         if name in self._area.routes:
-            self._parts.routes.cancel(self._area.routes[name])
+            self._cancel(self._area.routes[name])
             return
         routes = self._area.itineraries[name].routes
         for route in [r for r in routes if self._standing(r)] or routes[:1]:
-            self._parts.routes.cancel(self._area.routes[route])
+            self._cancel(self._area.routes[route])
         for text in self._buffer():
             if text.event.itinerary == name:
                 self._desk.erase(text)
+
+    def _cancel(self, route: Route) -> None:
+        """The post must not set again what the dispatcher has just cancelled."""
+        parts = self._parts
+        train = parts.journeys.train_for(route) if self._standing(route.name) else None
+        parts.routes.cancel(route)
+        regulated = (
+            train and train.worked is Worked.BY_THE_POST and parts.state.mode is not Mode.MANUAL
+        )
+        if train and regulated and not self._standing(route.name):
+            parts.advice.work(train, Worked.BY_HAND)
 
     def _line(self, typed: str) -> Text | None:
         if not typed.isdecimal() or self._names.ways.get(typed):

@@ -22,6 +22,7 @@ from regelpost.post.holds import Holds
 from regelpost.post.lines import Lines
 from regelpost.post.obstacles import Obstacle, Obstacles
 from regelpost.post.orders import Orders
+from regelpost.post.progress import booked_stop
 from regelpost.post.route_words import RouteWords
 from regelpost.post.state import Hold, Phase, Train
 from regelpost.post.timers import Check
@@ -59,9 +60,9 @@ class Routes:
         )
         wanted = dict(self._obstacles.needs[route.name])
         if working:
-            stops = {stop.section for stop in working.stops}
             for name in route.stop_passes:
-                stopping = self._books.track.stop_passes[name].section in stops
+                platform = self._books.track.stop_passes[name].section
+                stopping = booked_stop(self._books.area, working, platform) is not None
                 wanted[command_of(Element.STOP_PASS, name)] = stopping
         self._words.ask(hold, [c for c, truth in wanted.items() if self._orders.want(c, truth)])
         self._books.say(Kind.ROUTE_REQUESTED, route=route.name, train=train)

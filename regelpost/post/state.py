@@ -8,8 +8,9 @@ from regelpost.area.track import Way
 from regelpost.area.words import Element, Statement
 from regelpost.post.desk import Desk
 from regelpost.post.events import Event, Kind
+from regelpost.post.plans import Choice, Planned, Precedence
 from regelpost.post.timers import Timers
-from regelpost.post.view import Lamps, Mode
+from regelpost.post.view import Lamps, Mode, Rule, Worked
 
 LONG_AGO = -(10**12)
 
@@ -132,12 +133,33 @@ class Train:
     ended: bool = False
     waiting_since: int | None = None
     """Since when automatic route setting has wanted a route for it."""
+    waiting_for: str | None = None
+    started_from: Way | None = None
+    """The way at whose end it last stood, or nearly so."""
+    worked: Worked = Worked.BY_THE_POST
+    approved: bool = False
+    """The dispatcher has agreed that the post sets its routes."""
+
+
+@dataclass(slots=True)
+class Regulation:
+    looked_at: int = LONG_AGO
+    trains_seen: int = 0
+    asked_at: int | None = None
+    """The time of the forecast that awaits its answer."""
+    plan: Planned | None = None
+    unread: bool = False
+    advised: dict[str, Choice] = field(default_factory=dict)
+    confirmed_at: dict[str, int] = field(default_factory=dict)
+    decisions: list[Precedence] = field(default_factory=list)
 
 
 @dataclass(slots=True)
 class State:
     now: int
     mode: Mode = Mode.MANUAL
+    rule: Rule = Rule.OPTIMAL
+    regulation: Regulation = field(default_factory=Regulation)
     lamps: Lamps = Lamps.NORMAL
     raw: bool = False
     desk: Desk = field(default_factory=Desk)

@@ -73,6 +73,7 @@ def survey(parts: Parts) -> view.View:
             )
             for name in track.crossings
         },
+        rule=parts.state.rule,
         lamps=parts.state.lamps,
         trains={train.number: _train(parts, train) for train in parts.state.trains.values()},
     )
@@ -142,4 +143,5 @@ def _train(parts: Parts, train: Train) -> view.TrainView:
         itinerary=train.itinerary,
         delay=None if delay is None else round(delay, -3),
         next_route=next_route,
+        worked=train.worked,
     )

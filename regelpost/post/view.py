@@ -9,7 +9,22 @@ from regelpost.area.track import Position, Way
 
 class Mode(StrEnum):
     MANUAL = "manual"
+    ADVISE = "advise"
     AUTO = "auto"
+
+
+class Rule(StrEnum):
+    """Who goes first when the post sets routes by itself."""
+
+    FIRST_COME = "first-come"
+    PRIORITY = "priority"
+    OPTIMAL = "optimal"
+
+
+class Worked(StrEnum):
+    BY_THE_POST = "by-the-post"
+    HELD = "held"
+    BY_HAND = "by-hand"
 
 
 class Lamps(StrEnum):
@@ -99,6 +114,7 @@ class TrainView:
     delay: int | None
     next_route: str | None
     """The first route of its itinerary that has yet to be requested."""
+    worked: Worked = Worked.BY_THE_POST
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -114,3 +130,4 @@ class View:
     trains: Mapping[str, TrainView]
     crossings: Mapping[str, CrossingView] = field(default_factory=dict)
     lamps: Lamps = Lamps.NORMAL
+    rule: Rule = Rule.OPTIMAL

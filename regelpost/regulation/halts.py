@@ -54,19 +54,20 @@ def _halts(
     start = ends[0] if ends else len(ways)
     for end in [*ends, len(ways)]:
         approach = frozenset(way.section for way in ways[start:end])
-        halts.append(Halt(approach, _covered(track, ways[:end], length)))
+        halts.append(Halt(approach, covered(track, ways[:end], length)))
         start = end
     return halts
 
 
-def _covered(track: Track, ways: Sequence[Way], length: float) -> frozenset[str]:
+def covered(track: Track, ways: Sequence[Way], length: float) -> frozenset[str]:
+    """The sections under a train that stands at the end of these ways."""
     if ways[-1].end in track.edges:
         return frozenset()
-    covered: set[str] = set()
+    under: set[str] = set()
     for way in reversed(ways):
-        if way.section not in covered:
-            covered.add(way.section)
+        if way.section not in under:
+            under.add(way.section)
             length -= track.sections[way.section].length
         if length <= 0:
             break
-    return frozenset(covered)
+    return frozenset(under)

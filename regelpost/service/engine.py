@@ -8,7 +8,7 @@ Whatever the post is told passes through `_tell` or `say`, with its time. The sa
 post give the same outputs.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
 from typing import Unpack
 
@@ -24,17 +24,24 @@ from regelpost.post.messages import (
     Signalling,
     Transmit,
 )
+from regelpost.post.plans import Forecast, Planned
 from regelpost.post.processor import Post
 from regelpost.quicktrol.line import CodeLine, News
 from regelpost.quicktrol.receiver import Received, Rejected
 from regelpost.quicktrol.timing import NEVER
 from regelpost.service.field import Field
 
+Planner = Callable[[Forecast], Planned | None]
+
 
 class Engine:
     """A call with a time first lets that time come, and gives all that the post has put out."""
 
-    def __init__(self, post: Post, start: int, field: Field | None = None) -> None:
+    def __init__(
+        self, post: Post, start: int, field: Field | None = None, planner: Planner | None = None
+    ) -> None:
+        """The clock waits for a `planner`. Without one, the caller answers each `Forecast`."""
+        self._planner = planner
         self.post, self.field = post, field
         self.now = start
         self.lines = {name: CodeLine() for name in post.area.lines}
@@ -63,8 +70,11 @@ class Engine:
         return self._take_outputs()
 
     def key(self, now: int, text: str) -> list[Output]:
+        return self.tell(now, Keyed(text))
+
+    def tell(self, now: int, message: Input) -> list[Output]:
         self._run(now)
-        self._tell(Keyed(text))
+        self._tell(message)
         return self._take_outputs()
 
     def say(self, now: int, kind: Kind, **details: Unpack[Details]) -> list[Output]:
@@ -172,6 +182,13 @@ class Engine:
                 self._serve(output.line, line, line.interrogate(self.now))
             elif isinstance(output, Announced) and self.field:
                 self.field.announce(self.now, output.working)
+        for forecast in outputs if self._planner else ():
+            if (
+                isinstance(forecast, Forecast)
+                and self._planner
+                and (plan := self._planner(forecast))
+            ):
+                self._tell(plan)
 
     def _post_deadline(self) -> int:
         return NEVER if self._closed else _or_never(self.post.next_deadline)

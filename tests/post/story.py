@@ -13,25 +13,32 @@ from regelpost.area.timetable import parse_timetable
 from regelpost.post.catalogue import LANGUAGES, Catalogue
 from regelpost.post.events import Event, Zone
 from regelpost.post.messages import Interrogate, Keyed, Link, Signalling, Transmit
+from regelpost.post.plans import Forecast
 from regelpost.post.processor import Post
-from regelpost.post.view import Mode
+from regelpost.post.view import Mode, Rule
 from regelpost.quicktrol.codec import decode_command, encode_signalling
 from regelpost.quicktrol.timing import SIGNALLING_PERIOD
-from regelpost.regulation.first_come import FirstCome
+from regelpost.regulation.planner import answer
+from regelpost.regulation.regulator import Regulator
 
 bundled = cache(load_area)
 CATALOGUES = {lang: Catalogue(lang) for lang in LANGUAGES}
 
 
 class Story:
-    def __init__(self, timetable="", area="blauwkapel", *, mode="manual", true=(), up=True):
+    def __init__(
+        self, timetable="", area="blauwkapel", *, mode="manual", rule="first-come", true=(), up=True
+    ):
         self.area = bundled(area) if isinstance(area, str) else area
         self.now = parse_time("09:58:00")
         workings = parse_timetable(timetable, self.area)
-        regulator = FirstCome(self.area)
-        self.post = Post(self.area, workings, self.now, mode=Mode(mode), regulator=regulator)
+        regulator = Regulator(self.area)
+        self.post = Post(
+            self.area, workings, self.now, mode=Mode(mode), rule=Rule(rule), regulator=regulator
+        )
         self.true = {f"point {name} normal" for name in self.area.track.points} | set(true)
         self.obeys = True
+        self.planner = answer
         self.dead = set()
         """Outstations that neither obey nor report."""
         self.events, self.commands, self.outputs = [], [], []
@@ -186,6 +193,8 @@ class Story:
                 self._asked += [w for w in words if w.outstation not in self.dead]
             elif isinstance(output, Transmit):
                 self._command(output)
+            elif isinstance(output, Forecast) and self.planner:
+                self.handle(self.planner(output))
 
     def _command(self, output):
         words = {w.address: w for w in self.area.command_words if w.line == output.line}

@@ -39,7 +39,7 @@ def test_keys_and_words_are_read_in_either_case(text, verb, arguments):
         (":move 1 033", "there is no train 1"),
         (":unblock 17", "point 17 is not blocked"),
         (":block lock 53", "lock is not one of section, point, signal"),
-        (":mode fast", "fast is not one of manual, auto"),
+        (":mode fast", "fast is not one of manual, advise, auto"),
         (":direction 33 up", "up is not one of Hilversum, Blauwkapel, normal, reverse"),
     ],
 )

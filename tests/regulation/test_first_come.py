@@ -39,7 +39,8 @@ def test_a_released_lock_is_left_to_the_dispatcher():
 
 
 def test_a_route_that_the_dispatcher_set_another_way_is_continued():
-    story = Story(EXPRESS, mode="auto").set("819829").occupy("033").wait(120)
+    story = Story(EXPRESS, mode="auto").set("819829").occupy("033").wait(10)
+    story.run("033", "034", "035", "036", "085", "018").wait(20)
     assert requested(story)[:3] == ["819829", "803819", "829728"]
     assert "837853" not in requested(story)
 

@@ -1,6 +1,7 @@
 """The order in which an area is built. Each stage goes as far as the sound parts allow."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from regelpost.area.definition import schema
@@ -8,30 +9,51 @@ from regelpost.area.definition.coding import Coding
 from regelpost.area.definition.documents import read_document, refuse_other_format
 from regelpost.area.definition.findings import Findings, Place
 from regelpost.area.definition.itineraries import build_itineraries
-from regelpost.area.definition.layout import build_layout
+from regelpost.area.definition.layout import Layout, build_layout
 from regelpost.area.definition.lineside import build_track
 from regelpost.area.definition.routes import build_routes
 from regelpost.area.definition.strokes import build_drawing
 from regelpost.area.model import Area, Limits, Route, TrainType
 from regelpost.area.times import SECOND
 
+_MAIN_LINE = "main"
+_PROPOSE = "write it, or let regelpost propose do so"
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    """An area that may still lack its routes and its words, with the track as it was written."""
+
+    area: Area
+    declared: schema.TrackFile
+    layout: Layout
+
 
 def assemble(source: Mapping[str, str], folder: Path | None = None) -> Area:
     """The area, or an `InputError` with all its faults. Nothing is read from `folder`."""
+    return _assemble(source, folder, schema.REQUIRED_FILES).area
+
+
+def assemble_draft(source: Mapping[str, str], folder: Path | None = None) -> Draft:
+    return _assemble(source, folder, (schema.AREA, schema.TRACK))
+
+
+def _assemble(source: Mapping[str, str], folder: Path | None, required: Sequence[str]) -> Draft:
     findings = Findings(source, folder or Path())
     refuse_other_format(findings)
-    for file in schema.REQUIRED_FILES:
+    for file in required:
         if file not in source:
-            findings.unreadable(file, "", "is missing", "every area needs this file")
+            fix = "every area needs this file" if file == schema.TRACK else _PROPOSE
+            findings.unreadable(file, "", "is missing", fix)
     head = read_document(schema.AreaFile, schema.AREA, findings)
     declared = read_document(schema.TrackFile, schema.TRACK, findings)
     paths = read_document(schema.RoutesFile, schema.ROUTES, findings)
     words = read_document(schema.WordsFile, schema.WORDS, findings)
     sketch = read_document(schema.DrawingFile, schema.DRAWING, findings)
 
-    lines = _lines(head, findings.at(schema.AREA, "lines")) if head else None
+    lines = _lines(head, words, findings.at(schema.AREA, "lines")) if head else None
     train_types = _train_types(head, findings.at(schema.AREA, "train_types")) if head else {}
-    track = drawing = None
+    layout = track = drawing = None
     routes: dict[str, Route] = {}
     if declared:
         layout = build_layout(declared, findings.at(schema.TRACK))
@@ -47,15 +69,15 @@ def assemble(source: Mapping[str, str], folder: Path | None = None) -> Area:
         (coding.command_words(), coding.signalling_words()) if coding else ((), ())
     )
 
-    if findings or not (head and lines and track):
+    if findings or not (head and declared and layout and track):
         raise findings.error()
-    return Area(
+    area = Area(
         name=head.name,
         title=head.title or head.name,
         track=track,
         routes=routes,
         itineraries=itineraries,
-        lines=lines,
+        lines=lines or (),
         command_words=commands,
         signalling_words=signalling,
         train_types=train_types,
@@ -64,9 +86,15 @@ def assemble(source: Mapping[str, str], folder: Path | None = None) -> Area:
         source=dict(source),
         folder=folder,
     )
+    return Draft(area, declared, layout)
 
 
-def _lines(head: schema.AreaFile, place: Place) -> tuple[str, ...]:
+def _lines(head: schema.AreaFile, words: schema.WordsFile | None, place: Place) -> tuple[str, ...]:
+    """If they are not listed, the lines are those that the signalling words name."""
+    if head.lines is None:
+        named = (word.line for word in words.signalling_words if word) if words else ()
+        first = {line.casefold(): line for line in named if line}
+        return tuple(first.values()) or ((_MAIN_LINE,) if words else ())
     lines = tuple(dict.fromkeys(head.lines))
     if len({line.casefold() for line in lines}) < len(head.lines):
         place.fault("names a line twice", "list each line once")
@@ -94,6 +122,8 @@ def _train_types(head: schema.AreaFile, place: Place) -> dict[str, TrainType]:
             braking=entry.braking,
             dwell=round(entry.dwell * SECOND),
             turnround=round(entry.turnround * SECOND),
+            weight=entry.weight,
+            stop_cost=round(entry.stop_cost * SECOND),
         )
     return types
 

@@ -96,6 +96,8 @@ class TrainTypeEntry(Table):
     braking: Rate
     dwell: Seconds = 30
     turnround: Seconds = 180
+    weight: Annotated[float, Field(ge=0.1, le=100)] = 1
+    stop_cost: Seconds = 0
 
 
 class LimitsEntry(Table):
@@ -113,7 +115,7 @@ class AreaFile(Table):
     format: Literal[1]
     name: Name
     title: Text | None = None
-    lines: Annotated[list[LineName], Field(min_length=1)]
+    lines: Annotated[list[LineName], Field(min_length=1)] | None = None
     train_types: Annotated[dict[Name, TrainTypeEntry | None], Field(min_length=1)]
     limits: LimitsEntry | None = None
 

@@ -13,9 +13,10 @@ from regelpost.area.model import Area, Working
 from regelpost.area.problems import InputError, Problem, harmless, quoted
 from regelpost.area.times import HOUR, MINUTE, SECOND, format_time
 from regelpost.area.timetable import read_timetable
+from regelpost.post.view import Rule
 from yardsim.faults.seeded import per_hour
 from yardsim.trial.score import Blemish, Score
-from yardsim.trial.session import RULES, Terms, Trial
+from yardsim.trial.session import Terms, Trial
 from yardsim.trial.story import Story
 from yardsim.trial.summary import as_json, blemish_in_words, in_words
 from yardsim.trial.timetable import busiest_timetable
@@ -74,7 +75,12 @@ def _period(_: click.Context, __: click.Parameter, text: str | None) -> tuple[in
     callback=_level,
     help="none, light (2 an hour), normal (6), heavy (20), or a number an hour.",
 )
-@click.option("--rule", type=click.Choice(list(RULES)), default="first-come", show_default=True)
+@click.option(
+    "--rule",
+    type=click.Choice([rule.value for rule in Rule]),
+    default="first-come",
+    show_default=True,
+)
 @click.option("--timetable", metavar="FILE", help="Repeat this one instead of the area's busiest.")
 @click.option("--no-dispatcher", is_flag=True, help="Nobody answers the post's questions.")
 @click.option(

@@ -10,12 +10,14 @@ from dataclasses import dataclass
 
 from regelpost.area.model import Area, Working
 from regelpost.area.times import HOUR, MINUTE
+from regelpost.post import view
 from regelpost.post.catalogue import Catalogue
 from regelpost.post.events import Event, Zone
 from regelpost.post.messages import Output
-from regelpost.post.processor import Post, Regulator
-from regelpost.post.view import Mode
-from regelpost.regulation.first_come import FirstCome
+from regelpost.post.plans import Forecast, Planned
+from regelpost.post.processor import Post
+from regelpost.regulation.planner import answer
+from regelpost.regulation.regulator import Regulator
 from regelpost.service.engine import Engine
 from regelpost.service.field import start_before
 from yardsim.faults.injector import Injector
@@ -30,7 +32,6 @@ from yardsim.trial.truth import Truth
 from yardsim.trial.verdict import Verdict
 from yardsim.yard import Yard
 
-RULES: dict[str, Callable[[Area], Regulator]] = {"first-come": FirstCome}
 RECOVERY = 30 * MINUTE
 STUCK = 90 * MINUTE
 """A train that should move and has not for this long is in a deadlock."""
@@ -47,7 +48,12 @@ class Terms:
 
 class Trial:
     def __init__(
-        self, area: Area, pattern: Sequence[Working], terms: Terms, story: Story | None = None
+        self,
+        area: Area,
+        pattern: Sequence[Working],
+        terms: Terms,
+        story: Story | None = None,
+        planner: Callable[[Forecast], Planned] = answer,
     ) -> None:
         self._terms, self._story = terms, story
         self._begin = first_hour(pattern, terms.seed)
@@ -59,8 +65,15 @@ class Trial:
         deviate(yard, terms.seed)
         self.injector = Injector(yard)
         SeededFaults(yard, self.injector, terms.seed, terms.faults_per_hour, self._end)
-        self.post = Post(area, timetable, start, mode=Mode.AUTO, regulator=RULES[terms.rule](area))
-        self._engine = Engine(self.post, start, yard)
+        self.post = Post(
+            area,
+            timetable,
+            start,
+            mode=view.Mode.AUTO,
+            rule=view.Rule(terms.rule),
+            regulator=Regulator(area),
+        )
+        self._engine = Engine(self.post, start, yard, planner)
         self._truth, self._said = Truth(yard, self.injector.strikes), Testimony()
         self._dispatcher = StandIn(self._truth, self._said, self.post.view, terms.seed)
         self._wording = Catalogue("en").text
@@ -109,11 +122,11 @@ class Trial:
             step = min(end, self.now + QUICKEST, self._dispatcher.next_deadline or end)
             self._hear(self._engine.run_until(step))
             self.now = step
-            for answer in self._dispatcher.answers(step):
+            for reply in self._dispatcher.answers(step):
                 self._score.counts.dispatcher_answers += 1
                 if self._story:
-                    self._story.tell(step, "keys", answer)
-                self._hear(self._engine.key(step, answer))
+                    self._story.tell(step, "keys", reply)
+                self._hear(self._engine.key(step, reply))
 
     def _hear(self, outputs: Iterable[Output]) -> None:
         for event in outputs:

@@ -1,0 +1,152 @@
+"""The delay that each rule adds on busy Blauwkapel with late trains, on paired seeds.
+
+python benchmarks/regulation.py [--seeds N] [--first SEED] [--hours H]
+
+A train's added delay is how much later the simulator sees it finish than when it runs alone
+from the same late entry. Time before its booked exit is free. Each second counts for the weight
+of the train's type.
+"""
+
+import argparse
+import secrets
+import time
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from random import Random
+from statistics import fmean, quantiles
+
+from regelpost.area.loading import load_area
+from regelpost.area.times import MINUTE, SECOND
+from regelpost.post.processor import Post
+from regelpost.post.view import Mode, Rule
+from regelpost.regulation.planner import answer
+from regelpost.regulation.regulator import Regulator
+from regelpost.service.engine import Engine
+from regelpost.service.field import start_before
+from yardsim.journal import What
+from yardsim.trial.session import Terms, Trial
+from yardsim.trial.timetable import busiest_timetable
+from yardsim.yard import Yard
+
+AREA = "blauwkapel"
+SHARE_LATE, MEAN_LATE, MOST_LATE = 0.6, 5 * MINUTE, 20 * MINUTE
+
+
+def make_late(yard, seed):
+    """Returns when each train can enter. A late one holds up those behind it outside the area."""
+    chance, entries = Random(f"late {seed}"), {}
+    for gate in yard.traffic.gates.values():
+        latest = 0
+        for working in list(gate.queue):
+            if chance.random() < SHARE_LATE:
+                gate.shift(working, round(min(chance.expovariate(1 / MEAN_LATE), MOST_LATE)))
+            entries[working] = latest = max(latest, gate.due(working))
+    return entries
+
+
+def watch_finishes(yard):
+    finishes = {}
+
+    def read(happening):
+        if happening.what in (What.LEAVES, What.ENDS):
+            finishes[happening.number] = happening.time
+        elif happening.what is What.BECOMES:
+            finishes[happening.subject] = happening.time
+
+    yard.journal.readers.append(read)
+    return finishes
+
+
+def alone(area, workings, first, enters):
+    chain = [first]
+    while chain[-1].becomes:
+        chain.append(workings[chain[-1].becomes])
+    now = start_before(area, min(first.time, enters) - MINUTE)
+    yard = Yard(area, chain, now)
+    for gate in yard.traffic.gates.values():
+        gate.shift(first, enters - first.time)
+    finishes = watch_finishes(yard)
+    post = Post(area, chain, now, mode=Mode.AUTO, rule=Rule.FIRST_COME, regulator=Regulator(area))
+    engine = Engine(post, now, yard)
+    while not yard.finished:
+        now += MINUTE
+        engine.run_until(now)
+    return finishes
+
+
+def run(hours, seed):
+    area, added, unhindered, broken, planning = load_area(AREA), {}, {}, [], []
+
+    def timed(forecast):
+        began = time.perf_counter()
+        planned = answer(forecast)
+        planning.append(time.perf_counter() - began)
+        return planned
+
+    for rule in Rule:
+        trial = Trial(
+            area, busiest_timetable(AREA, area), Terms(seed, hours, rule=rule), planner=timed
+        )
+        workings = {working.number: working for working in trial.yard.timetable}
+        entries, finishes = make_late(trial.yard, seed), watch_finishes(trial.yard)
+        counts = trial.run().counts
+        if counts.deadlocks or counts.safety_violations or counts.crashes or counts.numbers_lost:
+            broken.append(f"seed {seed}, {rule}: {counts}")
+        for first, enters in () if unhindered else entries.items():
+            unhindered |= alone(area, workings, first, enters)
+        added[rule] = (
+            sum(
+                area.train_types[working.type].weight
+                * (
+                    max(finishes[number], working.exit_time)
+                    - max(unhindered[number], working.exit_time)
+                )
+                for number, working in workings.items()
+                if number in finishes
+            )
+            / SECOND
+        )
+    return added, len(workings), broken, planning
+
+
+def saving(results, baseline):
+    """The share that `optimal` saves, with a 95% bootstrap interval over the seeds."""
+
+    def share(sample):
+        return 1 - sum(r[Rule.OPTIMAL] for r in sample) / sum(r[baseline] for r in sample)
+
+    chance = Random(0)
+    shares = [share(chance.choices(results, k=len(results))) for _ in range(4000)]
+    low, *_, high = quantiles(shares, n=40)
+    return f"{share(results):.1%} ({low:.1%} to {high:.1%})"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--seeds", type=int, default=30)
+    parser.add_argument("--first", type=int, default=secrets.randbelow(10**9))
+    parser.add_argument("--hours", type=float, default=3)
+    options = parser.parse_args()
+    seeds = range(options.first, options.first + options.seeds)
+    with ProcessPoolExecutor() as pool:
+        added, trains, broken, planning = zip(
+            *pool.map(partial(run, options.hours), seeds), strict=True
+        )
+    print(f"Seeds {seeds[0]} to {seeds[-1]}, {options.hours:g} hours each, {sum(trains)} trains")
+    for rule in Rule:
+        print(
+            f"{rule:11} adds {fmean(r[rule] for r in added) / fmean(trains):5.1f} weighted seconds a train"
+        )
+    print(f"optimal saves {saving(added, Rule.FIRST_COME)} on first-come; target 25%")
+    print(f"optimal saves {saving(added, Rule.PRIORITY)} on priority; target above 0")
+    times = [seconds for each in planning for seconds in each]
+    print(
+        f"{len(times)} plans: p95 {quantiles(times, n=20)[-1]:.2f} s, worst {max(times):.2f} s; target p95 1 s"
+    )
+    failures = [line for each in broken for line in each]
+    print("\n".join(failures) or "No deadlock, safety violation, crash or lost number")
+    raise SystemExit(bool(failures))
+
+
+if __name__ == "__main__":
+    main()

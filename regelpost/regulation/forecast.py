@@ -1,0 +1,194 @@
+"""The post's state as each train's possible legs, with the time that each locks its sections."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+
+from regelpost.area.model import Area, Route, Working
+from regelpost.area.words import Claim, Element
+from regelpost.post.events import STRAY_ALARMS, Kind, Reason
+from regelpost.post.journeys import Journey
+from regelpost.post.parts import Parts
+from regelpost.post.plans import Leg, Prospect
+from regelpost.post.state import Train
+from regelpost.post.view import Worked
+from regelpost.regulation.detours import Detours
+from regelpost.regulation.halts import covered
+from regelpost.regulation.outlook import REPORTING, Outlook, Outlooks
+
+# Nobody knows how long a fault, a block or a hold will last. This is long enough to plan around.
+_INDEFINITE = 600
+_STABLED = 3_600
+_HORIZON = 120_000
+
+
+class Forecaster:
+    def __init__(self, area: Area, outlooks: Outlooks) -> None:
+        self._area = area
+        self._outlooks = outlooks
+        self._detours = Detours(area)
+
+    def prospects(self, parts: Parts, *, detours: bool = True) -> tuple[Prospect, ...]:
+        trains = parts.state.trains.values()
+        present = [self._present(parts, train, detours) for train in trains if not train.ended]
+        return (*present, *self._expected(parts, detours))
+
+    def _present(self, parts: Parts, train: Train, detours: bool) -> Prospect:
+        journey = parts.journeys.of(train)
+        predict = partial(self._outlooks.of, parts, train)
+        leg = parts.journeys.next_leg(journey)
+        prospect = self._prospect(
+            parts, train.number, train.working, journey, leg, predict, detours
+        )
+        if not _stands(parts, train):
+            return prospect
+        first, *later = prospect.legs
+        passing = tuple((section, time + _INDEFINITE) for section, time in first.passing)
+        first = replace(first, duration=first.duration + _INDEFINITE, passing=passing)
+        return replace(prospect, legs=(first, *later), stop_cost=0)
+
+    def _expected(self, parts: Parts, detours: bool) -> Iterator[Prospect]:
+        """The next train at each entry, while it may still be on time."""
+        now = parts.state.now
+        for queue in parts.state.expected.values():
+            if queue and now - REPORTING <= queue[0].time <= now + _HORIZON:
+                working = queue[0]
+                journey = parts.journeys.along(self._area.itineraries[working.itinerary])
+                predict = partial(self._outlooks.of_working, working, enters=working.time)
+                coming = self._prospect(
+                    parts, working.number, working, journey, 0, predict, detours
+                )
+                first = replace(coming.legs[0], passing=(), standing=())
+                yield replace(coming, legs=(first, *coming.legs[1:]))
+
+    def _prospect(
+        self,
+        parts: Parts,
+        number: str,
+        working: Working | None,
+        journey: Journey,
+        leg: int | None,
+        predict: Callable[[Journey], Outlook],
+        detours: bool,
+    ) -> Prospect:
+        now, outlook = parts.state.now, predict(journey)
+        booked = self._legs(parts, journey, outlook, leg)
+        branches = [(start, end, [each]) for start, end, each in booked]
+        for detour in (
+            self._detours.of(journey, leg, working) if detours and leg is not None else ()
+        ):
+            other = self._legs(parts, detour.journey, predict(detour.journey), leg)
+            end = detour.end + len(detour.journey.ways) - len(journey.ways)
+            legs = [each for start, _, each in other if detour.start <= start < end]
+            if all(self._usable(parts, self._area.routes[each.route or ""]) for each in legs):
+                # Braking for it and getting back to speed cost time in the legs around it.
+                around = sum(each.duration for s, _, each in other if not detour.start <= s < end)
+                around -= sum(
+                    e.duration for s, _, e in booked if not detour.start <= s < detour.end
+                )
+                legs[-1] = replace(legs[-1], duration=max(0, legs[-1].duration + around))
+                branches.append((detour.start, detour.end, legs))
+        exit_time = working.exit_time if working else None
+        slowed = leg is not None and outlook.needs_route(journey.legs[leg][0]) < now - outlook.lead
+        return Prospect(
+            number,
+            _linked(branches),
+            None if exit_time is None else _seconds(exit_time - now),
+            outlook.kind.weight,
+            0 if slowed else _seconds(outlook.kind.stop_cost),
+            self._stays(parts, working, outlook),
+        )
+
+    def _legs(
+        self, parts: Parts, journey: Journey, outlook: Outlook, leg: int | None
+    ) -> list[tuple[int, int, Leg]]:
+        """Each leg with the journey's ways that it covers. The first is what the train has."""
+        now, track, head, run = parts.state.now, self._area.track, outlook.head, outlook.profile
+        routes = dict(journey.legs[leg:]) if leg is not None else {}
+        given = max((index for index, _ in journey.legs if index not in routes), default=0)
+        cuts = [
+            index
+            for index, (way, following) in enumerate(pairwise(journey.ways), start=1)
+            if index > given and way.section != following.section and track.signal_after(way)
+        ]
+        legs, tail = [], outlook.tail
+        for start, end in pairwise([0, *cuts, len(journey.ways)]):
+            first, last = head + start - 1, head + end - 1
+            standing = covered(track, outlook.ways[: last + 1], outlook.kind.length)
+            if start:
+                begins = run.passes[first] - outlook.notice(first)
+                earliest = _seconds(begins + outlook.offsets[first] - now)
+            else:
+                begins, earliest = now - outlook.offsets[last - 1 if last > head else head], 0
+            ends = run.passes[last] - outlook.notice(last) if end in cuts else run.clears[last]
+            passing = {
+                way.section: max(0, _seconds(run.clears[index] + REPORTING - begins))
+                for index, way in enumerate(outlook.ways[tail : last + 1], start=tail)
+                if way.section not in standing
+            }
+            route = routes.get(start)
+            if route and not self._usable(parts, route):
+                earliest = max(earliest, _INDEFINITE)
+            duration = max(0, _seconds(ends - begins)) if start or end not in cuts else 0
+            name = route.name if route else None
+            each = Leg(
+                name, max(0, earliest), duration, tuple(passing.items()), tuple(sorted(standing))
+            )
+            legs.append((start, end, each))
+            tail = (
+                min(i for i in range(tail, last + 1) if outlook.ways[i].section in standing)
+                if standing
+                else last
+            )
+        return legs
+
+    def _usable(self, parts: Parts, route: Route) -> bool:
+        """Whether nothing but other trains keeps a route from being set."""
+        books, state = parts.books, parts.state
+        elements = [(Element.SIGNAL, route.entry), *((Element.POINT, p) for p in route.points)]
+        elements += [(Element.SECTION, section) for section in route.sections]
+        return not (
+            route.name in state.failed_at
+            or any(each in state.blocks or books.field.doubt(*each) for each in elements)
+            or any(books.is_open(STRAY_ALARMS, section) for section in route.sections)
+            or any(train.ended for train in parts.tracking.trains_in(route.sections))
+            or any(books.is_open([Kind.POINT_NOT_DETECTED], point) for point in route.points)
+            or any(books.field.holds(Element.LOCK, lock, Claim.RELEASED) for lock in route.locks)
+        )
+
+    def _stays(self, parts: Parts, working: Working | None, outlook: Outlook) -> int:
+        if outlook.ways[-1].end in self._area.track.edges:
+            return 0
+        successor = parts.state.successors.get(working.becomes or "") if working else None
+        if successor is None:
+            return _STABLED
+        return _seconds(max(outlook.kind.turnround, successor.time - outlook.passes(-1)))
+
+
+def _stands(parts: Parts, train: Train) -> bool:
+    """Whether there is no telling when it will go on."""
+    alarm = parts.state.alarms.get((Kind.SECTION_HELD_TOO_LONG, train.serial))
+    stalled = alarm is not None and alarm.reason is Reason.NO_KNOWN_REASON
+    missing = (Kind.TRAIN_NOT_DETECTED, train.serial) in parts.state.alarms
+    return stalled or missing or train.worked is Worked.HELD
+
+
+def _linked(branches: list[tuple[int, int, list[Leg]]]) -> tuple[Leg, ...]:
+    """The legs in running order, each with those that can follow it."""
+    branches.sort(key=lambda branch: branch[0])
+    beginning: dict[int, list[int]] = {}
+    count = 0
+    for start, _, legs in branches:
+        beginning.setdefault(start, []).append(count)
+        count += len(legs)
+    linked: list[Leg] = []
+    for _, end, legs in branches:
+        for leg in legs:
+            following = beginning.get(end, []) if leg is legs[-1] else [len(linked) + 1]
+            linked.append(replace(leg, following=tuple(following)))
+    return tuple(linked)
+
+
+def _seconds(milliseconds: float) -> int:
+    return round(milliseconds / 1000)

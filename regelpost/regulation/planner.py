@@ -1,0 +1,84 @@
+"""Answering a forecast. The work is counted, not timed, so the answer is always the same."""
+
+from collections.abc import Iterator, Sequence
+
+from regelpost.planning.budget import Work
+from regelpost.planning.model import Plan
+from regelpost.planning.solve import solve
+from regelpost.post.plans import Choice, Forecast, Losses, Planned, Precedence, Turn
+from regelpost.regulation.problem import LATE, NOTICEABLE, Taken, as_problem, legs_taken, losses
+
+_PLAN = Work(0.25)
+_ALTERNATIVE = Work(0.1)
+_MOST_CHOICES = 3
+
+
+def answer(forecast: Forecast) -> Planned:
+    decisions = forecast.decisions
+    best = solve(as_problem(forecast, decisions), _PLAN)
+    if best.plan is None and decisions:
+        # Events have overtaken one of the dispatcher's decisions.
+        decisions = ()
+        best = solve(as_problem(forecast, decisions), _PLAN)
+    if best.plan is None or best.cost is None:
+        return Planned(forecast.time, ())
+    taken = list(legs_taken(forecast, best.plan))
+    choices: list[Choice] = []
+    for order in _conflicts(taken, decisions) if forecast.with_choices else ():
+        swapped = Precedence(order.second, order.first, order.section)
+        other = solve(as_problem(forecast, (*decisions, swapped)), _ALTERNATIVE)
+        if other.plan and other.cost is not None:
+            margin = (other.cost - best.cost) // LATE
+            choices.append(_choice(forecast, order, best.plan, other.plan, margin))
+        if len(choices) == _MOST_CHOICES:
+            break
+    return Planned(forecast.time, tuple(_turns(taken)), tuple(choices))
+
+
+def _predecessors(taken: Sequence[Taken]) -> Iterator[tuple[Taken, dict[str, Taken]]]:
+    """Each leg, with the leg of another train that last had each of its sections."""
+    last: dict[str, Taken] = {}
+    for each in taken:
+        sections = [*(section for section, _ in each.leg.passing), *each.leg.standing]
+        yield each, {s: last[s] for s in sections if s in last and last[s].train != each.train}
+        last.update(dict.fromkeys(sections, each))
+
+
+def _turns(taken: Sequence[Taken]) -> Iterator[Turn]:
+    for each, before in _predecessors(taken):
+        if each.leg.route:
+            after = (Precedence(b.train, each.train, s) for s, b in before.items())
+            yield Turn(each.train, each.leg.route, tuple(after))
+
+
+def _conflicts(taken: Sequence[Taken], decisions: Sequence[Precedence]) -> Iterator[Precedence]:
+    """Where a train has to wait for another that has not been given its route yet."""
+    settled = {frozenset((decision.first, decision.second)) for decision in decisions}
+    for each, before in _predecessors(taken):
+        if each.waits < NOTICEABLE or not each.leg.route:
+            continue
+        for section, first in before.items():
+            pair = frozenset((first.train, each.train))
+            freed = first.start + dict(first.leg.passing).get(section, 0)
+            if first.leg.route and freed > each.start - each.waits and pair not in settled:
+                settled.add(pair)
+                yield Precedence(first.train, each.train, section)
+
+
+def _choice(forecast: Forecast, order: Precedence, plan: Plan, other: Plan, margin: int) -> Choice:
+    lost, otherwise = losses(forecast, plan), losses(forecast, other)
+    pair = order.first, order.second
+    # Other trains are named if the choice makes a difference to them.
+    trains = [
+        *pair,
+        *(t for t in lost if t not in pair and abs(lost[t] - otherwise[t]) >= NOTICEABLE),
+    ]
+
+    def of(seconds: dict[str, int]) -> Losses:
+        return tuple((train, seconds[train]) for train in trains)
+
+    def detour(chosen: Plan) -> str | None:
+        taken = legs_taken(forecast, chosen)
+        return next((t.leg.route for t in taken if t.train in pair and not t.booked), None)
+
+    return Choice(order, of(lost), of(otherwise), margin, detour(plan), detour(other))

@@ -1,0 +1,131 @@
+"""A forecast as a dispatching problem, and a plan read back as the legs that trains take.
+
+A leg is two operations. The first locks the whole route and ends at once; each section stays
+closed for its own release time. The second holds only the place where the train can wait.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from regelpost.planning.model import Operation, Order, Plan, Problem, Term, Train, Use
+from regelpost.post.plans import Forecast, Leg, Precedence, Prospect
+
+# A second behind time costs this many times a train's weight; one that it can spare costs 1.
+LATE = 10
+# A loss of less than this is absorbed by the margin in setting a route, with no braking.
+NOTICEABLE = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Taken:
+    """A leg in a plan."""
+
+    train: str
+    leg: Leg
+    start: int
+    waits: int
+    booked: bool
+
+
+def free_run(prospect: Prospect) -> Iterator[tuple[Leg, int]]:
+    """The booked legs, each with its start if the train ran alone."""
+    leg, time = prospect.legs[0], 0
+    while True:
+        time = max(time, leg.earliest)
+        yield leg, time
+        if not leg.following:
+            return
+        leg, time = prospect.legs[leg.following[0]], time + leg.duration
+
+
+def free_finish(prospect: Prospect) -> int:
+    *_, (last, start) = free_run(prospect)
+    return start + last.duration
+
+
+def lockings(prospect: Prospect) -> Iterator[tuple[str, int, int, Leg]]:
+    """From when until when the train would lock each section if it ran alone."""
+    run = list(free_run(prospect))
+    ends = [start for _, start in run[1:]] + [free_finish(prospect) + prospect.stays]
+    for (leg, start), end in zip(run, ends, strict=True):
+        yield from ((section, start, start + time, leg) for section, time in leg.passing)
+        yield from ((section, start, end, leg) for section in leg.standing)
+
+
+def has_conflict(prospects: Sequence[Prospect]) -> bool:
+    locked: dict[str, list[tuple[int, int, str]]] = {}
+    for prospect in prospects:
+        for section, start, end, _ in lockings(prospect):
+            others = locked.setdefault(section, [])
+            if any(start < e and s < end and train != prospect.train for s, e, train in others):
+                return True
+            others.append((start, end, prospect.train))
+    return False
+
+
+def as_problem(forecast: Forecast, decisions: Sequence[Precedence]) -> Problem:
+    trains, terms, taken = [], [], set[str]()
+    for number, prospect in enumerate(forecast.prospects):
+        trains.append(_operations(prospect, taken))
+        terms += _costs(prospect, number, len(trains[-1]) - 2)
+    numbers = {prospect.train: number for number, prospect in enumerate(forecast.prospects)}
+    orders = [
+        Order(numbers[decision.first], numbers[decision.second], decision.section)
+        for decision in decisions
+        if decision.first in numbers and decision.second in numbers
+    ]
+    return Problem(tuple(trains), tuple(terms), tuple(orders))
+
+
+def legs_taken(forecast: Forecast, plan: Plan) -> Iterator[Taken]:
+    """In the order in which their routes are set."""
+    ready: dict[int, int] = {}
+    for event in plan.events:
+        prospect = forecast.prospects[event.train]
+        index, waiting = divmod(event.operation, 2)
+        if index < len(prospect.legs) and not waiting:
+            leg = prospect.legs[index]
+            waits = event.time - max(ready.get(event.train, 0), leg.earliest)
+            ready[event.train] = event.time + leg.duration
+            booked = any(leg is each for each, _ in free_run(prospect))
+            yield Taken(prospect.train, leg, event.time, waits, booked)
+
+
+def losses(forecast: Forecast, plan: Plan) -> dict[str, int]:
+    return {
+        prospect.train: plan.starts(number)[2 * len(prospect.legs)] - free_finish(prospect)
+        for number, prospect in enumerate(forecast.prospects)
+    }
+
+
+def _operations(prospect: Prospect, taken: set[str]) -> Train:
+    operations, finish = [], 2 * len(prospect.legs)
+    # Two trains that share a section now, as after a movement on sight, must not be infeasible.
+    shared = set(taken)
+    for index, leg in enumerate(prospect.legs):
+        passing = [Use(section, time) for section, time in leg.passing]
+        standing = [Use(section) for section in leg.standing]
+        if not index:
+            passing, standing = (
+                [u for u in us if u.resource not in shared] for us in (passing, standing)
+            )
+            taken.update(use.resource for use in (*passing, *standing))
+        locks = Operation(
+            0, (2 * index + 1,), (*passing, *standing), leg.earliest, None if index else 0
+        )
+        onward = tuple(2 * following for following in leg.following) or (finish,)
+        operations += [locks, Operation(leg.duration, onward, tuple(standing))]
+    *_, (last, _) = free_run(prospect)
+    resting = tuple(Use(s) for s in last.standing if len(prospect.legs) > 1 or s not in shared)
+    return (*operations, Operation(prospect.stays, (finish + 1,), resting), Operation(0, ()))
+
+
+def _costs(prospect: Prospect, train: int, finish: int) -> list[Term]:
+    free, weight = free_finish(prospect), round(LATE * prospect.weight)
+    terms = [
+        Term(train, finish, free, coeff=1),
+        Term(train, finish, max(free, prospect.booked or 0), coeff=weight),
+    ]
+    if prospect.stop_cost:
+        terms.append(Term(train, finish, free + NOTICEABLE, increment=weight * prospect.stop_cost))
+    return terms
