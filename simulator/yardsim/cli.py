@@ -9,6 +9,7 @@ import click
 from regelpost.area.problems import InputError, harmless, quoted
 from regelpost.area.times import parse_time
 from yardsim.circuits.command import circuit
+from yardsim.railway_command import railway
 from yardsim.serving import session
 from yardsim.trial.command import trial
 
@@ -87,3 +88,4 @@ def serve(
 
 main.add_command(trial)
 main.add_command(circuit)
+circuit.add_command(railway)

@@ -21,6 +21,7 @@ class What(StrEnum):
     REVERSES = "train {train} reverses in section {subject}"
     BECOMES = "train {subject} becomes train {train}"
     ENDS = "train {train} ends its working in section {subject}"
+    TRIPPED = "train {train} is braked by its train stop in section {subject}: {detail}"
     ORDERED = "train {train} is ordered to {detail} from section {subject}"
     LEAVES = "train {train} leaves for {subject}"
     WITHDRAWN = "train {train} is taken off the track in section {subject}"

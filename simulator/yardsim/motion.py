@@ -53,6 +53,17 @@ class Motion:
             left -= seconds
         return position, speed if speed > _NEGLIGIBLE else 0.0
 
+    def reaches(self, place: float) -> int | None:
+        """When the head gets there; `None` if the motion ends first."""
+        left, speed, elapsed = place - self.position, self.speed, 0.0
+        for seconds, acceleration in self.phases:
+            covered = (speed + acceleration * seconds / 2) * seconds
+            if 0 < left <= covered:
+                there = sqrt(max(speed * speed + 2 * acceleration * left, 0.0))
+                return self.start + ceil(1000 * (elapsed + 2 * left / (speed + there)))
+            left, speed, elapsed = left - covered, speed + acceleration * seconds, elapsed + seconds
+        return None
+
 
 def braking_distance(speed: float, braking: float) -> float:
     return speed * speed / (2 * braking)

@@ -20,6 +20,8 @@ class Hindrance:
     obstructions: int = 0
     """The blades cannot close on the side that was open."""
     broken_detectors: int = 0
+    broken_wires: int = 0
+    """Neither motor nor detection has current."""
 
 
 class Drive(Protocol):
@@ -62,13 +64,15 @@ class TimedDrive:
         self._lie(self.blades)
 
     def _arrive(self) -> None:
-        if self._goal is self._left or not self._hindrance.obstructions:
+        free = self._goal is self._left or not self._hindrance.obstructions
+        if free and not self._hindrance.broken_wires:
             self._left = self._goal
             self._lie(self._goal)
 
     def _lie(self, blades: Position | None) -> None:
         self.blades = blades
-        self.detected = None if self._hindrance.broken_detectors else blades
+        unseen = self._hindrance.broken_detectors or self._hindrance.broken_wires
+        self.detected = None if unseen else blades
         self._changed()
 
 

@@ -40,6 +40,7 @@ class Train:
         """From defects. A cap of zero stalls the train."""
         self.heedless = False
         """Its driver will not brake for the next signal at stop."""
+        self.reversals = 0
         self.bell = Bell()
 
     @property
@@ -72,6 +73,7 @@ class Train:
         )
         self.motions.append(Motion(now, head, 0.0))
         self.forget_path()
+        self.reversals += 1
         self.leaving = head > self.front.end
 
     def extent(self, way: Way, now: int) -> tuple[float, float, bool]:

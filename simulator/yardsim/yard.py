@@ -5,18 +5,17 @@ from functools import partial
 
 from regelpost.area.model import Area, Working
 from yardsim.agenda import Agenda
-from yardsim.ground import Ground
+from yardsim.equipment.definition import Equipment, read_equipment
+from yardsim.equipment.installation import Installation
 from yardsim.interlocking.frame import Interlocking
 from yardsim.line.interface import CodeLine
 from yardsim.monitor import Monitor
-from yardsim.points import DriveFactory, TimedDrive
-from yardsim.trains.driver import CarefulDriver
 from yardsim.trains.running import Driver, Run
 from yardsim.trains.traffic import Traffic
 
 
 class Yard:
-    """`drives` and `drivers` make each point's drive and each train's driver."""
+    """Without `equipment` it has the area's own. `drivers` puts other drivers on all trains."""
 
     def __init__(
         self,
@@ -24,13 +23,15 @@ class Yard:
         timetable: Iterable[Working],
         start: int,
         *,
-        drives: DriveFactory = TimedDrive,
-        drivers: Callable[[Run], Driver] = CarefulDriver,
+        equipment: Equipment | None = None,
+        drivers: Callable[[Run], Driver] | None = None,
     ) -> None:
         self.area = area
         self.timetable = tuple(sorted(timetable, key=lambda working: working.time))
         self.agenda = Agenda(start)
-        self.ground = ground = Ground(area, self.agenda, drives)
+        installation = Installation(area, self.agenda, equipment or read_equipment(area))
+        self.ground = ground = installation.ground
+        self.crossings = installation.crossings
         self.journal = ground.journal
         self.monitor = Monitor(ground)
         self.interlocking = Interlocking(ground)
@@ -39,7 +40,9 @@ class Yard:
             name: CodeLine(ground, name, self.interlocking.command, partial(self._write, name))
             for name in area.lines
         }
-        self.traffic = Traffic(ground, self.interlocking, self.monitor, drivers)
+        self.traffic = Traffic(
+            ground, self.interlocking, self.monitor, drivers or installation.driver
+        )
         self.traffic.book(_still_to_run(self.timetable, start))
 
     @property

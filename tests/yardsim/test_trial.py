@@ -12,6 +12,7 @@ from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.track import Position
 from regelpost.area.words import Element
 from regelpost.post.books import Books
+from regelpost.post.crossings import Crossings
 from regelpost.post.events import Event, Kind, Setting, Zone
 from regelpost.post.movements import Movements
 from regelpost.regulation.first_come import FirstCome
@@ -102,6 +103,8 @@ def test_a_tracker_that_drops_trains_at_the_edge_fails(monkeypatch):
     "fault",
     [
         ("point-loses-detection", "17", 300),
+        ("point-wire-breaks", "20", 300),
+        ("crossing-stays-closed", "81", 600),
         ("section-falsely-occupied", "092", 900),
         ("section-stays-occupied", "037", 300),
         ("signal-will-not-clear", "803", 300),
@@ -116,6 +119,21 @@ def test_a_post_that_keeps_a_fault_to_itself_fails(monkeypatch, fault):
     assert (tally.due, tally.due_reported) == (1, 1)
     monkeypatch.setattr(Books, "alarm", lambda *_, **__: True)
     assert Rule.UNREPORTED in broken(with_fault(*fault))
+
+
+def test_a_post_that_overlooks_a_crossing_that_does_not_warn_fails(monkeypatch):
+    tally = with_fault("crossing-does-not-warn", "81", 1800).faults["crossing-does-not-warn"]
+    assert (tally.due, tally.due_reported) == (1, 1)
+    monkeypatch.setattr(Crossings, "_coming", lambda *_: None)
+    assert Rule.UNREPORTED in broken(with_fault("crossing-does-not-warn", "81", 1800))
+
+
+def test_a_post_that_expects_a_warning_for_a_train_that_will_stop_fails(monkeypatch):
+    def any_train(self, crossing):
+        return next((t.number for t in self._tracking.trains_in(crossing.sections[:1])), None)
+
+    monkeypatch.setattr(Crossings, "_coming", any_train)
+    assert Rule.FALSE_ALARM in broken(trial(hours=1).run())
 
 
 def test_a_fault_that_ends_within_its_time_limit_is_due_no_report():

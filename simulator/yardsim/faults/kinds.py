@@ -15,6 +15,7 @@ class Aim(StrEnum):
     POINT = "point"
     SIGNAL = "signal"
     SECTION = "section"
+    CROSSING = "crossing"
     OUTSTATION = "outstation"
     LINE = "line"
 
@@ -41,12 +42,15 @@ class FaultKind(StrEnum):
     POINT_SLOW = "point-slow", Aim.POINT, 2, 90
     POINT_STUCK = "point-stuck", Aim.POINT, 10, 1200
     POINT_LOSES_DETECTION = "point-loses-detection", Aim.POINT, 1, 900
+    POINT_WIRE_BREAKS = "point-wire-breaks", Aim.POINT, 5, 1200
     SIGNAL_WILL_NOT_CLEAR = "signal-will-not-clear", Aim.SIGNAL, 5, 900
     SIGNAL_DROPS = "signal-drops", Aim.SIGNAL, 1, 300
     SECTION_STAYS_OCCUPIED = "section-stays-occupied", Aim.SECTION, 3, 1200
     SECTION_FALSELY_OCCUPIED = "section-falsely-occupied", Aim.SECTION, 1, 1200
     SECTION_FLICKERS = "section-flickers", Aim.SECTION, 3, 300
     SECTION_MISSES_TRAIN = "section-misses-train", Aim.SECTION, 30, 900
+    CROSSING_STAYS_CLOSED = "crossing-stays-closed", Aim.CROSSING, 60, 1500
+    CROSSING_DOES_NOT_WARN = "crossing-does-not-warn", Aim.CROSSING, 20, 1200
     COMMAND_LOST = "command-lost", Aim.LINE, 0.1, 90
     TELEGRAM_LOST = "telegram-lost", Aim.LINE, 0.1, 60
     TELEGRAM_DISTORTED = "telegram-distorted", Aim.LINE, 0.1, 60
@@ -98,5 +102,6 @@ def targets(area: Area, aim: Aim) -> list[str]:
         Aim.POINT: track.points,
         Aim.SIGNAL: track.signals,
         Aim.SECTION: track.sections,
+        Aim.CROSSING: track.crossings,
     }
     return list(named.get(aim, area.lines))

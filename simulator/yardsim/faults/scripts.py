@@ -24,6 +24,10 @@ Script = Generator[int | Bell | Train | None, None, None]
 """A fault that strikes a train yields that train in place of `STRIKES`."""
 
 _T = TypeVar("_T")
+_BREAKS = {
+    FaultKind.POINT_LOSES_DETECTION: "broken_detectors",
+    FaultKind.POINT_WIRE_BREAKS: "broken_wires",
+}
 
 
 def script(yard: Yard, fault: Fault) -> Script:
@@ -112,8 +116,8 @@ def _point(yard: Yard, fault: Fault) -> Script:
     def hinder() -> None:
         point.drive.hinder(point.hindrance)
 
-    if fault.kind is FaultKind.POINT_LOSES_DETECTION:
-        with _raised(point.hindrance, "broken_detectors", hinder):
+    if fault.kind in _BREAKS:
+        with _raised(point.hindrance, _BREAKS[fault.kind], hinder):
             yield STRIKES
             yield fault.duration
         return
@@ -187,6 +191,15 @@ def _misses_train(yard: Yard, fault: Fault) -> Script:
         over.cancel()
 
 
+def _crossing(yard: Yard, fault: Fault) -> Script:
+    crossing, stays = yard.crossings[fault.target], fault.kind is FaultKind.CROSSING_STAYS_CLOSED
+    yield from _until(crossing.bell, lambda: crossing.wanted == stays)
+    with _raised(crossing, "jams" if stays else "dark_lamps", crossing.show):
+        yield from _until(crossing.bell, lambda: crossing.wanted != stays)
+        yield STRIKES
+        yield fault.duration
+
+
 def _burst(fault: Fault, hooks: list[_T], hook: _T, first: Bell) -> Script:
     """Spoil the next telegram, and all that follow it within the fault's duration."""
     with _among(hooks, hook):
@@ -250,12 +263,15 @@ _SCRIPTS: dict[FaultKind, Callable[[Yard, Fault], Script]] = {
     FaultKind.POINT_SLOW: _point,
     FaultKind.POINT_STUCK: _point,
     FaultKind.POINT_LOSES_DETECTION: _point,
+    FaultKind.POINT_WIRE_BREAKS: _point,
     FaultKind.SIGNAL_WILL_NOT_CLEAR: _signal,
     FaultKind.SIGNAL_DROPS: _signal,
     FaultKind.SECTION_STAYS_OCCUPIED: _stays_occupied,
     FaultKind.SECTION_FALSELY_OCCUPIED: _falsely_occupied,
     FaultKind.SECTION_FLICKERS: _flickers,
     FaultKind.SECTION_MISSES_TRAIN: _misses_train,
+    FaultKind.CROSSING_STAYS_CLOSED: _crossing,
+    FaultKind.CROSSING_DOES_NOT_WARN: _crossing,
     FaultKind.COMMAND_LOST: _command_lost,
     FaultKind.TELEGRAM_LOST: _noise,
     FaultKind.TELEGRAM_DISTORTED: _noise,

@@ -111,8 +111,11 @@ class SeededFaults:
             return [way.section for way in ways]
         if kind.aim is Aim.SIGNAL:
             return [signal.name for way in ways if (signal := ground.signal_after(way))]
+        if kind.aim is Aim.CROSSING:
+            joints = {way.end for way in ways}
+            return [name for name, each in ground.track.crossings.items() if each.joint in joints]
         if kind.aim is Aim.POINT:
-            any_lie = kind is FaultKind.POINT_LOSES_DETECTION
+            any_lie = kind in (FaultKind.POINT_LOSES_DETECTION, FaultKind.POINT_WIRE_BREAKS)
             points = [pair for way in ways for pair in way.points]
             return [name for name, lie in points if any_lie or ground.points[name].goal is not lie]
         return []

@@ -13,7 +13,7 @@ REACTION = 2000
 _THERE = 0.5
 _LOOK_AGAIN = 5000
 _STAND = Orders(0.0)
-_EMERGENCY_STOP = Orders(0.0, [Target(0.0, 0.0)])
+EMERGENCY_STOP = Orders(0.0, [Target(0.0, 0.0)])
 
 
 class CarefulDriver:
@@ -29,6 +29,10 @@ class CarefulDriver:
         self._then: Callable[[], None] | None = None
         self._overrun: Overrun | None = None
 
+    @property
+    def setting_back(self) -> bool:
+        return self._overrun is not None and self._overrun.setting_back
+
     def passes(self, signal: FieldSignal) -> None:
         if self._overrun is None and signal.aspect is Aspect.STOP:
             self._train.heedless = False
@@ -41,7 +45,7 @@ class CarefulDriver:
         speed = self._train.at(now)[1]
         if self._overrun:
             if speed and not self._overrun.setting_back:
-                return _EMERGENCY_STOP
+                return EMERGENCY_STOP
             if orders := self._overrun.orders():
                 return orders
             self._overrun, self._on_sight = None, True

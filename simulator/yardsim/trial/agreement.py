@@ -52,3 +52,5 @@ def _belief(view: View, statement: Statement) -> tuple[ElementView, bool]:
             return view.directions[name], view.directions[name].position is Position.REVERSE
         case Element.STOP_PASS:
             return view.stop_passes[name], view.stop_passes[name].stop
+        case Element.CROSSING:
+            return view.crossings[name], view.crossings[name].warning

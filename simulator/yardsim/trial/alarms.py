@@ -13,6 +13,7 @@ from regelpost.post.events import Event, Kind, Reason, Setting
 from yardsim.faults.kinds import FaultKind
 from yardsim.trial.history import FOR_EVER, without
 from yardsim.trial.limits import booked_departure, crawl
+from yardsim.trial.reporting.crossings import unwarned
 from yardsim.trial.testimony import Testimony
 from yardsim.trial.truth import AFTERMATH, NOISE, OUTAGES, Truth, Visit
 
@@ -60,6 +61,8 @@ class AlarmJudge:
             Kind.SECTION_FLICKERS: self._flickers,
             Kind.SECTION_MISSED_TRAIN: self._missed_train,
             Kind.UNEXPLAINED_OCCUPANCY: self._unexplained,
+            Kind.CROSSING_CLOSED_TOO_LONG: self._closed_too_long,
+            Kind.CROSSING_NOT_WARNING: self._not_warning,
         }
 
     def is_true(self, alarm: Event) -> bool:
@@ -136,7 +139,8 @@ class AlarmJudge:
 
     def _point_not_detected(self, alarm: Event) -> bool:
         """An ordinary throw does not count."""
-        if self._struck(alarm, FaultKind.POINT_LOSES_DETECTION, target=alarm.name):
+        breaks = (FaultKind.POINT_LOSES_DETECTION, FaultKind.POINT_WIRE_BREAKS)
+        if self._struck(alarm, *breaks, target=alarm.name):
             return True
         spans = [(self._concluded_since(alarm), alarm.time)]
         for claim in (Claim.NORMAL, Claim.REVERSE):
@@ -206,6 +210,21 @@ class AlarmJudge:
     def _missed_train(self, alarm: Event) -> bool:
         kinds = (FaultKind.SECTION_MISSES_TRAIN,)
         return bool(self._truth.struck(kinds, alarm.time - AFTERMATH, alarm.time, alarm.section))
+
+    def _closed_too_long(self, alarm: Event) -> bool:
+        """The post may have heard of the closing at once, and of the opening late."""
+        limit, since = self._area.limits.crossing_closed, self._since(alarm)
+        warning = self._truth.in_field(Element.CROSSING, alarm.name, Claim.WARNING)
+        closings = warning.spans(True, since - limit, alarm.time)
+        return any(
+            end >= since and end - begin >= limit - self._truth.lag for begin, end in closings
+        )
+
+    def _not_warning(self, alarm: Event) -> bool:
+        """A relay's own time does not count."""
+        truth, since = self._truth, self._concluded_since(alarm)
+        spans = unwarned(truth, alarm.name or "", since, alarm.time, truth.in_field)
+        return any(end - begin > SECOND for _, (begin, end) in spans)
 
     def _unexplained(self, alarm: Event) -> bool:
         """A train that the post should have known explains it, unless a fault has hidden that."""

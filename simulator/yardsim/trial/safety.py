@@ -32,8 +32,11 @@ def _overrun_injected(truth: Truth, violation: Violation) -> bool:
     time, signal = violation.time, violation.element
     if violation.danger not in (Danger.SIGNAL_PASSED_AT_STOP, Danger.SIGNAL_DROPPED_TOO_LATE):
         return False
-    heedless = truth.struck([FaultKind.DRIVER_DOES_NOT_BRAKE], time, time)
-    if any(strike.train is violation.trains[0] for strike in heedless):
+    # With a train stop, the fault strikes when that brakes, which may be too late.
+    train = violation.trains[0]
+    trips = truth.trips[train].between(time - MINUTE, time)
+    heedless = truth.struck([FaultKind.DRIVER_DOES_NOT_BRAKE], min([time, *trips]), time)
+    if any(strike.train is train for strike in heedless):
         return True
     if violation.danger is Danger.SIGNAL_PASSED_AT_STOP:
         return False

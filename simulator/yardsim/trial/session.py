@@ -56,10 +56,11 @@ class Trial:
         planner: Callable[[Forecast], Planned] = answer,
     ) -> None:
         self._terms, self._story = terms, story
-        self._begin = first_hour(pattern, terms.seed)
+        self._begin = first_hour(pattern if area.track.edges else pattern[:1], terms.seed)
         self._end = self._begin + round(terms.hours * HOUR)
         last = self._end + (RECOVERY if terms.faults_per_hour else 0)
-        timetable = repeated(pattern, self._begin, last)
+        # Trains cannot leave an area without edges, so there its timetable runs just once.
+        timetable = repeated(pattern, self._begin, last) if area.track.edges else list(pattern)
         self.now = start = start_before(area, max(0, self._begin - MINUTE))
         self.yard = yard = Yard(area, timetable, start)
         deviate(yard, terms.seed)

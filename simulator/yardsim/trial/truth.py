@@ -90,6 +90,7 @@ class Truth:
         self.noted: dict[tuple[What, str], Series[Happening]] = defaultdict(
             lambda: Series(lambda happening: happening.time)
         )
+        self.trips: dict[Train, Series[int]] = defaultdict(lambda: Series(lambda time: time))
         self.disturbances: Series[Disturbance] = Series(lambda disturbance: disturbance.time)
         self._field: dict[Statement, History] = {}
         self._line: dict[Statement, History] = {}
@@ -165,6 +166,8 @@ class Truth:
             next(v for v in reversed(life.visits) if v.section == subject).end = time
         elif what is What.PASSES:
             self.passings[subject].items.append(Passing(time, life, detail == "stop"))
+        elif what is What.TRIPPED:
+            self.trips[train].items.append(time)
         elif what is What.BECOMES:
             life.workings.append(train.working)
             self.by_number[number] = life

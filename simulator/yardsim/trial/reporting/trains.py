@@ -53,11 +53,15 @@ def slow(case: Evidence, strike: Strike) -> Finding:
 def overrun(case: Evidence, strike: Strike) -> Finding:
     """A signal that had been asked for may have cleared too briefly for the line to show it."""
     life, time, soon = case.life(strike), strike.begin, strike.begin + case.lag
-    signal, passings = next(
+    passed = [
         (name, series)
         for name, series in case.truth.passings.items()
         if any(passing.life is life and passing.at_stop for passing in series.between(time, time))
-    )
+    ]
+    if not passed:
+        # Its train stop has braked it, and on the line a train that stops short is no fault.
+        return Finding(False, [])
+    signal, passings = passed[0]
     previous = max((passing.time for passing in passings.last(time - 1)), default=0)
     worked = not case.area.track.signals[signal].automatic
     due = worked and not case.requested(signal, previous, soon) and case.heard(time, soon)

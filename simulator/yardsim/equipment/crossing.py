@@ -1,0 +1,78 @@
+"""A level crossing, wired to the detectors, signals and stop/pass around it."""
+
+from functools import cache
+
+from regelpost.area.track import Crossing
+from regelpost.area.words import Claim, Element
+from yardsim.agenda import Bell
+from yardsim.circuits.engine import Clocked, Levels
+from yardsim.circuits.equations import EXAMPLES, read_circuit
+from yardsim.circuits.reading import WrongError
+from yardsim.circuits.relays import Circuit
+from yardsim.ground import Ground
+
+INPUTS = ("a", "b", "stop", "a_clear", "b_clear")
+
+
+@cache
+def standard() -> Circuit:
+    return read_circuit(EXAMPLES / "crossing.relay")
+
+
+def checked(circuit: Circuit) -> Circuit:
+    if not set(circuit.inputs) <= set(INPUTS) or len(circuit.outputs) != 1:
+        fix = f"give it one lamp, and inputs from {', '.join(INPUTS)}"
+        raise WrongError("this circuit does not fit a crossing", fix)
+    return circuit
+
+
+class _Side:
+    """A section beside the road. It does not count while its points are seen to lead elsewhere."""
+
+    def __init__(self, ground: Ground, section: str, joint: str) -> None:
+        ways = [way for way in ground.track.sections[section].ways if way.end == joint]
+        signal = ground.signal_after(ways[0])
+        self.clear = signal.proceed if signal else None
+        self._occupied = ground.sections[section].occupied
+        self._elsewhere = [
+            [ground.contacts.of(Element.POINT, name, Claim(lie.other)) for name, lie in way.points]
+            for way in ways
+        ]
+        self.contacts = [self._occupied, *[each for way in self._elsewhere for each in way]]
+
+    @property
+    def occupied(self) -> bool:
+        return self._occupied.made and not all(any(c.made for c in way) for way in self._elsewhere)
+
+
+class FieldCrossing:
+    def __init__(self, ground: Ground, crossing: Crossing, circuit: Circuit) -> None:
+        self.warning = ground.contacts.of(Element.CROSSING, crossing.name, Claim.WARNING)
+        self.wanted = False
+        """What the circuit asks for, whatever ails the lamps."""
+        self.jams = self.dark_lamps = 0
+        self.bell = Bell()
+        stop_pass = ground.track.stop_passes.get(crossing.stop_pass or "")
+        sections = sorted(crossing.sections, key=lambda s: not stop_pass or s != stop_pass.section)
+        self._a, self._b = a, b = [_Side(ground, section, crossing.joint) for section in sections]
+        self._stop = None
+        # Only a signal can tell the crossing that a train which has stopped is going on.
+        if stop_pass and a.clear:
+            self._stop = ground.contacts.of(Element.STOP_PASS, stop_pass.name, Claim.STOP)
+        self._order = [INPUTS.index(name) for name in circuit.inputs]
+        clocked = Clocked(circuit, circuit.period, ground.agenda, self._read, self._write)
+        for contact in filter(None, (*a.contacts, *b.contacts, self._stop, a.clear, b.clear)):
+            contact.wired.append(clocked.wake)
+
+    def show(self) -> None:
+        self.warning.set((self.wanted or self.jams > 0) and not self.dark_lamps)
+
+    def _read(self) -> Levels:
+        contacts = (self._stop, self._a.clear, self._b.clear)
+        levels = (self._a.occupied, self._b.occupied, *[bool(c and c.made) for c in contacts])
+        return tuple([int(levels[n]) for n in self._order])
+
+    def _write(self, lamps: Levels) -> None:
+        self.wanted = bool(lamps[0])
+        self.show()
+        self.bell.ring()

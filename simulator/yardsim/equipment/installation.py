@@ -1,0 +1,44 @@
+"""Builds what an area's equipment asks for, around the ground of one yard."""
+
+from regelpost.area.model import Area
+from regelpost.area.words import Element
+from yardsim.agenda import Action, Agenda
+from yardsim.equipment import crossing
+from yardsim.equipment.definition import Equipment
+from yardsim.equipment.fitted import FittedDriver
+from yardsim.equipment.model_railway import CoilDrive, Controller, ModelTrain
+from yardsim.equipment.two_wire import TwoWireDrive
+from yardsim.ground import Ground
+from yardsim.points import Drive, TimedDrive
+from yardsim.trains.driver import CarefulDriver
+from yardsim.trains.running import Driver, Run
+
+
+class Installation:
+    def __init__(self, area: Area, agenda: Agenda, equipment: Equipment) -> None:
+        self._equipment, wiring = equipment, equipment.plc
+        self._coils: dict[str, CoilDrive] = {}
+        self.ground = ground = Ground(area, agenda, self._drive)
+        self.crossings = {
+            name: crossing.FieldCrossing(
+                ground, each, equipment.crossings.get(name) or crossing.standard()
+            )
+            for name, each in area.track.crossings.items()
+        }
+        self.power = (
+            Controller(ground, wiring, self._coils, alone=equipment.alone).power if wiring else {}
+        )
+
+    def driver(self, run: Run) -> Driver:
+        if self.power:
+            return ModelTrain(self.power, run)
+        fitted = run.train.working.type in self._equipment.train_stop
+        return FittedDriver(run) if fitted else CarefulDriver(run)
+
+    def _drive(self, area: Area, point: str, agenda: Agenda, changed: Action) -> Drive:
+        wiring = self._equipment.plc
+        if wiring and point in wiring.worked(Element.POINT):
+            self._coils[point] = CoilDrive(area, point, agenda, changed)
+            return self._coils[point]
+        drive = TwoWireDrive if point in self._equipment.two_wire else TimedDrive
+        return drive(area, point, agenda, changed)

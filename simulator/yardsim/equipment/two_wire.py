@@ -1,0 +1,61 @@
+"""A point's drive on the two-wire circuit."""
+
+from regelpost.area.model import Area
+from regelpost.area.track import Position
+from yardsim.agenda import Action, Agenda, Timer
+from yardsim.circuits.engine import Clocked, Levels
+from yardsim.circuits.point_machine import Orders, Showing, point_machine
+from yardsim.points import Hindrance
+
+# The area's time for a throw includes what the relays take before and after the motor.
+_RELAYS_TAKE = 820
+
+
+class TwoWireDrive:
+    def __init__(self, area: Area, point: str, agenda: Agenda, changed: Action) -> None:
+        self.blades: Position | None = Position.NORMAL
+        self.detected: Position | None = Position.NORMAL
+        self._agenda, self._changed = agenda, changed
+        self._goal, self._hindrance = Position.NORMAL, Hindrance()
+        self._stiff = Timer()
+        machine = point_machine(area.limits.point_throw - _RELAYS_TAKE)
+        self._clocked = Clocked(machine, machine.period, agenda, self._read, self._write)
+
+    def throw(self, position: Position) -> None:
+        self._goal = position
+        self._stiff.cancel()
+        if self._hindrance.delay:
+            self._stiff = self._agenda.after(self._hindrance.delay, self._clocked.wake)
+        self._clocked.wake()
+        self._lie(self.blades, self.detected)
+
+    def hinder(self, hindrance: Hindrance) -> None:
+        self._hindrance = hindrance
+        self._clocked.wake()
+
+    def _read(self) -> Levels:
+        return Orders(
+            reverse=self._goal is Position.REVERSE,
+            blocked=self._hindrance.obstructions > 0,
+            stiff=self._stiff.running,
+            broken=self._hindrance.broken_wires > 0,
+            diode_failed=self._hindrance.broken_detectors > 0,
+        )
+
+    def _write(self, outputs: Levels) -> None:
+        shown = Showing(*outputs)
+        self._lie(
+            _position(shown.at_normal, shown.at_reverse),
+            _position(shown.detected_normal, shown.detected_reverse),
+        )
+
+    def _lie(self, blades: Position | None, detected: Position | None) -> None:
+        # Detection that the relays have yet to take away must not clear a signal.
+        detected = detected if detected is self._goal else None
+        if (blades, detected) != (self.blades, self.detected):
+            self.blades, self.detected = blades, detected
+            self._changed()
+
+
+def _position(normal: int, reverse: int) -> Position | None:
+    return Position.NORMAL if normal else Position.REVERSE if reverse else None

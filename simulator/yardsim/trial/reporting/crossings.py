@@ -1,0 +1,56 @@
+"""Faults of level crossings."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+from regelpost.area.words import Claim, Element
+from regelpost.post.events import Kind
+from yardsim.faults.kinds import Strike
+from yardsim.trial.history import History, Span, without
+from yardsim.trial.reporting.evidence import Evidence, Finding
+from yardsim.trial.truth import Truth, ended
+
+
+def stays_closed(case: Evidence, strike: Strike) -> Finding:
+    name, begin, end = strike.fault.target, strike.begin, ended(strike)
+    shown = case.truth.on_line(Element.CROSSING, name, Claim.WARNING).spans(True, begin, end)
+    alarms = case.alarms([Kind.CROSSING_CLOSED_TOO_LONG], begin, end)
+    due = case.truth.outlasts(list(shown), case.limits.crossing_closed)
+    return Finding(due, [alarm for alarm in alarms if alarm.name == name])
+
+
+def does_not_warn(case: Evidence, strike: Strike) -> Finding:
+    """A train is by within the lag, so what counts is how long the line showed it unwarned."""
+    name, begin, end = strike.fault.target, strike.begin, ended(strike)
+    due = any(
+        until - since > 2 * case.limits.late_report and case.heard(since, until)
+        for section, span in unwarned(case.truth, name, begin, end, case.truth.on_line)
+        for since, until in case.shown_occupied(section, *span)
+    )
+    alarms = case.alarms([Kind.CROSSING_NOT_WARNING], begin, end)
+    return Finding(due, [alarm for alarm in alarms if alarm.name == name])
+
+
+def unwarned(
+    truth: Truth, name: str, begin: int, end: int, record: Callable[[Element, str, Claim], History]
+) -> list[tuple[str, Span]]:
+    """When, and from which section, a train bore down on a crossing that did not warn."""
+    track = truth.area.track
+    if (crossing := track.crossings.get(name)) is None:
+        return []
+    warned = list(record(Element.CROSSING, name, Claim.WARNING).spans(True, begin, end))
+    stop = record(Element.STOP_PASS, crossing.stop_pass or "", Claim.STOP)
+    found = []
+    for near, far in (crossing.sections, crossing.sections[::-1]):
+        way = next(way for way in track.sections[near].ways if way.end == crossing.joint)
+        held: list[Span] = []
+        if signal := track.signal_after(way):
+            proceed = record(Element.SIGNAL, signal.name, Claim.PROCEED)
+            held = without(stop.spans(True, begin, end), proceed.spans(True, begin, end))
+        for visit in truth.visitors(near, begin, end):
+            if any(
+                one is visit and then.section == far for one, then in pairwise(visit.life.visits)
+            ):
+                span = (max(begin, visit.begin), min(end, visit.end))
+                found += [(near, left) for left in without([span], warned + held)]
+    return found
