@@ -1,33 +1,40 @@
 """Finding an area and its timetables, by folder or by the name of a bundled one."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from regelpost.area.definition.assembly import assemble
-from regelpost.area.definition.schema import AREA, FILES
+from regelpost.area.definition.schema import AREA, FILES, TRACK
 from regelpost.area.model import Area
 from regelpost.area.problems import Problem, UnreadableError, quoted, suggestion
 from regelpost.area.text import read_text
 
 DEFAULT_TIMETABLE = "timetable.txt"
+LARGEST_DEFINITION = 4 * 2**20
+
+_TIMETABLE_SUFFIXES = (".txt", ".csv", ".tsv")
 
 
 def load_area(name_or_folder: str | Path) -> Area:
     """Raises `InputError` with every fault in the definition. Other files are not read."""
     folder = area_folder(name_or_folder)
-    present = [path.name for path in folder.glob("*.toml")]
+    return assemble(read_source(folder, FILES), folder)
+
+
+def read_source(folder: Path, files: Iterable[str]) -> dict[str, str]:
+    """The texts of those of these files that are there."""
     source: dict[str, str] = {}
     problems: list[Problem] = []
-    for file in FILES:
+    for file in files:
         try:
-            if file in present:
-                source[file] = read_text(folder / file)
+            if _exists(folder / file):
+                source[file] = read_text(folder / file, LARGEST_DEFINITION)
         except UnreadableError as error:
             problems += error.problems
     if problems:
         raise UnreadableError(problems)
-    return assemble(source, folder)
+    return source
 
 
 def build_area(source: Mapping[str, str]) -> Area:
@@ -55,20 +62,40 @@ def area_folder(name_or_folder: str | Path) -> Path:
         cause = f"{quoted(given)} is neither a folder nor a bundled area"
         raise UnreadableError(Problem("", "", cause, suggestion(given, bundled)))
     cause = f"has no {AREA} that can be read" if folder.is_dir() else "is a file"
-    raise UnreadableError(Problem(given, "", cause, f"give the folder that holds {AREA}"))
+    begun = _exists(folder / TRACK)
+    fix = "let regelpost propose write one" if begun else f"give the folder that holds {AREA}"
+    raise UnreadableError(Problem(given, "", cause, fix))
 
 
 def find_timetable(name_or_folder: str | Path, choice: str | Path | None) -> Path | None:
     """A file, or a timetable in the area's folder by name. No choice: its default, if any."""
     folder = area_folder(name_or_folder)
     if choice is None:
-        return folder / DEFAULT_TIMETABLE if _exists(folder / DEFAULT_TIMETABLE) else None
-    for path in (Path(choice), folder / choice, folder / f"{choice}.txt"):
+        return default_timetable(folder)
+    for path in (Path(choice), folder / choice):
         if _exists(path) and not path.is_dir():
             return path
-    names = [path.stem for path in sorted(folder.glob("*.txt"))]
+    if named := _timetable_named(folder, str(choice)):
+        return named
+    names = [path.stem for path in timetables_in(folder)]
     fix = f"give a file, or one of the area's own: {', '.join(names)}" if names else ""
     raise UnreadableError(Problem(str(choice), "", "there is no such timetable", fix))
+
+
+def default_timetable(folder: Path) -> Path | None:
+    return _timetable_named(folder, Path(DEFAULT_TIMETABLE).stem)
+
+
+def timetables_in(folder: Path) -> list[Path]:
+    return sorted(path for path in folder.glob("*") if path.suffix.lower() in _TIMETABLE_SUFFIXES)
+
+
+def _timetable_named(folder: Path, name: str) -> Path | None:
+    found = [path for path in timetables_in(folder) if path.stem == name]
+    if len(found) > 1:
+        cause = f"holds both {found[0].name} and {found[1].name}"
+        raise UnreadableError(Problem(str(folder), "", cause, "remove one, or give its full name"))
+    return next(iter(found), None)
 
 
 def _exists(path: Path) -> bool:

@@ -48,7 +48,7 @@ def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= _LONGEST_QUOTE else f'"{text[:_LONGEST_QUOTE]}..."'
 
 
-def nearest(name: str, known: Iterable[str]) -> str | None:
+def nearest(name: str, known: Iterable[str], closeness: float = 0.6) -> str | None:
     """The known name that was most likely meant, if any comes close."""
     by_folded = {other.casefold(): other for other in known}
     typed = name[:_LONGEST_QUOTE].casefold()
@@ -58,7 +58,7 @@ def nearest(name: str, known: Iterable[str]) -> str | None:
         in_place = sum(a == b for a, b in zip(typed, other, strict=False))
         return SequenceMatcher(None, typed, other).ratio(), in_place
 
-    matches = get_close_matches(typed, by_folded, n=50)
+    matches = get_close_matches(typed, by_folded, n=50, cutoff=closeness)
     return by_folded[max(matches, key=likeness)] if matches else None
 
 

@@ -19,16 +19,16 @@ _MARKS = (
 _DOS_END_OF_FILE = "\x1a"
 
 
-def read_text(path: Path | str) -> str:
+def read_text(path: Path | str, largest: int = LARGEST_FILE) -> str:
     """The file's text, without byte-order marks and with `\\n` ending its lines."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(LARGEST_FILE + 1)
+            data = file.read(largest + 1)
     except (OSError, ValueError) as error:
         reason = error.strerror if isinstance(error, OSError) else None
         raise _unreadable(path, f"cannot be read: {(reason or str(error)).lower()}") from error
-    if len(data) > LARGEST_FILE:
-        raise _unreadable(path, f"is larger than the limit of {LARGEST_FILE // 2**20} MB")
+    if len(data) > largest:
+        raise _unreadable(path, f"is larger than the limit of {largest // 2**20} MB")
     text = _decode(data)
     if text is None or "\0" in text:
         raise _unreadable(path, "is not a text file, or is damaged", "save it as plain UTF-8 text")

@@ -1,12 +1,13 @@
 """A whole timetable: its lines, the day that each falls on, and how its trains follow on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 from regelpost.area.model import Area, Working
-from regelpost.area.problems import InputError, Problem, suggestion
+from regelpost.area.problems import InputError, Problem, UnreadableError, suggestion
+from regelpost.area.spreadsheet import spreadsheet_lines
 from regelpost.area.text import read_text
 from regelpost.area.times import DAY, HOUR, format_time
 from regelpost.area.track import Way
@@ -14,6 +15,8 @@ from regelpost.area.working import LONGEST_NIGHT_GAP, LineReader, format_working
 
 __all__ = ["format_working", "parse_timetable", "parse_working", "read_timetable", "train_number"]
 
+MOST_LINES = 100_000
+LONGEST_LINE = 10_000
 MOST_PROBLEMS = 200
 
 Fault = tuple[str, str]
@@ -29,13 +32,13 @@ def parse_timetable(text: str, area: Area, file: str = "") -> tuple[Working, ...
     reader, calendar = LineReader(area), _Calendar()
     workings: dict[int, Working] = {}
     faults: list[tuple[int, Fault]] = []
-    for number, line in enumerate(text.split("\n"), start=1):
+    for number, line in _lines(text, area, file):
         if len(faults) >= MOST_PROBLEMS:
             faults.append((number, ("too many faults to read on", "is this a timetable?")))
             break
-        if not line.partition(";")[0].replace(",", "").strip():
-            continue
         try:
+            if isinstance(line, InputError):
+                raise line
             workings[number] = reader.read(line, calendar.place)
         except InputError as error:
             faults += [(number, (problem.cause, problem.fix)) for problem in error.problems]
@@ -58,6 +61,22 @@ def parse_working(line: str, area: Area) -> Working:
     if faults := list(_own_faults(working, area)):
         raise InputError(Problem("", "", *fault) for fault in faults)
     return working
+
+
+def _lines(text: str, area: Area, file: str) -> Iterable[tuple[int, str | InputError]]:
+    """The lines that should each be a train, with their numbers."""
+    lines = text.split("\n")
+    if len(lines) - lines.count("") > MOST_LINES:
+        cause = f"has more lines than the limit of {MOST_LINES}"
+        raise UnreadableError(Problem(file, "", cause, "keep one or two days in a file"))
+    if long := next((n for n, line in enumerate(lines, 1) if len(line) > LONGEST_LINE), None):
+        cause = f"is longer than the limit of {LONGEST_LINE} characters"
+        raise UnreadableError(Problem(file, f"line {long}", cause, "is this a timetable?"))
+    return spreadsheet_lines(text, area) or (
+        (number, line)
+        for number, line in enumerate(lines, start=1)
+        if line.partition(";")[0].replace(",", "").strip()
+    )
 
 
 class _Calendar:

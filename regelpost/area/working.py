@@ -19,6 +19,7 @@ T = TypeVar("T")
 Halt = tuple[str, str | None]
 """A section in which a train can stand, and the platform at which it then stands."""
 
+LONGEST_NUMBER = 12
 LONGEST_NIGHT_GAP = 4 * HOUR
 """A time that seems to go back is read as after midnight only if it then follows this soon."""
 
@@ -26,7 +27,7 @@ _FIELDS = ("exit", "stop", "becomes")
 _FORM = "write it as HH:MM:SS: NUMBER,TYPE,ITINERARY"
 # Without its seconds a time needs a space after it, or the number would pass for them.
 _HEAD = re.compile(r"([^:.]*[:.][^:.]*[:.][^:.]*):(.*)|([^:.]*[:.][^:.]*):\s(.*)")
-_NUMBER = re.compile(r"[0-9A-Za-z][0-9A-Za-z_./-]{0,11}")
+_NUMBER = re.compile(rf"[0-9A-Za-z][0-9A-Za-z_./-]{{0,{LONGEST_NUMBER - 1}}}")
 
 
 def train_number(text: str) -> str:
@@ -107,7 +108,7 @@ class LineReader:
     def _number(self, text: str) -> str:
         number = train_number(text)
         if not is_train_number(number):
-            fix = "use up to 12 digits and letters"
+            fix = f"use up to {LONGEST_NUMBER} digits and letters"
             self._fault(f"{quoted(text.strip())} is not a train number", fix)
         return number
 

@@ -3,20 +3,27 @@
 import json
 import sys
 import textwrap
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import NoReturn
 
 import click
 
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.model import Area, Route, Working
 from regelpost.area.problems import InputError, UnreadableError, harmless
-from regelpost.area.times import format_time
+from regelpost.area.times import MINUTE, SECOND, format_time
 from regelpost.area.timetable import read_timetable
+from regelpost.area.traffic import Load, line_loads
 from regelpost.area.words import Claim, Word
 from regelpost.quicktrol.codec import steps_of
+from regelpost.quicktrol.timing import INTERROGATION_HEARD, SIGNALLING_PERIOD
 
 FAILED, UNREADABLE = 1, 2
+
+_CAPACITY = MINUTE / SIGNALLING_PERIOD
+_CROWDED = 0.9
+_MOST_LISTED = 60
 
 
 @click.command()
@@ -38,21 +45,33 @@ def check(name_or_folder: str, choice: str | None, as_json: bool) -> None:
         path = find_timetable(name_or_folder, choice)
         workings = read_timetable(path, area) if path else ()
     except InputError as error:
-        click.echo(f"{error}\n{_count(len(error.problems), 'fault')} found.", err=True)
-        sys.exit(UNREADABLE if isinstance(error, UnreadableError) else FAILED)
+        exit_with(error)
+    loads = line_loads(area, workings)
     if as_json:
-        click.echo(json.dumps(_description(area), indent=1))
+        lines = {line: _line_figures(area, line, load) for line, load in loads.items()}
+        click.echo(json.dumps({**_description(area), "line_loads": lines}, indent=1))
         return
     click.echo(harmless(f"{area.title} ({area.name}): no faults found.") + "\n")
-    for heading, text in _summary(area, path, workings):
+    for heading, text in _summary(area, path, workings, loads):
         lead = f"{heading:<13}"
         click.echo(
-            textwrap.fill(harmless(text), 79, initial_indent=lead, subsequent_indent=" " * 13)
+            textwrap.fill(
+                harmless(text),
+                79,
+                initial_indent=lead,
+                subsequent_indent=" " * 13,
+                break_on_hyphens=False,
+            )
         )
 
 
+def exit_with(error: InputError) -> NoReturn:
+    click.echo(f"{error}\n{counted(len(error.problems), 'fault')} found.", err=True)
+    sys.exit(UNREADABLE if isinstance(error, UnreadableError) else FAILED)
+
+
 def _summary(
-    area: Area, path: Path | None, workings: Sequence[Working]
+    area: Area, path: Path | None, workings: Sequence[Working], loads: Mapping[str, Load]
 ) -> Iterator[tuple[str, str]]:
     track = area.track
     kilometres = sum(section.length for section in track.sections.values()) / 1000
@@ -67,20 +86,46 @@ def _summary(
         "stop/pass element": track.stop_passes,
         "level crossing": track.crossings,
     }
-    yield "Elements", ", ".join(_count(len(of), kind) for kind, of in elements.items() if of)
+    yield "Elements", ", ".join(counted(len(of), kind) for kind, of in elements.items() if of)
     yield "Routes", _listed(area.routes)
     yield "Itineraries", _listed(area.itineraries)
     yield "Train types", ", ".join(f"{t.code} {t.name}" for t in area.train_types.values())
-    for line in area.lines:
-        commands = sum(word.line == line for word in area.command_words)
-        signalling = sum(word.line == line for word in area.signalling_words)
-        words = f"{_count(commands, 'command word')}, {_count(signalling, 'signalling word')}"
-        yield "Code line", f"{line}: {words}"
+    for line, load in loads.items():
+        yield from _line_summary(area, line, load)
     yield "Drawing", _extent(area)
     span = (
         f", {format_time(workings[0].time)} to {format_time(workings[-1].time)}" if workings else ""
     )
-    yield "Timetable", f"{path.name}: {_count(len(workings), 'train')}{span}" if path else "none"
+    yield "Timetable", f"{path.name}: {counted(len(workings), 'train')}{span}" if path else "none"
+
+
+def _line_summary(area: Area, line: str, load: Load) -> Iterator[tuple[str, str]]:
+    commands = sum(word.line == line for word in area.command_words)
+    signalling = sum(word.line == line for word in area.signalling_words)
+    words = f"{counted(commands, 'command word')}, {counted(signalling, 'signalling word')}"
+    yield "Code line", f"{line}: {words}"
+    yield "", f"an interrogation takes {_interrogation(area, line):.0f} s"
+    if load.telegrams:
+        share, start = load.peak / _CAPACITY, format_time(load.peak_from)[:-3]
+        yield "", f"expected load {share:.0%} from {start}: {load.peak:.1f} telegrams a minute"
+        if share > _CROWDED:
+            yield "", "reports will come late: try regelpost propose --replace words"
+    else:
+        yield "", "expected load none, as no train is booked on it"
+
+
+def _line_figures(area: Area, line: str, load: Load) -> dict[str, float]:
+    return {
+        "interrogation_s": round(_interrogation(area, line), 1),
+        "telegrams": load.telegrams,
+        "peak_per_minute": round(load.peak, 1),
+        "peak_share": round(load.peak / _CAPACITY, 2),
+    }
+
+
+def _interrogation(area: Area, line: str) -> float:
+    words = sum(word.line == line for word in area.signalling_words)
+    return (INTERROGATION_HEARD + words * SIGNALLING_PERIOD) / SECOND
 
 
 def _extent(area: Area) -> str:
@@ -90,12 +135,15 @@ def _extent(area: Area) -> str:
     return f"track in columns {min(columns)} to {max(columns)}, rows {min(rows)} to {max(rows)}"
 
 
-def _listed(names: Iterable[str]) -> str:
+def _listed(names: Collection[str]) -> str:
+    if len(names) > _MOST_LISTED:
+        return f"{len(names)}; --json lists them"
     return " ".join(names) or "none"
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
+def counted(number: int, noun: str) -> str:
+    plural = f"{noun[:-1]}ies" if noun.endswith("y") else f"{noun}s"
+    return f"{number} {noun if number == 1 else plural}"
 
 
 def _description(area: Area) -> dict[str, object]:

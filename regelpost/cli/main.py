@@ -5,7 +5,16 @@ from importlib import import_module
 
 import click
 
-_COMMANDS = {"demo": "run", "run": "run", "check": "check"}
+_COMMANDS = {
+    "demo": "run",
+    "run": "run",
+    "check": "check",
+    "import": "authoring",
+    "propose": "authoring",
+    "schema": "authoring",
+    "plan": "plan",
+    "survey": "survey",
+}
 
 
 class _Commands(click.Group):
@@ -16,7 +25,7 @@ class _Commands(click.Group):
         if cmd_name not in _COMMANDS:
             return None
         module = import_module(f"{__package__}.{_COMMANDS[cmd_name]}")
-        command: click.Command = getattr(module, cmd_name)
+        command: click.Command = getattr(module, "import_" if cmd_name == "import" else cmd_name)
         return command
 
 

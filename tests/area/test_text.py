@@ -4,7 +4,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from regelpost.area import text
 from regelpost.area.problems import Problem, UnreadableError, nearest
 from regelpost.area.text import read_text
 from regelpost.area.times import HOUR, MINUTE, SECOND, format_time, parse_time
@@ -30,11 +29,10 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, ending):
     ],
     ids=["binary", "cut short", "too large"],
 )
-def test_what_is_no_text_is_refused_by_name(tmp_path, monkeypatch, content, cause):
-    monkeypatch.setattr(text, "LARGEST_FILE", 2**20)
+def test_what_is_no_text_is_refused_by_name(tmp_path, content, cause):
     (tmp_path / "day.txt").write_bytes(content)
     with pytest.raises(UnreadableError, match=rf"day\.txt: .*{cause}"):
-        read_text(tmp_path / "day.txt")
+        read_text(tmp_path / "day.txt", largest=2**20)
 
 
 def test_a_missing_file_and_a_folder_say_what_they_are(tmp_path):

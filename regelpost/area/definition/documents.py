@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 File = TypeVar("File", bound=Table)
 
+MOST_ENTRIES = 20_000
+
 _SYNTAX_FIXES = {
     "Cannot": "a name may be defined only once",
     "Duplicate": "a key may be given only once",
@@ -48,7 +50,7 @@ _WORDING = {
 def read_document(model: type[File], file: str, findings: Findings) -> File | None:
     """`None` if the file is absent or too faulty to check anything against."""
     data = _parse(file, findings) if file in findings.source else None
-    if data is None:
+    if data is None or _is_too_large(data, file, findings):
         return None
     try:
         return model.model_validate(data)
@@ -75,6 +77,15 @@ def refuse_other_format(findings: Findings) -> None:
         cause = f"is written in format {version}, and this release reads format {FORMAT}"
         findings.unreadable(AREA, "format", cause, "use a later release of regelpost")
         raise findings.error()
+
+
+def _is_too_large(data: dict[str, object], file: str, findings: Findings) -> bool:
+    for key, table in data.items():
+        if isinstance(table, dict | list) and len(table) > MOST_ENTRIES:
+            cause = f"has {len(table)} entries, and the limit is {MOST_ENTRIES}"
+            findings.unreadable(file, key[:64], cause, "divide the area over several posts")
+            return True
+    return False
 
 
 def _parse(file: str, findings: Findings) -> dict[str, object] | None:

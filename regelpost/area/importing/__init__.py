@@ -1,0 +1,1 @@
+"""Areas from the files of other programs."""

@@ -1,0 +1,1 @@
+"""Works out from the track alone what an area would otherwise need typed."""
