@@ -22,11 +22,15 @@ class Work:
 Budget = Seconds | Work
 
 
+class SpentError(Exception):
+    """The budget ran out in the middle of a job."""
+
+
 class Meter:
     """Searches report their work, in units of `Work`. On the wall clock, only time counts."""
 
     def __init__(self, budget: Budget) -> None:
-        self.total = budget.amount
+        self._total = budget.amount
         self.timed = isinstance(budget, Seconds)
         self.cores = _cores() if self.timed else 1
         self._began = time.monotonic()
@@ -35,13 +39,20 @@ class Meter:
     def spend(self, work: float) -> None:
         self._work += work
 
+    def insist(self) -> None:
+        if self.left <= 0:
+            raise SpentError
+
+    def close(self) -> None:
+        self._total = 0
+
     @property
     def used(self) -> float:
         return time.monotonic() - self._began if self.timed else self._work
 
     @property
     def left(self) -> float:
-        return self.total - self.used
+        return self._total - self.used
 
 
 def _cores() -> int:

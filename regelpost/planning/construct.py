@@ -4,14 +4,16 @@ A train is only ever given a whole run, to its exit, so no plan holds a deadlock
 lies with the trains that are under way already, which cannot wait outside for their turn.
 """
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import pairwise
 
 from regelpost.planning.budget import Meter, Work
 from regelpost.planning.check import check
-from regelpost.planning.model import Plan, Problem
-from regelpost.planning.network import NEVER, Network
-from regelpost.planning.pathing import find_run
-from regelpost.planning.schedule import Run, Schedule, close_up, occupations
+from regelpost.planning.model import Plan, Problem, Train
+from regelpost.planning.network import Network
+from regelpost.planning.pathing import find_run, fit, fixed_part
+from regelpost.planning.schedule import Run, Schedule, arrival, close_up
 from regelpost.planning.untangle import untangle
 
 _PATIENCE = Work(1.0)
@@ -40,82 +42,66 @@ def runs_alone(network: Network) -> list[Run] | None:
 
 
 def first_schedule(network: Network, alone: Sequence[Run], meter: Meter) -> Schedule | None:
-    queue = sorted(range(len(alone)), key=lambda train: _arrival(network, alone[train]))
-    fixed = {train: part for train in queue if (part := _fixed_part(network, alone[train]))}
-    schedule = _in_turn(network, queue, fixed, meter)
-    if schedule is None and (moves := untangle(network, fixed, meter)) is not None:
-        schedule = close_up(network, moves)
-        if schedule and not (_keeps_orders(schedule) and complete(schedule, queue)):
-            return None
-    return schedule
+    queue, fixed = _queue(network, alone)
+    schedule = _first_come(network, queue, fixed, meter)
+    if schedule is None and fixed and (moves := untangle(network, fixed, meter)) is not None:
+        schedule = _completed(close_up(network, moves), queue, fixed)
+    return schedule if schedule and _keeps_orders(schedule) else None
 
 
-def complete(schedule: Schedule, trains: Sequence[int]) -> bool:
-    """Add those of the trains that are missing, in this order. False if one does not fit."""
-    for train in trains:
-        if train not in schedule.runs:
-            if (run := find_run(schedule, train)) is None:
-                return False
-            schedule.add(run)
-    return True
+def from_hint(
+    problem: Problem, network: Network, alone: Sequence[Run], hint: Plan
+) -> Schedule | None:
+    """The hint's ways and order, for those trains to which it gives a whole way."""
+    ways = defaultdict[int, list[int]](list)
+    for event in hint.events:
+        ways[event.train].append(event.operation)
+    usable = {n for n, train in enumerate(problem.trains) if _is_way(train, ways[n])}
+    moves = [(0, event.train, event.operation) for event in hint.events if event.train in usable]
+    schedule = _completed(close_up(network, moves), *_queue(network, alone))
+    if schedule is None or check(problem, schedule.plan()):
+        return None
+    return close_up(network, schedule.moves())
 
 
-def _arrival(network: Network, run: Run) -> int:
-    return next((start for _, start, _ in occupations(network, run)), 0)
+def _is_way(train: Train, way: Sequence[int]) -> bool:
+    return (
+        bool(way)
+        and (way[0], way[-1]) == (0, len(train) - 1)
+        and all(following in train[index].successors for index, following in pairwise(way))
+    )
 
 
-def _fixed_part(network: Network, run: Run) -> Run:
-    """The run up to its last operation that cannot be put off, if it holds anything by then."""
-    steps = network.trains[run[0][1]]
-    last = max((n for n, move in enumerate(run) if steps[move[2]].latest < NEVER // 2), default=-1)
-    part = run[: last + 1]
-    return part if any(steps[index].uses for _, _, index in part) else []
+def _queue(network: Network, alone: Sequence[Run]) -> tuple[list[int], dict[int, Run]]:
+    """The trains in order of arrival, and the fixed parts of those that are under way."""
+    queue = sorted(range(len(alone)), key=lambda train: arrival(network, alone[train]))
+    return queue, {train: part for train in queue if (part := fixed_part(network, alone[train]))}
 
 
-def _in_turn(
+def _completed(
+    schedule: Schedule | None, queue: Sequence[int], fixed: dict[int, Run]
+) -> Schedule | None:
+    if schedule is None:
+        return None
+    missing = [train for train in queue if train not in schedule.runs]
+    return schedule if fit(schedule, missing, fixed) is None else None
+
+
+def _first_come(
     network: Network, trains: Sequence[int], fixed: dict[int, Run], meter: Meter
 ) -> Schedule | None:
     """First come, first served. A train that finds itself shut in goes first in the next try."""
-    queue, tried = list(trains), set()
-    while tuple(queue) not in tried and len(tried) <= 2 * (len(fixed) + len(network.orders)) + 1:
-        tried.add(tuple(queue))
+    queue = tuple(trains)
+    tried = set[tuple[int, ...]]()
+    while queue not in tried and len(tried) <= 2 * (len(fixed) + len(network.orders)):
+        tried.add(queue)
         schedule = Schedule(network)
-        claims = {train: _claim(schedule, part) for train, part in fixed.items()}
-        for train in queue:
-            for resource, start in claims.get(train, ()):
-                schedule.vacate(train, resource, start)
-            if not complete(schedule, [train]):
-                queue.remove(train)
-                queue.insert(0, train)
-                break
-        else:
-            return schedule
+        if (stuck := fit(schedule, queue, fixed)) is None:
+            return close_up(network, schedule.moves())
+        queue = (stuck, *(train for train in queue if train != stuck))
         if meter.left <= 0:
             break
     return None
-
-
-def _claim(schedule: Schedule, part: Run) -> list[tuple[int, int]]:
-    """Keep the others off what a train under way needs at the least, until it has its turn."""
-    tick, train, index = part[-1]
-    steps = schedule.network.trains[train]
-    leaves = min(
-        (max(tick + steps[index].duration, steps[s].earliest) for s in steps[index].successors),
-        default=NEVER,
-    )
-    claims = []
-    for resource, start, end in occupations(schedule.network, part):
-        end = end if end < NEVER else end - NEVER + leaves
-        others = zip(
-            schedule.taken[resource],
-            schedule.freed[resource],
-            schedule.users[resource],
-            strict=True,
-        )
-        if all(user == train or freed <= start or end <= taken for taken, freed, user in others):
-            schedule.occupy(train, resource, start, end)
-            claims.append((resource, start))
-    return claims
 
 
 def _keeps_orders(schedule: Schedule) -> bool:

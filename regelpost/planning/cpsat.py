@@ -9,30 +9,85 @@ a Boolean for their order, unless their time windows have settled it.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
 
 from ortools.sat.python import cp_model
 
-from regelpost.planning.budget import Meter
+from regelpost.planning.budget import Meter, SpentError
 from regelpost.planning.network import NEVER, Network, Step
-from regelpost.planning.schedule import Move, Schedule
-from regelpost.planning.scope import Scope, Windows
+from regelpost.planning.rivals import Key, handovers, rivals
+from regelpost.planning.schedule import Move
+from regelpost.planning.scope import Answer, Scope, Windows
 
 _Literal = cp_model.LiteralT
 _When = tuple[_Literal, ...]
 """Literals that must all be true: none, for what always holds."""
 
-_WORK_PER_CONSTRAINT = 3e-5
-_WORK_PER_SOLVER_UNIT = 4.0
-PARAMS: dict = {}
+_WORK_PER_CALL = 1e-3
+_WORK_PER_OPERATION = 1.5e-5
+_WORK_PER_CONSTRAINT = 2e-5
+_WORK_PER_SOLVER_UNIT = 3.0
+_NO_ANSWER = Answer(None, 0, final=False)
 
 
-@dataclass(frozen=True, slots=True)
-class Answer:
-    """Nothing in the scope costs less than `bound`, which is NEVER if it holds no plan at all."""
+class Solver:
+    """Answers scopes of one network, for any number of threads."""
 
-    moves: list[Move] | None
-    bound: int
+    def __init__(self, network: Network, meter: Meter) -> None:
+        self._network = network
+        self._meter = meter
+        self._running = set[cp_model.CpSolver]()
+
+    def ask(self, scope: Scope, share: float) -> Answer:
+        meter = self._meter
+        nothing = Answer(None, NEVER if scope.ceiling is None else scope.ceiling + 1, final=True)
+        meter.spend(_WORK_PER_CALL + _WORK_PER_OPERATION * sum(map(len, scope.windows.values())))
+        if not all(scope.windows.values()):
+            return nothing
+        solver = _new_solver()
+        self._running.add(solver)
+        try:
+            model = _Model(self._network, scope, meter)
+            meter.spend(_WORK_PER_CONSTRAINT * len(model.model.proto.constraints))
+            meter.insist()
+            share = max(0, min(share, meter.left))
+            if meter.timed:
+                solver.parameters.max_time_in_seconds = share
+            else:
+                solver.parameters.max_deterministic_time = share / _WORK_PER_SOLVER_UNIT
+            status = solver.solve(model.model)
+        except SpentError:
+            return _NO_ANSWER
+        finally:
+            self._running.discard(solver)
+        meter.spend(solver.deterministic_time * _WORK_PER_SOLVER_UNIT)
+        if status == cp_model.INFEASIBLE:
+            return nothing
+        if status == cp_model.MODEL_INVALID:
+            raise AssertionError(f"the solver refused its model: {model.model.validate()}")
+        moves = None if status == cp_model.UNKNOWN else model.moves(solver)
+        bound = min(round(solver.best_objective_bound), nothing.bound)
+        return Answer(moves, bound, final=status == cp_model.OPTIMAL)
+
+    def stop(self) -> None:
+        self._meter.close()
+        for solver in self._running.copy():
+            solver.stop_search()
+
+
+def _new_solver() -> cp_model.CpSolver:
+    """Plain clause learning. On these many short jobs, all that goes beyond it is a loss."""
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.num_workers = 1
+    parameters.catch_sigint_signal = False
+    parameters.cp_model_presolve = False
+    parameters.cp_model_probing_level = 0
+    parameters.linearization_level = 0
+    parameters.symmetry_level = 0
+    parameters.new_linear_propagation = False
+    parameters.transitive_precedences_work_limit = 0
+    parameters.use_sat_inprocessing = False
+    return solver
 
 
 @dataclass(slots=True)
@@ -55,63 +110,35 @@ class _Task:
     end: _Time
     earliest: int
     latest: int
-    last_end: int
 
 
-class Model:
-    """Asks for the cheapest plan in the scope that costs no more than the ceiling."""
-
-    def __init__(self, network: Network, scope: Scope, ceiling: int | None) -> None:
+class _Model:
+    def __init__(self, network: Network, scope: Scope, meter: Meter) -> None:
+        self.model = cp_model.CpModel()
         self._network = network
-        self._model = cp_model.CpModel()
-        self._solver = cp_model.CpSolver()
-        self._ceiling = ceiling
-        self._tasks: dict[tuple[int, int], _Task] = {}
+        self._tasks: dict[Key, _Task] = {}
         self._turns: dict[tuple[int, int, int, int], cp_model.IntVar] = {}
         for train, windows in scope.windows.items():
+            meter.insist()
             self._add_train(train, windows)
-        self._keep_order(scope.kept)
-        for (one, other), (after_one, after_other) in self._rivals(scope.kept).items():
-            self._separate(self._tasks[one], self._tasks[other], after_one, after_other)
+        for (one, other), gap in handovers(network, scope.kept).items():
+            self._precede(self._tasks[one].end, self._tasks[other].start, gap)
+        for (one, other), gaps in rivals(network, scope, meter).items():
+            meter.insist()
+            self._separate(self._tasks[one], self._tasks[other], *gaps)
         for order in network.orders:
             self._add_order(*order)
-        self._add_objective()
+        self._add_objective(scope)
 
-    def solve(self, meter: Meter, share: float) -> Answer:
-        solver = self._solver
-        meter.spend(_WORK_PER_CONSTRAINT * len(self._model.proto.constraints))
-        share = min(share, meter.left)
-        if share <= 0:
-            return Answer(None, 0)
-        solver.parameters.num_workers = 1
-        solver.parameters.linearization_level = 0
-        solver.parameters.cp_model_probing_level = 0
-        solver.parameters.symmetry_level = 0
-        solver.parameters.catch_sigint_signal = False
-        for k, v in PARAMS.items():
-            setattr(solver.parameters, k, v)
-        if meter.timed:
-            solver.parameters.max_time_in_seconds = share
-        else:
-            solver.parameters.max_deterministic_time = share / _WORK_PER_SOLVER_UNIT
-        status = solver.solve(self._model)
-        meter.spend(solver.deterministic_time * _WORK_PER_SOLVER_UNIT)
-        if status == cp_model.INFEASIBLE:
-            return Answer(None, NEVER if self._ceiling is None else self._ceiling + 1)
-        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-            return Answer(None, 0)
-        moves = [
+    def moves(self, solver: cp_model.CpSolver) -> list[Move]:
+        return sorted(
             (solver.value(task.start.value), task.train, task.index)
             for task in self._tasks.values()
             if all(map(solver.boolean_value, task.when))
-        ]
-        return Answer(sorted(moves), round(solver.best_objective_bound))
+        )
 
     def _add_train(self, train: int, windows: Windows) -> None:
         steps = self._network.trains[train]
-        if not windows:
-            self._model.add_bool_or([])
-            return
         onward = {i: [s for s in steps[i].successors if s in windows] for i in windows}
         stages = dict.fromkeys(windows, 0)
         for index, successors in onward.items():
@@ -128,20 +155,19 @@ class Model:
             self._time(min(windows[i][0] for i in m), max(windows[i][1] for i in m))
             for _, m in sorted(members.items())
         ]
-        times.append(_Time(NEVER, NEVER, NEVER))
+        times.append(_at(NEVER))
         for stage in range(len(members) - 1):
             self._precede(times[stage], times[stage + 1], min(members[stage].values()))
         for index, (earliest, latest) in windows.items():
             stage, step = stages[index], steps[index]
-            when = () if len(members[stage]) == 1 else (self._model.new_bool_var(""),)
+            when = () if len(members[stage]) == 1 else (self.model.new_bool_var(""),)
             start, end = times[stage], times[stage + 1]
-            last_end = max((windows[s][1] for s in onward[index]), default=NEVER)
             self._tasks[train, index] = _Task(
-                train, index, stage, step, when, start, end, earliest, latest, last_end
+                train, index, stage, step, when, start, end, earliest, latest
             )
             if when:
-                self._precede(_Time(earliest, earliest, earliest), start, 0, when)
-                self._precede(start, _Time(latest, latest, latest), 0, when)
+                self._precede(_at(earliest), start, 0, when)
+                self._precede(start, _at(latest), 0, when)
                 if step.duration > min(members[stage].values()):
                     self._precede(start, end, step.duration, when)
         self._add_ways(train, onward)
@@ -162,7 +188,7 @@ class Model:
                 elif len(inward[successor]) == 1:
                     link = following.when
                 else:
-                    link = (self._model.new_bool_var(""),)
+                    link = (self.model.new_bool_var(""),)
                 links[index, successor] = link
                 if following.start is not task.end:
                     self._precede(following.start, task.end, 0, link)
@@ -174,62 +200,22 @@ class Model:
     def _one_of(self, links: Sequence[_When], when: _When) -> None:
         if links and not (len(links) == 1 and links[0] is when):
             literals = [link[0] if link else True for link in links]
-            self._model.add_exactly_one(literals + [_negated(literal) for literal in when])
+            self.model.add_exactly_one(literals + [_negated(literal) for literal in when])
 
     def _time(self, low: int, high: int) -> _Time:
-        return _Time(low if low == high else self._model.new_int_var(low, high, ""), low, high)
+        return _Time(low if low == high else self.model.new_int_var(low, high, ""), low, high)
 
     def _precede(self, earlier: _Time, later: _Time, gap: int, when: _When = ()) -> None:
         if earlier.high + gap <= later.low:
             return
         if earlier.low + gap > later.high:
-            self._model.add_bool_or([_negated(literal) for literal in when])
+            self.model.add_bool_or([_negated(literal) for literal in when])
             return
-        constraint = self._model.add_linear_constraint(
+        constraint = self.model.add_linear_constraint(
             later.value - earlier.value, gap, cp_model.INT_MAX
         )
         if when:
             constraint.only_enforce_if(when)
-
-    def _keep_order(self, kept: Sequence[Move]) -> None:
-        latest_stay: dict[int, list[tuple[_Task, int]]] = {}
-        gaps: dict[tuple[int, int, int, int], int] = {}
-        for _, train, index in kept:
-            task = self._tasks[train, index]
-            for resource, release in task.step.uses:
-                stay = latest_stay.setdefault(resource, [])
-                if stay and stay[0][0].train != train:
-                    for earlier, gap in stay:
-                        key = earlier.train, earlier.index, train, index
-                        gaps[key] = max(gap, gaps.get(key, 0))
-                    stay.clear()
-                stay.append((task, release))
-        for (first, left, second, entered), gap in gaps.items():
-            self._precede(self._tasks[first, left].end, self._tasks[second, entered].start, gap)
-
-    def _rivals(
-        self, kept: Sequence[Move]
-    ) -> dict[tuple[tuple[int, int], tuple[int, int]], tuple[int, int]]:
-        """The pairs of operations that could clash, with the time that each leaves after it."""
-        settled = {move[1:] for move in kept}
-        claims = defaultdict[int, list[tuple[int, int, int, tuple[int, int]]]](list)
-        for key, task in self._tasks.items():
-            for resource, release in task.step.uses:
-                claims[resource].append((task.earliest, task.last_end + release, release, key))
-        rivals: dict[tuple[tuple[int, int], tuple[int, int]], tuple[int, int]] = {}
-        for its_claims in claims.values():
-            its_claims.sort()
-            for n, (_, until, release, key) in enumerate(its_claims, 1):
-                for since, _, other_release, other in its_claims[n:]:
-                    if since >= until:
-                        break
-                    if key[0] != other[0] and not (key in settled and other in settled):
-                        pair, gaps = (key, other), (release, other_release)
-                        if other < key:
-                            pair, gaps = (other, key), (other_release, release)
-                        known = rivals.get(pair, gaps)
-                        rivals[pair] = max(known[0], gaps[0]), max(known[1], gaps[1])
-        return rivals
 
     def _separate(self, one: _Task, other: _Task, after_one: int, after_other: int) -> None:
         both = one.when + other.when
@@ -240,44 +226,53 @@ class Model:
         else:
             key = one.train, one.stage, other.train, other.stage
             if key not in self._turns:
-                self._turns[key] = self._model.new_bool_var("")
+                self._turns[key] = self.model.new_bool_var("")
             turn = self._turns[key]
             self._precede(one.end, other.start, after_one, (*both, turn))
             self._precede(other.end, one.start, after_other, (*both, ~turn))
 
     def _add_order(self, first: int, second: int, resource: int) -> None:
         users = [task for task in self._tasks.values() if resource in dict(task.step.uses)]
-        leaders = [(task, self._model.new_bool_var("")) for task in users if task.train == first]
+        leaders = [(task, self.model.new_bool_var("")) for task in users if task.train == first]
         for task, leads in leaders:
-            self._model.add_bool_and(task.when).only_enforce_if(leads)
-            self._model.add_bool_or([lead for _, lead in leaders]).only_enforce_if(task.when)
+            self.model.add_bool_and(task.when).only_enforce_if(leads)
+            self.model.add_bool_or([lead for _, lead in leaders]).only_enforce_if(task.when)
             for follower in users:
                 if follower.train == second:
                     self._precede(task.start, follower.start, 1, (leads, *follower.when))
 
-    def _add_objective(self) -> None:
-        unit, model = self._network.unit, self._model
-        parts: list[cp_model.LinearExprT] = []
+    def _add_objective(self, scope: Scope) -> None:
+        costs = defaultdict[int, list[cp_model.LinearExprT]](list)
         for task in self._tasks.values():
-            for threshold, coeff, increment in task.step.charges:
-                if task.latest < threshold:
-                    continue
-                if coeff:
-                    least = 0 if task.when else max(0, task.earliest - threshold) // unit
-                    late = model.new_int_var(least, (task.latest - threshold) // unit, "")
-                    model.add(task.start.value < threshold + unit * (late + 1)).only_enforce_if(
-                        task.when
-                    )
-                    parts.append(coeff * late)
-                if increment:
-                    due = model.new_bool_var("")
-                    just_before = _Time(threshold - 1, threshold - 1, threshold - 1)
-                    self._precede(task.start, just_before, 0, (~due, *task.when))
-                    parts.append(increment * due)
-        total = cp_model.LinearExpr.sum(parts)
-        if self._ceiling is not None:
-            model.add(total <= self._ceiling)
-        model.minimize(total)
+            costs[task.train] += self._costs(task)
+        parts: list[cp_model.LinearExprT] = []
+        for trains, floor in scope.floors:
+            if len(trains) > 1 and scope.ceiling is not None:
+                group = self.model.new_int_var(floor, scope.ceiling, "")
+                self.model.add(group >= sum(cost for t in trains for cost in costs.pop(t)))
+                parts.append(group)
+        total = cp_model.LinearExpr.sum(parts + [cost for its in costs.values() for cost in its])
+        if scope.ceiling is not None:
+            self.model.add(total <= scope.ceiling)
+        self.model.minimize(total)
+
+    def _costs(self, task: _Task) -> Iterator[cp_model.LinearExprT]:
+        unit = self._network.unit
+        for threshold, coeff, increment in task.step.charges:
+            if coeff and task.latest >= threshold:
+                least = 0 if task.when else max(0, task.earliest - threshold) // unit
+                late = self.model.new_int_var(least, (task.latest - threshold) // unit, "")
+                covered = self.model.add(unit * (late + 1) > task.start.value - threshold)
+                covered.only_enforce_if(task.when)
+                yield coeff * late
+            if increment and task.latest >= threshold:
+                due = self.model.new_bool_var("")
+                self._precede(task.start, _at(threshold), 1, (~due, *task.when))
+                yield increment * due
+
+
+def _at(tick: int) -> _Time:
+    return _Time(tick, tick, tick)
 
 
 def _negated(literal: _Literal) -> _Literal:

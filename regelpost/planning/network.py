@@ -37,7 +37,8 @@ class Step:
 
 class Network:
     def __init__(self, problem: Problem) -> None:
-        self.unit = sum(map(len, problem.trains)) + 1
+        self.operations = sum(map(len, problem.trains))
+        self.unit = self.operations + 1
         self._numbers: dict[str, int] = {}
         terms = defaultdict[tuple[int, int], list[Term]](list)
         for term in problem.objective:
@@ -52,6 +53,16 @@ class Network:
         self.resources = len(self._numbers)
         self.horizon = _horizon(problem.trains) * self.unit
         """If there is a plan, then there is a best one that is over by this tick."""
+        self.reach = self.unit + 3 * sum(steps[0].to_exit for steps in self.trains) // max(
+            1, sum(map(_length, self.trains))
+        )
+        """About the running time of three operations: what counts as near in this problem."""
+
+    def fits_in_64_bits(self) -> bool:
+        """The solver adds up the ranges of all its variables, and gives its bound as a float."""
+        charges = [charge for steps in self.trains for step in steps for charge in step.charges]
+        furthest = self.horizon - min([0, *(threshold for threshold, _, _ in charges)])
+        return furthest * self.unit < 2**61 and self.price(charges, self.horizon) < 2**53
 
     def price(self, charges: Sequence[Charge], tick: int) -> int:
         total = 0
@@ -91,6 +102,14 @@ def _look_ahead(steps: list[Step]) -> None:
                 running = earlier.to_exit - step.to_exit
                 earlier.ahead += tuple((due - running, c, i) for due, c, i in step.charges)
         furthest = max((furthest, *step.successors))
+
+
+def _length(steps: Sequence[Step]) -> int:
+    """The number of operations on one of the train's ways."""
+    index, length = 0, 1
+    while steps[index].successors:
+        index, length = steps[index].successors[0], length + 1
+    return length
 
 
 def _horizon(trains: Sequence[Train]) -> int:

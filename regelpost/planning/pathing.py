@@ -1,16 +1,46 @@
 """The cheapest run for one train through the gaps that the other trains leave."""
 
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import count
 
-from regelpost.planning.network import NEVER, Step
-from regelpost.planning.schedule import Run, Schedule
+from regelpost.planning.network import NEVER, Network, Step
+from regelpost.planning.schedule import Run, Schedule, occupations
 
 _Trail = tuple[int, int, "_Trail | None"]
 """A tick, the operation that starts then, and how the train got there."""
 _Try = tuple[int, int, float, int, int, int, int, _Trail | None]
+
+
+def fit(
+    schedule: Schedule,
+    trains: Sequence[int],
+    begun: Mapping[int, Run],
+    toss: Callable[[], float] | None = None,
+) -> int | None:
+    """Give the trains their runs in this order. Returns the first train that does not fit, if any.
+
+    Until a train has its turn, the others keep off the part of its run that it has `begun`.
+    """
+    claims = {train: _claim(schedule, begun[train]) for train in trains if begun.get(train)}
+    for train in trains:
+        for resource, start in claims.get(train, ()):
+            schedule.vacate(train, resource, start)
+        if (run := find_run(schedule, train, toss)) is None:
+            return train
+        schedule.add(run)
+    return None
+
+
+def fixed_part(network: Network, run: Run) -> Run:
+    """The run up to its last operation that cannot be put off, if it holds anything by then."""
+    steps = network.trains[run[0][1]]
+    slack = [steps[index].latest - tick for tick, _, index in run]
+    entry = 0 if steps[0].latest < network.horizon else -1
+    last = max((n for n, ticks in enumerate(slack) if ticks < network.unit), default=entry)
+    part = run[: last + 1]
+    return part if any(steps[index].uses for _, _, index in part) else []
 
 
 def find_run(schedule: Schedule, train: int, toss: Callable[[], float] | None = None) -> Run | None:
@@ -57,8 +87,24 @@ def find_run(schedule: Schedule, train: int, toss: Callable[[], float] | None = 
     return None
 
 
+def _claim(schedule: Schedule, part: Run) -> list[tuple[int, int]]:
+    """Occupy what is free of the part of a run, taking its last operation as short as can be."""
+    tick, train, index = part[-1]
+    steps = schedule.network.trains[train]
+    leaves = min(
+        (max(tick + steps[index].duration, steps[s].earliest) for s in steps[index].successors),
+        default=NEVER,
+    )
+    claims = []
+    for resource, start, end in occupations(schedule.network, part, leaves):
+        if schedule.is_free(train, resource, start, end):
+            schedule.occupy(train, resource, start, end)
+            claims.append((resource, start))
+    return claims
+
+
 def _gap(schedule: Schedule, step: Step, tick: int) -> tuple[int, int]:
-    """By when a train that starts the step at this tick must end it, and when the next gap opens."""
+    """By when a train that starts the step at this tick must end it, and when a new gap opens."""
     leave_by, next_gap = NEVER, 2 * NEVER
     for resource, release in step.uses:
         freed = schedule.freed[resource]

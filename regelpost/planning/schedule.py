@@ -37,13 +37,17 @@ class Schedule:
         unit = self.network.unit
         return Plan(tuple(Event(tick // unit, train, op) for tick, train, op in self.moves()))
 
-    def copy(self) -> "Schedule":
-        twin = Schedule(self.network)
-        twin.runs, twin.costs = dict(self.runs), dict(self.costs)
-        twin.taken = [ticks[:] for ticks in self.taken]
-        twin.freed = [ticks[:] for ticks in self.freed]
-        twin.users = [trains[:] for trains in self.users]
-        return twin
+    def without(self, trains: Iterable[int]) -> "Schedule":
+        rest = Schedule(self.network)
+        rest.runs, rest.costs = dict(self.runs), dict(self.costs)
+        rest.taken = [ticks[:] for ticks in self.taken]
+        rest.freed = [ticks[:] for ticks in self.freed]
+        rest.users = [users[:] for users in self.users]
+        for train in trains:
+            del rest.costs[train]
+            for resource, start, _ in occupations(self.network, rest.runs.pop(train)):
+                rest.vacate(train, resource, start)
+        return rest
 
     def add(self, run: Run) -> None:
         train = run[0][1]
@@ -51,6 +55,12 @@ class Schedule:
         self.costs[train] = run_cost(self.network, run)
         for resource, start, end in occupations(self.network, run):
             self.occupy(train, resource, start, end)
+
+    def is_free(self, train: int, resource: int, start: int, end: int) -> bool:
+        """Whether no other train has the resource between these ticks."""
+        first = bisect_right(self.freed[resource], start)
+        last = bisect_left(self.taken[resource], end)
+        return all(user == train for user in self.users[resource][first:last])
 
     def occupy(self, train: int, resource: int, start: int, end: int) -> None:
         taken, freed, users = self.taken[resource], self.freed[resource], self.users[resource]
@@ -67,13 +77,6 @@ class Schedule:
         if self.taken[resource][at] == start and self.users[resource][at] == train:
             del self.taken[resource][at], self.freed[resource][at], self.users[resource][at]
 
-    def remove(self, train: int) -> None:
-        del self.costs[train]
-        steps = self.network.trains[train]
-        for tick, _, index in self.runs.pop(train):
-            for resource, _ in steps[index].uses:
-                self.vacate(train, resource, tick)
-
 
 def in_order(runs: Mapping[int, Run]) -> list[Move]:
     moves: list[Move] = []
@@ -83,15 +86,21 @@ def in_order(runs: Mapping[int, Run]) -> list[Move]:
     return moves
 
 
+def arrival(network: Network, run: Run) -> int:
+    """When the train first holds anything."""
+    steps = network.trains[run[0][1]]
+    return next((tick for tick, _, index in run if steps[index].uses), run[-1][0])
+
+
 def run_cost(network: Network, run: Run) -> int:
     steps = network.trains[run[0][1]]
     return sum(network.price(steps[i].charges, tick) for tick, _, i in run if steps[i].charges)
 
 
-def occupations(network: Network, run: Run) -> Iterator[tuple[int, int, int]]:
+def occupations(network: Network, run: Run, until: int = NEVER) -> Iterator[tuple[int, int, int]]:
     """Each resource of each operation, with the ticks at which it is taken and free again."""
     steps = network.trains[run[0][1]]
-    ends = [move[0] for move in run[1:]] + [NEVER]
+    ends = [move[0] for move in run[1:]] + [until]
     for (start, _, index), end in zip(run, ends, strict=True):
         for resource, release in steps[index].uses:
             yield resource, start, end + release

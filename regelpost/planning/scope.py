@@ -1,10 +1,10 @@
-"""What one call of the solver may change: the whole problem, some trains, or part of a plan."""
+"""What one call of the solver may change: some trains by themselves, or part of a plan."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
 
 from regelpost.planning.network import NEVER, Network, Step
-from regelpost.planning.schedule import Move, Schedule
+from regelpost.planning.schedule import Move, Schedule, arrival
 
 Windows = dict[int, tuple[int, int]]
 """The operations that a train may use, in order, each with its earliest and latest start."""
@@ -12,63 +12,82 @@ Windows = dict[int, tuple[int, int]]
 
 @dataclass(frozen=True, slots=True)
 class Scope:
-    """The `kept` moves stay on their trains' ways, and in this order among themselves."""
+    windows: Mapping[int, Windows]
+    ceiling: int | None
+    """Only plans that cost no more than this are wanted."""
+    kept: Sequence[Move] = ()
+    """These moves stay in this order among themselves."""
+    floors: Sequence[tuple[Collection[int], int]] = ()
+    """Groups that share no train, each with what it is known to cost at the least."""
 
-    windows: dict[int, Windows]
-    kept: Sequence[Move] = field(default=())
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    moves: list[Move] | None
+    """The best plan found within the ceiling."""
+    bound: int
+    """No plan in the scope costs less, whatever the ceiling. NEVER if there is none at all."""
+    final: bool
+    """Whether the search was exhaustive."""
 
 
-def whole(network: Network, allowances: Mapping[int, int | None]) -> Scope:
-    """All that these trains can do by themselves, if none may cost more than its allowance."""
+Ask = Callable[[Scope, float], Answer]
+"""Put a scope to the solver, which may use so much of the budget."""
+
+
+def by_themselves(
+    network: Network,
+    floors: Sequence[tuple[Collection[int], int]],
+    least: Sequence[int],
+    ceiling: int | None,
+) -> Scope:
+    """All that the groups' trains can do within the ceiling. None costs less than its `least`."""
     windows = {}
-    for train, allowance in allowances.items():
-        steps = network.trains[train]
-        limits = {
-            index: (step.earliest, min(network.horizon, _affordable(network, step, allowance)))
-            for index, step in enumerate(steps)
-        }
-        windows[train] = _narrowed(steps, limits)
-    return Scope(windows)
+    total = sum(floor for _, floor in floors)
+    for trains, floor in floors:
+        others = total - floor + sum(least[train] for train in trains)
+        for train in sorted(trains):
+            allowance = None if ceiling is None else ceiling - others + least[train]
+            steps = network.trains[train]
+            limits = {
+                index: (step.earliest, _affordable(network, step, allowance))
+                for index, step in enumerate(steps)
+            }
+            windows[train] = _narrowed(steps, limits)
+    return Scope(windows, ceiling, floors=floors)
 
 
-def around(schedule: Schedule, free: Iterable[int], start: int, end: int, give: int) -> Scope:
-    """The free trains choose their ways and turns anew between two ticks.
+def around(schedule: Schedule, free: Collection[int], start: int, end: int, give: int) -> Scope:
+    """Cheaper plans in which the free trains choose their ways and turns anew between two ticks.
 
     All that went before stands. After that, any train that is about may lose up to `give` ticks.
     """
-    network, free = schedule.network, set(free)
+    network = schedule.network
     windows, kept = {}, []
     for train, run in schedule.runs.items():
         steps = network.trains[train]
-        ends = [move[0] for move in run[1:]] + [NEVER]
-        enters = next((tick for tick, _, index in run if steps[index].uses), NEVER)
-        moving = run[-1][0] >= start and enters <= end + give
+        about = run[-1][0] >= start and arrival(network, run) <= end + give
+        latest = min(run[-1][0] + give, network.horizon)
         limits = {}
-        for n, (move, leaves) in enumerate(zip(run, ends, strict=True)):
-            tick, _, index = move
-            loose = moving and leaves >= start
-            limits[index] = (steps[index].earliest, network.horizon) if loose else (tick, tick)
-            if loose and train in free and tick <= end and 0 < n < len(run) - 1:
-                for other in range(run[n - 1][2] + 1, run[n + 1][2]):
-                    limits[other] = steps[other].earliest, network.horizon
-            elif loose and train in free and tick <= end:
-                continue
-            else:
-                kept.append(move)
-        if moving:
-            tick, _, index = run[-1]
-            limits[index] = steps[index].earliest, tick + give
+        for n, (tick, _, index) in enumerate(run):
+            last = n == len(run) - 1
+            loose = about and (last or run[n + 1][0] >= start)
+            limits[index] = (steps[index].earliest, latest) if loose else (tick, tick)
+            if not (loose and train in free and tick <= end):
+                kept.append(run[n])
+            elif n and not last:
+                for alternative in range(run[n - 1][2] + 1, run[n + 1][2]):
+                    limits[alternative] = steps[alternative].earliest, latest
         windows[train] = _narrowed(steps, dict(sorted(limits.items())))
-    return Scope(windows, sorted(kept))
+    return Scope(windows, schedule.cost - 1, sorted(kept))
 
 
 def _affordable(network: Network, step: Step, allowance: int | None) -> int:
     """The last tick at which the step can start within the allowance."""
-    if allowance is None or not (charges := step.charges + step.ahead):
-        return NEVER
+    if allowance is None or not step.charges:
+        return network.horizon
+    charges = step.charges + step.ahead
     low, high = -1, network.horizon // network.unit
-    if not step.charges:
-        return NEVER
     while low < high:
         middle = (low + high + 1) // 2
         if network.price(charges, middle * network.unit) <= allowance:
@@ -85,7 +104,7 @@ def _narrowed(steps: Sequence[Step], limits: Windows) -> Windows:
         if index in earliest:
             step = steps[index]
             earliest[index] = tick = max(earliest[index], low)
-            if tick <= min(high, step.latest):
+            if tick <= high and tick <= step.latest:
                 for successor in step.successors:
                     earliest[successor] = min(earliest.get(successor, NEVER), tick + step.duration)
     windows: Windows = {}
@@ -93,7 +112,7 @@ def _narrowed(steps: Sequence[Step], limits: Windows) -> Windows:
         step = steps[index]
         latest = min(limits[index][1], step.latest)
         if step.successors:
-            onward = max((windows[s][1] for s in step.successors if s in windows), default=-1)
+            onward = max([windows[s][1] for s in step.successors if s in windows], default=-1)
             latest = min(latest, onward - step.duration)
         if earliest.get(index, NEVER) <= latest:
             windows[index] = earliest[index], latest

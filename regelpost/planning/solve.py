@@ -1,33 +1,57 @@
 """The best plan that a budget allows, and how far from the best possible it may be."""
 
+import sys
+from collections.abc import Callable
+from random import Random
+
 from regelpost.planning.budget import Budget, Meter
-from regelpost.planning.construct import checked_plan, first_schedule, runs_alone
+from regelpost.planning.construct import checked_plan, first_schedule, from_hint, runs_alone
 from regelpost.planning.model import Outcome, Plan, Problem, Status
-from regelpost.planning.network import NEVER, Network
-from regelpost.planning.schedule import close_up, run_cost
-from regelpost.planning.scope import whole
+from regelpost.planning.network import Network
+from regelpost.planning.reinsertion import ROUNDS, anneal
+from regelpost.planning.standing import Standing
+
+_SECONDS_TO_LOAD = 1.2
 
 
 def solve(problem: Problem, budget: Budget, *, hint: Plan | None = None) -> Outcome:
+    """Returns as soon as the answer is proven. Any plan that it gives has passed `check`.
+
+    Of a hint, only the trains' ways and the order of events count. It may lack trains, and is
+    ignored if it cannot be run. Its ways and order are kept unless a cheaper plan is found.
+    """
     meter = Meter(budget)
     network = Network(problem)
-    alone = runs_alone(network)
-    if alone is None:
+    if (alone := runs_alone(network)) is None:
         return Outcome(Status.INFEASIBLE, None, None, 0)
-    least = [run_cost(network, run) for run in alone]
-    bound = sum(least)
-    best = first_schedule(network, alone, meter)
-    if best is None or best.cost > bound:
-        from regelpost.planning.cpsat import Model
-
-        ceiling = best.cost - 1 if best else None
-        spare = {t: None if ceiling is None else ceiling - bound + c for t, c in enumerate(least)}
-        answer = Model(network, whole(network, spare), ceiling).solve(meter, meter.left)
-        if answer.bound == NEVER:
+    standing = Standing(network, alone)
+    if hint:
+        standing.offer(from_hint(problem, network, alone, hint))
+    if not standing.settled:
+        standing.offer(first_schedule(network, alone, meter))
+    dice = Random(0)
+    anneal(standing, meter, dice, rounds=2 * len(alone))
+    if not standing.settled and _solver_can_help(standing, meter):
+        load_solver()(standing, meter)
+    while standing.best and not standing.settled and meter.left > 0:
+        anneal(standing, meter, dice, ROUNDS)
+    if (best := standing.best) is None:
+        if standing.settled:
             return Outcome(Status.INFEASIBLE, None, None, 0)
-        bound = max(bound, answer.bound)
-        best = close_up(network, answer.moves) if answer.moves else best
-    if best is None:
-        return Outcome(Status.UNKNOWN, None, None, bound)
-    status = Status.OPTIMAL if best.cost == bound else Status.FEASIBLE
-    return Outcome(status, checked_plan(problem, best), best.cost, bound)
+        return Outcome(Status.UNKNOWN, None, None, standing.bound)
+    status = Status.OPTIMAL if standing.settled else Status.FEASIBLE
+    return Outcome(status, checked_plan(problem, best), best.cost, standing.bound)
+
+
+def load_solver() -> Callable[[Standing, Meter], None]:
+    """OR-Tools takes most of a second to load. Call this first if budgets will be that short."""
+    from regelpost.planning.search import search
+
+    return search
+
+
+def _solver_can_help(standing: Standing, meter: Meter) -> bool:
+    if meter.left <= 0 or not standing.network.fits_in_64_bits():
+        return False
+    loaded = f"{__package__}.search" in sys.modules
+    return loaded or not meter.timed or standing.best is None or meter.left > _SECONDS_TO_LOAD

@@ -86,7 +86,7 @@ class _Yard:
                 yield train, way
 
     def run_out(self, places: _Places) -> list[Move]:
-        """Send off every train that can leave. One that would end on a resource may not be harmless."""
+        """Send off every train that can leave, unless it would hold something for ever after."""
         moves: list[Move] = []
         before = -1
         while len(moves) > before:

@@ -1,0 +1,34 @@
+"""Where a search stands: the best schedule so far, and the cost that none can go below."""
+
+from collections.abc import Sequence
+from threading import Lock
+
+from regelpost.planning.network import NEVER, Network
+from regelpost.planning.schedule import Run, Schedule, run_cost
+
+
+class Standing:
+    """Shared by the threads of one search. A schedule is never changed once it is offered."""
+
+    def __init__(self, network: Network, alone: Sequence[Run]) -> None:
+        self.network = network
+        self.alone = alone
+        self.least = [run_cost(network, run) for run in alone]
+        self.best: Schedule | None = None
+        self.bound = sum(self.least)
+        """NEVER once it is proven that there is no plan."""
+        self._lock = Lock()
+
+    @property
+    def settled(self) -> bool:
+        return self.bound >= (self.best.cost if self.best else NEVER)
+
+    def offer(self, schedule: Schedule | None) -> None:
+        """Only a cheaper one replaces the best, so that a plan does not change for nothing."""
+        with self._lock:
+            if schedule and (self.best is None or schedule.cost < self.best.cost):
+                self.best = schedule
+
+    def prove(self, bound: int) -> None:
+        with self._lock:
+            self.bound = max(self.bound, min(bound, NEVER))
