@@ -11,15 +11,22 @@ import argparse
 import secrets
 import time
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from random import Random
 from statistics import fmean, quantiles
 
 from regelpost.area.loading import load_area
 from regelpost.area.times import MINUTE, SECOND
+from regelpost.planning.budget import Work
+from regelpost.planning.solve import solve
+from regelpost.post.plans import Forecast
 from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
+from regelpost.regulation.forecast import Forecaster
+from regelpost.regulation.outlook import Outlooks
 from regelpost.regulation.planner import answer
+from regelpost.regulation.problem import LATE, as_problem
 from regelpost.regulation.regulator import Regulator
 from regelpost.service.engine import Engine
 from regelpost.service.field import start_before
@@ -30,17 +37,19 @@ from yardsim.yard import Yard
 
 AREA = "blauwkapel"
 SHARE_LATE, MEAN_LATE, MOST_LATE = 0.6, 5 * MINUTE, 20 * MINUTE
+HEADWAY = 2 * MINUTE
 
 
 def make_late(yard, seed):
-    """Returns when each train can enter. A late one holds up those behind it outside the area."""
+    """Returns when each train can enter. Those behind a late one keep their distance outside."""
     chance, entries = Random(f"late {seed}"), {}
     for gate in yard.traffic.gates.values():
         latest = 0
         for working in list(gate.queue):
             if chance.random() < SHARE_LATE:
                 gate.shift(working, round(min(chance.expovariate(1 / MEAN_LATE), MOST_LATE)))
-            entries[working] = latest = max(latest, gate.due(working))
+            gate.shift(working, max(0, latest + HEADWAY - gate.due(working)))
+            entries[working] = latest = gate.due(working)
     return entries
 
 
@@ -72,6 +81,20 @@ def alone(area, workings, first, enters):
         now += MINUTE
         engine.run_until(now)
     return finishes
+
+
+def hindsight(area, entries):
+    """The solver's bound on the added delay, if every train's entry were known beforehand."""
+    start = min(entries.values()) - MINUTE
+    parts, forecaster = Post(area, [], start).parts, Forecaster(area, Outlooks(area))
+    parts.state.heard = dict.fromkeys(range(len(area.signalling_words)), "")
+    prospects = tuple(
+        replace(forecaster.of_working(parts, working, enters), stop_cost=0, stays=0)
+        for working, enters in entries.items()
+    )
+    problem = as_problem(Forecast(start, prospects, (), with_choices=False), ())
+    lateness = tuple(term for term in problem.objective if term.coeff >= LATE)
+    return solve(replace(problem, objective=lateness), Work(3)).bound / LATE
 
 
 def run(hours, seed):
@@ -106,14 +129,15 @@ def run(hours, seed):
             )
             / SECOND
         )
+    added["bound"] = hindsight(area, entries)
     return added, len(workings), broken, planning
 
 
-def saving(results, baseline):
-    """The share that `optimal` saves, with a 95% bootstrap interval over the seeds."""
+def saving(results, baseline, rule=Rule.OPTIMAL):
+    """The share that a rule saves, with a 95% bootstrap interval over the seeds."""
 
     def share(sample):
-        return 1 - sum(r[Rule.OPTIMAL] for r in sample) / sum(r[baseline] for r in sample)
+        return 1 - sum(r[rule] for r in sample) / sum(r[baseline] for r in sample)
 
     chance = Random(0)
     shares = [share(chance.choices(results, k=len(results))) for _ in range(4000)]
@@ -134,15 +158,14 @@ def main():
         )
     print(f"Seeds {seeds[0]} to {seeds[-1]}, {options.hours:g} hours each, {sum(trains)} trains")
     for rule in Rule:
-        print(
-            f"{rule:11} adds {fmean(r[rule] for r in added) / fmean(trains):5.1f} weighted seconds a train"
-        )
+        mean = fmean(result[rule] for result in added) / fmean(trains)
+        print(f"{rule:11} adds {mean:5.1f} weighted seconds a train")
     print(f"optimal saves {saving(added, Rule.FIRST_COME)} on first-come; target 25%")
     print(f"optimal saves {saving(added, Rule.PRIORITY)} on priority; target above 0")
+    print(f"with hindsight, at most {saving(added, Rule.FIRST_COME, 'bound')} could be saved")
     times = [seconds for each in planning for seconds in each]
-    print(
-        f"{len(times)} plans: p95 {quantiles(times, n=20)[-1]:.2f} s, worst {max(times):.2f} s; target p95 1 s"
-    )
+    p95 = quantiles(times, n=20)[-1]
+    print(f"{len(times)} plans: p95 {p95:.2f} s, worst {max(times):.2f} s; target p95 1 s")
     failures = [line for each in broken for line in each]
     print("\n".join(failures) or "No deadlock, safety violation, crash or lost number")
     raise SystemExit(bool(failures))

@@ -34,6 +34,16 @@ class Forecaster:
         present = [self._present(parts, train, detours) for train in trains if not train.ended]
         return (*present, *self._expected(parts, detours))
 
+    def of_working(
+        self, parts: Parts, working: Working, enters: int, *, detours: bool = True
+    ) -> Prospect:
+        """A train that is still outside, and so holds nothing yet."""
+        journey = parts.journeys.along(self._area.itineraries[working.itinerary])
+        predict = partial(self._outlooks.of_working, working, enters=enters)
+        coming = self._prospect(parts, working.number, working, journey, 0, predict, detours)
+        first = replace(coming.legs[0], passing=(), standing=())
+        return replace(coming, legs=(first, *coming.legs[1:]))
+
     def _present(self, parts: Parts, train: Train, detours: bool) -> Prospect:
         journey = parts.journeys.of(train)
         predict = partial(self._outlooks.of, parts, train)
@@ -53,14 +63,7 @@ class Forecaster:
         now = parts.state.now
         for queue in parts.state.expected.values():
             if queue and now - REPORTING <= queue[0].time <= now + _HORIZON:
-                working = queue[0]
-                journey = parts.journeys.along(self._area.itineraries[working.itinerary])
-                predict = partial(self._outlooks.of_working, working, enters=working.time)
-                coming = self._prospect(
-                    parts, working.number, working, journey, 0, predict, detours
-                )
-                first = replace(coming.legs[0], passing=(), standing=())
-                yield replace(coming, legs=(first, *coming.legs[1:]))
+                yield self.of_working(parts, queue[0], queue[0].time, detours=detours)
 
     def _prospect(
         self,

@@ -61,3 +61,19 @@ def test_a_train_is_not_let_onto_single_track_against_another():
     story = Story(timetable, "veenhoek", mode="auto").occupy("07", "01").wait(60)
     assert "3224" in requested(story)
     assert "2199" not in requested(story)
+
+
+class TestTheDispatcherWins:
+    def test_a_held_train_gets_no_route_until_it_is_freed(self):
+        story = Story(EXPRESS, mode="auto").occupy("033").key(":hold 1").wait(10)
+        assert requested(story.run("033", "034", "035").wait(120)) == ["803819"]
+        assert "819837" in requested(story.key(":free 1"))
+
+    def test_a_cancelled_route_is_not_set_again(self):
+        story = Story(EXPRESS, mode="auto").occupy("033").wait(5).key("803819H").wait(300)
+        story.expect("train-taken", train="1")
+        assert requested(story) == ["803819"]
+
+    def test_going_back_to_manual_stops_it_at_once(self):
+        story = Story(EXPRESS, mode="auto").occupy("033").key(":mode manual")
+        assert requested(story.wait(10).run("033", "034", "035").wait(60)) == ["803819"]
