@@ -30,13 +30,19 @@ def readings(view: View, track: Track, indicators: Collection[str]) -> dict[str,
         return dict.fromkeys(tested, Reading(TEST_NUMBER, Glow.STEADY))
     shown: dict[str, Reading] = {}
     waiting = [train for train in view.trains.values() if train.body]
-    for search in (_head, _under, _ahead, _behind):
-        for train in list(waiting):
+    between = [t for t in waiting if not any(way.section in indicators for way in t.body)]
+    for search, trains in (
+        (_head, waiting),
+        (_under, waiting),
+        (_ahead, between),
+        (_behind, between),
+    ):
+        for train in list(trains):
             sections = (way.section for way in search(view, track, train))
             section = next((name for name in sections if name in indicators), None)
             if section is not None and section not in shown:
                 shown[section] = reading_of(train)
-                waiting.remove(train)
+                trains.remove(train)
     return shown
 
 

@@ -10,6 +10,8 @@ from prompt_toolkit import Application
 from prompt_toolkit.layout import BufferControl, DynamicContainer, HSplit, Layout, Window
 from prompt_toolkit.layout.processors import BeforeInput
 
+from regelpost.panel.address import posted_url
+from regelpost.panel.state import FLASH, in_first_phase
 from regelpost.service.client import Client
 from regelpost.service.protocol import LONGEST_PAGE
 from regelpost.terminal.cells import Row, harmless
@@ -20,8 +22,8 @@ from regelpost.terminal.logbook import Logbook
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.screen import render
 
-_FLASH = 0.5
 _BETWEEN_REDRAWS = 0.02
+_BETWEEN_PICTURES = 0.1
 
 
 def run_terminal(socket_path: Path, lang: str) -> None:
@@ -32,7 +34,7 @@ def run_terminal(socket_path: Path, lang: str) -> None:
 async def _run(socket_path: Path, lang: str) -> None:
     client = await Client.connect(socket_path)
     try:
-        farewell = await _Terminal(client, lang).run()
+        farewell = await _Terminal(client, lang, posted_url(socket_path)).run()
     finally:
         client.close()
     for line in farewell:
@@ -40,11 +42,11 @@ async def _run(socket_path: Path, lang: str) -> None:
 
 
 class _Terminal:
-    def __init__(self, client: Client, lang: str) -> None:
+    def __init__(self, client: Client, lang: str, panel_url: str | None) -> None:
         self._client = client
-        self._console = Console(client, lang)
+        self._console = Console(client, lang, panel_url)
         self._keyboard = Keyboard(self._console)
-        self._drawn = asyncio.Event()
+        self._drawn, self._changed = asyncio.Event(), asyncio.Event()
         search = BeforeInput(lambda: self._console.wording.text("logbook.prompt") + "> ")
         prompt = BeforeInput("> ", Ink.STRONG)
         self._line = Window(BufferControl(self._keyboard.line, [prompt]), height=1)
@@ -66,7 +68,7 @@ class _Terminal:
         def start() -> None:
             # A full collection over all that was imported would hold up a key.
             gc.freeze()
-            for job in (self._watch, self._flash, self._read_logbook):
+            for job in (self._watch, self._redraw, self._flash, self._read_logbook):
                 self._app.create_background_task(job())
 
         # The end of input is a terminal that was closed.
@@ -79,7 +81,7 @@ class _Terminal:
         return farewell
 
     def _draw(self, width: int, height: int) -> list[Row]:
-        lit = time.monotonic() % (2 * _FLASH) < _FLASH
+        lit = in_first_phase(time.monotonic())
         self._drawn.set()
         return render(self._console, self._keyboard.line.text, width, height + 1, lit=lit)
 
@@ -96,12 +98,19 @@ class _Terminal:
             self._app.exit()
 
     async def _watch(self) -> None:
-        await self._client.watch(self._app.invalidate)
+        await self._client.watch(self._changed.set)
         self._exit()
+
+    async def _redraw(self) -> None:
+        """A fast simulation sends more pictures than are worth drawing."""
+        while await self._changed.wait():
+            self._changed.clear()
+            self._app.invalidate()
+            await asyncio.sleep(_BETWEEN_PICTURES)
 
     async def _flash(self) -> None:
         while True:
-            await asyncio.sleep(_FLASH - time.monotonic() % _FLASH)
+            await asyncio.sleep(FLASH - time.monotonic() % FLASH)
             self._app.invalidate()
 
     async def _read_logbook(self) -> None:

@@ -12,6 +12,9 @@ FIXED_ROWS = 3
 Sizes = Mapping[Zone, int]
 """Those that the dispatcher has set: columns for the buffer, and rows for the others."""
 
+Least = Mapping[Zone | None, int]
+"""The fewest rows of text for each zone of a column."""
+
 _WIDE = 150
 _LEAST_DIAGRAM = 3
 _LEAST_ZONES = 8
@@ -46,12 +49,26 @@ def diagram_room(height: int, layout: Sequence[Column], sizes: Sizes) -> int:
     return max(_LEAST_DIAGRAM, body - max(_LEAST_ZONES, body // 3, asked))
 
 
+def least_rows(column: Column, advice: int) -> Least:
+    """Advice must be read whole before it is answered, so the movements give up their last row."""
+    rows = dict.fromkeys(column.zones, 1)
+    if advice and Zone.REPLIES in rows:
+        rows[Zone.REPLIES] = advice
+        if Zone.MOVEMENTS in rows:
+            rows[Zone.MOVEMENTS] = 0
+    return rows
+
+
+def height_of(least: Least) -> int:
+    return len(least) + sum(least.values())
+
+
 def share_rows(
-    column: Column, height: int, sizes: Sizes, needs: Sequence[tuple[Zone | None, int]]
+    least: Least, height: int, sizes: Sizes, needs: Sequence[tuple[Zone | None, int]]
 ) -> dict[Zone | None, int]:
     """The rows of text under each heading: first as set, then as needed, and then by share."""
-    rows = dict.fromkeys(column.zones, 1)
-    spare = height - 2 * len(rows)
+    rows = dict(least)
+    spare = height - height_of(least)
     fixed = {zone: size for zone, size in sizes.items() if zone is not Zone.BUFFER}
     served: set[Zone | None] = set()
     for zone, wanted in (*fixed.items(), *(need for need in needs if need[0] not in fixed)):
@@ -60,7 +77,7 @@ def share_rows(
             extra = max(0, min(spare, wanted - rows[zone]))
             rows[zone], spare = rows[zone] + extra, spare - extra
             served.add(zone)
-    free = [zone for zone in rows if zone not in fixed] or [column.zones[-1]]
+    free = [zone for zone in rows if zone not in fixed] or [*rows][-1:]
     for _ in range(spare):
         rows[min(free, key=lambda zone: rows[zone] / _SHARES[zone])] += 1
     return rows

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from regelpost.post.catalogue import LANGUAGES
 from regelpost.post.events import Zone
-from regelpost.post.view import Mode
+from regelpost.post.view import Lamps, Mode, Rule
 from regelpost.service.protocol import Picture
 from regelpost.terminal.cells import Row, block, cells, fit, heading
 from regelpost.terminal.names import SPEEDS
@@ -13,7 +13,7 @@ from regelpost.terminal.palette import Ink
 from regelpost.terminal.status import speed_of
 from regelpost.terminal.wording import Wording, wording_for
 
-HEIGHT = 11
+HEIGHT = 13
 _LABEL = 28
 _ROWS = ("auto", "1", "2", "3", "4", "6", "8", "12", "16")
 _COLUMNS = ("auto", "12", "16", "20", "26", "32", "40")
@@ -82,8 +82,12 @@ class Chooser:
         ]
         return [
             Question(label["mode"], list(Mode), picture.view.mode, lambda a: send(f":mode {a}")),
+            Question(label["rule"], list(Rule), picture.view.rule, lambda a: send(f":rule {a}")),
             *(simulation if status.simulated else ()),
             _switch(label["raw"], status.raw, lambda answer: send(f":raw {answer}")),
+            Question(
+                label["lamps"], list(Lamps), picture.view.lamps, lambda a: send(f":lamps {a}")
+            ),
             Question(label["language"], LANGUAGES, preferences.wording.lang, self._set_language),
             _switch(label["times"], preferences.times, self._set_times),
             *(self._size(zone) for zone in Zone),

@@ -27,8 +27,8 @@ class Service(Protocol):
 
 
 class Console:
-    def __init__(self, service: Service, lang: str) -> None:
-        self.service = service
+    def __init__(self, service: Service, lang: str, panel_url: str | None = None) -> None:
+        self.service, self.panel_url = service, panel_url
         self.names = Names(service.area)
         self.preferences = Preferences(wording_for(lang))
         self.viewport = Viewport(service.area)
@@ -53,6 +53,8 @@ class Console:
             self.open_logbook(rest.strip())
         elif word.lower() == "follow":
             self._follow(rest.strip())
+        elif word.lower() == "show":
+            self._show(rest.strip())
         elif command == Command(Verb.HELP):
             self.page = None if isinstance(self.page, Help) else Help()
         elif command == Command(Verb.CHOOSE):
@@ -93,6 +95,10 @@ class Console:
         self.viewport.following = trains.get(number.upper()) or trains.get(number.lstrip("0"))
         if number and not self.viewport.following:
             self.notice = self.wording.row("notice.no-train", Ink.REFUSAL, train=number)
+
+    def _show(self, name: str) -> None:
+        if not self.viewport.show(name):
+            self.notice = self.wording.row("notice.no-place", Ink.REFUSAL, name=name)
 
     def _mark_seen(self) -> None:
         numbers = [str(text.number) for pane in self.panes.values() for text in pane.seen()]

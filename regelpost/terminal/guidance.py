@@ -2,13 +2,14 @@
 
 from regelpost.area.model import Area, Route
 from regelpost.post.events import Zone
-from regelpost.post.view import LineState, Mode, TrainView, View
+from regelpost.post.view import Lamps, LineState, Mode, TrainView, View, Worked
 from regelpost.service.protocol import Picture
 from regelpost.terminal.cells import Row
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.wording import Wording
+from regelpost.terminal.zones import open_advice
 
-Advice = tuple[str, dict[str, str]]
+Line = tuple[str, dict[str, str]]
 """The name of a line in the wording, and its values."""
 
 
@@ -17,11 +18,13 @@ def guidance(area: Area, picture: Picture, wording: Wording) -> Row:
     return wording.row(f"guide.{key}", Ink.ADVICE, **values)
 
 
-def _hindrance(picture: Picture) -> Advice | None:
+def _hindrance(picture: Picture) -> Line | None:
     view = picture.view
     for line, state in view.lines.items():
         if state is LineState.DOWN:
             return "down", {"line": line}
+    if view.lamps is not Lamps.NORMAL:
+        return "lamps", {}
     if picture.status.paused:
         return "paused", {}
     if not all(section.known for section in view.sections.values()):
@@ -30,12 +33,14 @@ def _hindrance(picture: Picture) -> Advice | None:
     return ("unnamed", {"train": unnamed}) if unnamed else None
 
 
-def _next_step(area: Area, picture: Picture) -> Advice:
+def _next_step(area: Area, picture: Picture) -> Line:
     view = picture.view
+    for text in open_advice(picture.texts):
+        return "advice", {"line": str(text.number)}
     wanted = [
         (train, area.routes[train.next_route])
         for train in view.trains.values()
-        if train.next_route and view.mode is Mode.MANUAL
+        if train.next_route and (view.mode is Mode.MANUAL or train.worked is Worked.BY_HAND)
     ]
     wanted.sort(key=lambda want: _room_ahead(area, *want))
     for train, route in wanted:
@@ -48,7 +53,7 @@ def _next_step(area: Area, picture: Picture) -> Advice:
     if picture.status.finished:
         return "finished", {}
     if view.mode is not Mode.MANUAL:
-        return "auto", {}
+        return "auto" if view.mode is Mode.AUTO else "advising", {}
     return "on-their-way" if view.trains else "empty", {}
 
 
@@ -75,7 +80,7 @@ def _is_clear(view: View, route: Route) -> bool:
     )
 
 
-def _how_to_set(area: Area, picture: Picture, train: TrainView, route: Route) -> Advice:
+def _how_to_set(area: Area, picture: Picture, train: TrainView, route: Route) -> Line:
     values = {"train": train.number, "route": route.name}
     for text in picture.texts:
         event = text.event

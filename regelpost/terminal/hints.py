@@ -9,6 +9,7 @@ from regelpost.terminal.cells import Row, cells
 from regelpost.terminal.names import SCREEN_WORDS, WORDS, Names, is_word
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.wording import Wording
+from regelpost.terminal.zones import open_advice
 
 _MOST_CANDIDATES = 30
 _AND = cells(" │ ", Ink.RULE)
@@ -54,6 +55,7 @@ def _meanings(name: str, area: Area, picture: Picture, wording: Wording) -> list
     for text in picture.texts:
         if str(text.number) == name:
             key = "hint.buffered" if text.event.zone is Zone.BUFFER else "hint.line"
+            key = "hint.advice" if open_advice([text]) else key
             rows.append(wording.row(key, Ink.ADVICE, name=name, route=text.event.route))
     return rows
 

@@ -10,7 +10,7 @@ from regelpost.area.words import Element
 from regelpost.post.commands import KEYS, LONE_KEYS, USAGE
 from regelpost.post.view import View
 
-SCREEN_WORDS = {"log": "[TEXT...]", "follow": "[TRAIN]"}
+SCREEN_WORDS = {"log": "[TEXT...]", "follow": "[TRAIN]", "show": "PLACE..."}
 """Words that concern only this screen, and so never reach the post."""
 WORDS: dict[str, str] = {**{str(verb): usage for verb, usage in USAGE.items()}, **SCREEN_WORDS}
 
@@ -82,6 +82,7 @@ class Names:
             "STOP-PASS": track.stop_passes,
             "KIND": (*elements, Element.SECTION, Element.POINT, Element.SIGNAL),
             "ELEMENT": elements,
+            "PLACE": (*elements, *filter(None, (s.platform for s in track.sections.values()))),
             "SECTION": track.sections,
             "TRAIN": view.trains,
             "TYPE": area.train_types,

@@ -2,7 +2,7 @@
 
 from regelpost.post.events import Zone
 from regelpost.terminal import arrangement, chooser
-from regelpost.terminal.arrangement import Column
+from regelpost.terminal.arrangement import Column, Least
 from regelpost.terminal.cells import Row, beside, block, cells, fit, wrap
 from regelpost.terminal.chooser import Chooser
 from regelpost.terminal.console import Console
@@ -54,17 +54,25 @@ def _diagram_and_zones(console: Console, width: int, height: int, lit: bool) -> 
     picture, sizes = console.service.picture, console.preferences.sizes
     columns = arrangement.columns(width, sizes)
     room = arrangement.diagram_room(height, columns, sizes)
-    top = console.viewport.rows(picture.view, width, room, lit=lit)
+    body = height - arrangement.FIXED_ROWS
+    advice = console.panes[Zone.REPLIES].needs_for_advice(_style(console, columns[0]))
+    least = [arrangement.least_rows(column, min(advice, body // 2)) for column in columns]
+    most = body - max(map(arrangement.height_of, least))
+    top = console.viewport.rows(picture.view, width, room, lit=lit, most=most)
     if isinstance(console.page, Chooser):
         # It covers the diagram, so that the zones can be seen to change.
-        top = console.page.rows(picture, width, max(len(top), min(room, chooser.HEIGHT)))
-    left = height - arrangement.FIXED_ROWS - len(top)
-    return top + beside((_column(console, c, left) for c in columns), cells("│", Ink.RULE))
+        top = console.page.rows(picture, width, max(len(top), min(room, most, chooser.HEIGHT)))
+    blocks = (_column(console, *pair, body - len(top)) for pair in zip(columns, least, strict=True))
+    return top + beside(blocks, cells("│", Ink.RULE))
 
 
-def _column(console: Console, column: Column, height: int) -> list[Row]:
+def _style(console: Console, column: Column) -> Style:
+    return Style(console.wording, column.width, console.preferences.times)
+
+
+def _column(console: Console, column: Column, least: Least, height: int) -> list[Row]:
     picture, preferences, panes = console.service.picture, console.preferences, console.panes
-    style = Style(preferences.wording, column.width, preferences.times)
+    style = _style(console, column)
     counts = ((Zone.ALARMS, 1), (Zone.REPLIES, 1), (Zone.ALARMS, _MOST_ALARMS))
     needs: list[tuple[Zone | None, int]] = [
         (zone, rows)
@@ -74,10 +82,17 @@ def _column(console: Console, column: Column, height: int) -> list[Row]:
     ]
     needs.append((None, min(len(picture.view.trains) + 1, height // 2)))
     rows: list[Row] = []
-    for zone, size in arrangement.share_rows(column, height, preferences.sizes, needs).items():
+    for zone, size in arrangement.share_rows(least, height, preferences.sizes, needs).items():
         if zone is None:
             rows += train_list(picture.view, style.wording, column.width, size)
         else:
-            overflow = picture.overflow.get(zone, 0)
-            rows += panes[zone].rows(style, size, overflow, focused=zone is console.focus)
+            overflow, focused = picture.overflow.get(zone, 0), zone is console.focus
+            aside = _panel_address(console) if zone is Zone.REPLIES else ()
+            rows += panes[zone].rows(style, size, overflow, focused=focused, aside=aside)
     return rows
+
+
+def _panel_address(console: Console) -> Row:
+    if console.panel_url is None:
+        return ()
+    return console.wording.row("zone.panel", Ink.FAINT) + cells(f" {console.panel_url}", Ink.ADVICE)

@@ -1,8 +1,9 @@
 """The status line, and the list of trains that a wide window adds."""
 
 from regelpost.area.times import DAY, format_time
+from regelpost.panel.wording import format_delay
 from regelpost.post.events import Zone
-from regelpost.post.view import LineState, TrainView, View
+from regelpost.post.view import Lamps, LineState, TrainView, View, Worked
 from regelpost.service.protocol import Picture, Status
 from regelpost.terminal.cells import Row, block, cells, fit, heading, spread
 from regelpost.terminal.diagram.viewport import Viewport
@@ -24,6 +25,7 @@ def status_line(
     speed = wording.text("status.speed", speed=speed_of(status))
     following = viewport.following and wording.text("status.following", train=viewport.following)
     alarm = wording.text("status.alarm" if alarms == 1 else "status.alarms", count=alarms)
+    lamps = wording.text("status.wiped" if view.lamps is Lamps.WIPE else "status.lamps")
     # Each part with its ink and its rank.
     left = [
         (title, Ink.BAR_STRONG, 1),
@@ -31,6 +33,7 @@ def status_line(
         (wording.text("status.paused"), Ink.BAR_ALARM, 7) if status.paused else (speed, Ink.BAR, 4),
         (wording.text(f"status.{view.mode}"), Ink.BAR, 5),
         (wording.text(f"status.{link}"), Ink.BAR_ALARM if link is LineState.DOWN else Ink.BAR, 6),
+        ("" if view.lamps is Lamps.NORMAL else lamps, Ink.BAR_ALARM, 7),
         (following or "", Ink.BAR, 2),
         (viewport.beyond(), Ink.BAR_STRONG, 6),
     ]
@@ -60,17 +63,17 @@ def train_list(view: View, wording: Wording, width: int, height: int) -> list[Ro
     step = width // len(_TRAIN_COLUMNS)
     titles = [wording.text(f"trains.{column}") for column in _TRAIN_COLUMNS]
     table = [(titles, Ink.FAINT)] if len(trains) < height else []
-    table += [(_train_fields(train), Ink.PLAIN) for train in trains]
+    table += [(_train_fields(train, wording), Ink.PLAIN) for train in trains]
     rows = [sum((fit(cells(text, ink), step) for text in texts), ()) for texts, ink in table]
     note = cells(f"+{len(rows) - height}") if len(rows) > height else ()
     title = cells(wording.text("zone.trains"), Ink.STRONG)
     return [heading(title, note, width), *block(rows, width, height)]
 
 
-def _train_fields(train: TrainView) -> list[str]:
-    delay = ""
-    if train.delay is not None:
-        minutes, seconds = divmod(abs(train.delay) // 1000, 60)
-        delay = f"{'-' if train.delay < 0 else '+'}{minutes}:{seconds:02}"
+def _train_fields(train: TrainView, wording: Wording) -> list[str]:
+    delay = "" if train.delay is None else format_delay(train.delay)
     section = train.body[-1].section if train.body else ""
-    return [train.number, section, train.itinerary or "", delay, train.next_route or ""]
+    held = wording.text("trains.held") if train.worked is Worked.HELD else None
+    hand = f" {wording.text('trains.by-hand')}" if train.worked is Worked.BY_HAND else ""
+    next_route = held or train.next_route or ""
+    return [train.number + hand, section, train.itinerary or "", delay, next_route]

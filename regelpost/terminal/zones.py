@@ -6,14 +6,19 @@ from functools import lru_cache
 from itertools import accumulate
 
 from regelpost.area.times import DAY, format_time
+from regelpost.panel.state import is_open
 from regelpost.post.desk import Text
-from regelpost.post.events import Event, Zone
+from regelpost.post.events import ADVICE, Event, Kind, Zone
 from regelpost.terminal.cells import Row, block, cells, fit, heading, wrap
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.wording import Wording
 
 MARKS = {"unread": "•", "kept": "+", "ended": "✓"}
 _NARROW, _TOO_NARROW_FOR_TIMES = 64, 36
+_RULE_AROUND = 10
+_RECENT = 2
+_EXPLANATIONS = (Kind.DECIDED, Kind.TRAIN_WAITS)
+"""These give a reason too, but refuse nothing."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,15 +39,20 @@ class Pane:
         self.bottom: Event | None = None
         """The lowest text on show, while it is scrolled."""
 
-    def rows(self, style: Style, height: int, overflow: int, *, focused: bool) -> list[Row]:
-        """A heading and `height` rows."""
-        self.shown = self._choose(style, height)
+    def rows(
+        self, style: Style, height: int, overflow: int, *, focused: bool, aside: Row = ()
+    ) -> list[Row]:
+        """A heading and `height` rows. The heading holds `aside` if there is room for all of it."""
+        self.shown = self._choose(style, height) if height else ()
         rows = [row for text in self.shown for row in text_rows(text, style)]
         if len(rows) > height:
             rows[height - 1] = fit(rows[height - 1], style.width - 1) + cells("…")
         title = style.wording.text(f"zone.{self.zone.name.lower()}")
         title_row = cells(title, Ink.FOCUS if focused else Ink.STRONG)
-        top = heading(title_row, self._note(style.wording, overflow), style.width)
+        note = self._note(style.wording, overflow)
+        if aside and len(title_row + aside + note) + _RULE_AROUND <= style.width:
+            title_row += cells(" ── ", Ink.RULE) + aside
+        top = heading(title_row, note, style.width)
         return [top, *block(rows, style.width, height)]
 
     def take(self, texts: Sequence[Text]) -> None:
@@ -55,6 +65,12 @@ class Pane:
         """The rows for its newest unread text, for the newest two, and so on up to `count`."""
         pressing = [text for text in reversed(self.texts) if text.unread][:count]
         return list(accumulate(len(text_rows(text, style)) for text in pressing))
+
+    def needs_for_advice(self, style: Style) -> int:
+        """The rows for the advice to answer first, and for a refusal that has just come."""
+        advice = open_advice(self.texts)[:1]
+        texts = (*self._fresh_refusal(), *advice) if advice else ()
+        return sum(len(text_rows(text, style)) for text in texts)
 
     def scroll(self, pages: int) -> None:
         end = self._end()
@@ -86,12 +102,19 @@ class Pane:
         if self.zone is Zone.ALARMS:
             # After each `C` the next unread alarms come up, until none waits.
             yield from (i for i in newest if texts[i].unread)
-            yield from (i for i in newest if _is_open(texts[i]))
+            yield from (i for i in newest if is_open(texts[i]))
         else:
+            if advice := open_advice(texts):
+                yield from map(texts.index, (*self._fresh_refusal(), *advice))
             yield from (i for i in newest[:1] if texts[i].unread)
         yield from [i for i in newest if texts[i].kept][: max(1, height // 2)]
         yield from (i for i in newest if texts[i].unread)
         yield from newest
+
+    def _fresh_refusal(self) -> list[Text]:
+        """In advise mode the post's own texts come on top of the answer to a command."""
+        recent = (text for text in self.texts[-_RECENT:] if text.unread)
+        return [text for text in recent if _is_weighty(text.event)][-1:]
 
     def _end(self) -> int:
         if self.bottom is None:
@@ -108,14 +131,22 @@ class Pane:
         waiting = sum(t.unread for t in self.texts) - sum(t.unread for t in self.shown)
         if self.zone is Zone.BUFFER:
             waiting = above + below
+        advice = sum(text not in self.shown for text in open_advice(self.texts))
         notes = {
             wording.text("zone.in-logbook", count=overflow): overflow,
+            wording.text("zone.advice", count=advice): advice,
             wording.text("zone.waiting", count=waiting): waiting,
             "↑" * bool(above) + "↓" * bool(below): above + below,
         }
         urgent = self.zone is Zone.ALARMS and (waiting or overflow)
         text = " ".join(note for note, count in notes.items() if count)
         return cells(text, Ink.ALARM if urgent else Ink.PLAIN if waiting else Ink.FAINT)
+
+
+def open_advice(texts: Sequence[Text]) -> list[Text]:
+    """In the order in which to answer it: conflicts first, and the oldest first."""
+    advice = (text for text in texts if text.event.kind in ADVICE and is_open(text))
+    return sorted(advice, key=lambda text: ADVICE.index(text.event.kind))
 
 
 @lru_cache(maxsize=1024)
@@ -131,7 +162,8 @@ def text_rows(text: Text, style: Style) -> list[Row]:
     digits = 2 if style.width < _NARROW else 3
     lead = cells(f"{text.number:{digits}}", Ink.FAINT) + cells(f"{marks:1} ", ink)
     indent = len(lead)
-    if style.times and style.width >= _TOO_NARROW_FOR_TIMES:
+    crowded = style.width < (_NARROW if event.kind in ADVICE else _TOO_NARROW_FOR_TIMES)
+    if style.times and not crowded:
         lead += cells(f"{format_time(event.time % DAY)} ", Ink.FAINT)
     indent = indent if style.width < _NARROW else len(lead)
     return wrap(lead + cells(catalogue.text(event), ink), style.width, indent)
@@ -139,15 +171,14 @@ def text_rows(text: Text, style: Style) -> list[Row]:
 
 def _ink(text: Text) -> Ink:
     if text.event.zone is Zone.ALARMS and not text.ended:
-        return Ink.ALARM if text.unread else Ink.OPEN_ALARM if _is_open(text) else Ink.PLAIN
+        return Ink.ALARM if text.unread else Ink.OPEN_ALARM if is_open(text) else Ink.PLAIN
+    if text.event.kind in ADVICE:
+        return Ink.ADVICE if is_open(text) else Ink.FAINT
     if text.unread and _is_weighty(text.event):
         return Ink.REFUSAL
     return Ink.PLAIN if text.unread or text.kept else Ink.FAINT
 
 
-def _is_open(text: Text) -> bool:
-    return text.event.kind.lasts and not text.ended
-
-
 def _is_weighty(event: Event) -> bool:
-    return event.zone is Zone.ALARMS or (event.zone is Zone.REPLIES and event.reason is not None)
+    refusal = event.zone is Zone.REPLIES and event.reason and event.kind not in _EXPLANATIONS
+    return event.zone is Zone.ALARMS or bool(refusal)

@@ -26,6 +26,7 @@ def at_rest(area: Area) -> View:
         locks=dict.fromkeys(track.locks, lamps.LockView()),
         directions=dict.fromkeys(track.directions, lamps.DirectionView()),
         stop_passes=dict.fromkeys(track.stop_passes, lamps.StopPassView()),
+        crossings=dict.fromkeys(track.crossings, lamps.CrossingView()),
         trains={},
     )
 
@@ -54,6 +55,11 @@ def with_train(
     for way in body:
         view = changed(view, "sections", way.section, occupied=True, way=way)
     train = TrainView(
-        number=number, body=body, type="10", itinerary=itinerary, delay=None, next_route=next_route
+        number=number,
+        body=body,
+        type=next(iter(area.train_types)),
+        itinerary=itinerary,
+        delay=None,
+        next_route=next_route,
     )
     return replace(view, trains={**view.trains, number: train})

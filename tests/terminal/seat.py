@@ -6,7 +6,8 @@ from regelpost.area.times import parse_time
 from regelpost.area.timetable import read_timetable
 from regelpost.post.events import Kind, Zone
 from regelpost.post.processor import Post
-from regelpost.regulation.first_come import FirstCome
+from regelpost.post.view import Rule
+from regelpost.regulation.regulator import Regulator
 from regelpost.service.engine import Engine
 from regelpost.service.protocol import Picture, Status
 from regelpost.terminal.cells import Row, text_of
@@ -24,7 +25,9 @@ class Seat:
         self.sent: list[str] = []
         start = parse_time(at) - 180_000
         timetable = read_timetable(find_timetable(self.area.name, None), self.area)
-        self.post = Post(self.area, timetable, start, regulator=FirstCome(self.area))
+        self.post = Post(
+            self.area, timetable, start, rule=Rule.FIRST_COME, regulator=Regulator(self.area)
+        )
         self.engine = Engine(self.post, start, open_field(self.area, timetable, start, None))
         self.wait(180)
         self.post.desk.mark_seen(self.post.desk)

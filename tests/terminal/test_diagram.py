@@ -46,6 +46,7 @@ def test_every_element_has_its_name_clear_of_track_and_other_names(name, room):
         Element.LOCK: track.locks,
         Element.DIRECTION: track.directions,
         Element.STOP_PASS: track.stop_passes,
+        Element.CROSSING: track.crossings,
     }
     assert set(plan.tags.values()) == {Tag(kind, n) for kind in kinds for n in kinds[kind]}
     assert plan.width <= room[0] and plan.height <= room[1]
@@ -159,11 +160,11 @@ def test_a_long_number_stays_with_its_train_on_every_section_and_hides_no_other_
 
 def test_a_window_too_small_for_the_area_scrolls_and_says_where_there_is_more():
     viewport = Viewport(AREA)
-    assert "Hilversum" not in "".join(map(text_of, viewport.rows(REST, 40, 6, lit=True)))
-    assert viewport.beyond() == "↓→"
+    assert "Hilversum" not in "".join(map(text_of, viewport.rows(REST, 40, 6, lit=True, most=6)))
+    assert viewport.beyond() == "←↑↓→"
     for _ in range(9):
-        viewport.pan(1, 0)
-    assert "Hilversum" in "".join(map(text_of, viewport.rows(REST, 40, 6, lit=True)))
+        viewport.pan(1, -1)
+    assert "Hilversum" in "".join(map(text_of, viewport.rows(REST, 40, 6, lit=True, most=6)))
     assert viewport.beyond() == "←↓"
 
 
@@ -171,9 +172,11 @@ def test_a_followed_train_stays_in_view_until_it_leaves():
     viewport = Viewport(AREA)
     viewport.following = "4"
     for section in AREA.itineraries["7AP704"].sections:
-        rows = viewport.rows(with_train(AREA, REST, "4", "7AP704", section), 40, 6, lit=True)
+        rows = viewport.rows(
+            with_train(AREA, REST, "4", "7AP704", section), 40, 6, lit=True, most=6
+        )
         assert "4→" in "".join(map(text_of, rows)), section
-    viewport.rows(REST, 40, 6, lit=True)
+    viewport.rows(REST, 40, 6, lit=True, most=6)
     assert viewport.following is None
 
 
@@ -192,3 +195,8 @@ def test_a_place_name_with_wide_or_control_characters_leaves_the_track_where_it_
     assert all(len(cells(text_of(row))) == 80 for row in rows)
     assert all(rows[y][x] == resting[y][x] for x, y in PLAN.rails)
     assert r"東京\x1b[H" in text_of(rows[1])
+
+
+def test_a_level_crossing_shows_its_road_and_whether_it_warns():
+    assert picture(REST).count("╫") == len(AREA.track.crossings) and "81↕" in picture(REST)
+    assert "81⊠" in picture(changed(REST, "crossings", "81", warning=True))

@@ -14,6 +14,7 @@ import termios
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 import pyte
 import pytest
@@ -150,7 +151,7 @@ def test_history_paste_and_the_chooser_reach_the_post(still_post):
     program.types("\x1b[Cex")
     assert program.ends() == 0
     sent = re.findall(r'"text":"(.*?)"', post.makefile().read())
-    assert sent == ["17L", "19R", "17L", ":mode auto", "ex"]
+    assert sent == ["17L", "19R", "17L", ":mode advise", "ex"]
 
 
 def test_when_the_post_goes_the_terminal_says_so_and_gives_back_what_was_typed(still_post):
@@ -169,3 +170,12 @@ def test_it_works_without_colour_and_without_utf_8(still_post, variable):
     assert program.output.isascii()
     cells = [cell for row in program.screen.buffer.values() for cell in row.values()]
     assert {(cell.fg, cell.bg) for cell in cells} == {("default", "default")}
+
+
+def test_the_demo_shows_the_address_of_its_panel(start):
+    program = start([RUN[0], "demo", "--panel", "0"])
+    url = program.shows(r"Replies ── panel (http://127\.0\.0\.1:\d+/) ─")[1]
+    with build_opener(ProxyHandler({})).open(url, timeout=PATIENCE) as page:
+        assert "<h1>Blauwkapel</h1>" in page.read().decode()
+    program.types("EX")
+    assert program.ends() == 0

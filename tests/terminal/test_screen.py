@@ -176,8 +176,16 @@ def test_the_help_lists_every_key_and_word_and_has_an_ascii_form(lang):
 def test_the_chooser_changes_mode_and_output_while_running(seat):
     seat.types("K")
     choose(seat, "Mode", "auto")
+    choose(seat, "Who goes first", "priority")
     choose(seat, "Raw telegrams", "on")
-    assert seat.sent == [":mode auto", ":raw on"]
+    choose(seat, "Lamps", "yellow")
+    assert seat.sent == [
+        ":mode advise",
+        ":mode auto",
+        ":rule priority",
+        ":raw on",
+        ":lamps yellow",
+    ]
     choose(seat, "Times", "off")
     choose(seat, "Rows for movements", "6")
     pass_signals(seat, 9)
@@ -189,7 +197,7 @@ def test_the_chooser_changes_mode_and_output_while_running(seat):
 def test_the_chooser_changes_the_language_of_texts_that_are_already_there(seat):
     seat.wait(12)
     seat.types("K")
-    seat.console.page.scroll(rows=4)
+    seat.console.page.scroll(rows=6)
     seat.types("\nK")
     assert "Aankomst van trein 1 op sectie 033" in seat.screen
     assert "Tussenbuffer" in seat.screen and "typ 803881N" in seat.hint
@@ -197,6 +205,7 @@ def test_the_chooser_changes_the_language_of_texts_that_are_already_there(seat):
 
 def test_the_chooser_offers_speed_and_pause_only_in_a_simulation(seat):
     seat.types("K")
+    seat.console.page.scroll(rows=1)
     for _ in range(2):
         seat.console.page.scroll(rows=1)
         seat.types("\n")
@@ -232,3 +241,14 @@ def test_every_language_has_the_same_labels_with_the_same_fields():
         }
 
     assert all(outline(lang) == outline("en") for lang in LANGUAGES)
+
+
+def test_a_small_window_opens_among_the_points_and_goes_to_what_is_named():
+    seat = Seat(size=(40, 24))
+    assert "←→" in seat.screen.splitlines()[0]
+    seat.types(":show 881\n")
+    assert "881" in seat.screen and "803" not in seat.screen
+    seat.types(":show overvecht\n")
+    assert "803" in seat.screen
+    seat.types(":show Gouda\n")
+    assert seat.hint.startswith("No signal, point, section or platform")

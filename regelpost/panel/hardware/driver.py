@@ -24,7 +24,7 @@ REFRESH = 2.0
 
 _BITS_A_BYTE = 10
 _REOPEN_AFTER = 2.0
-_LAST_WORDS = 2.0
+_LAST_WORDS = 4.0
 
 
 def open_port(url: str, baud: int) -> Port:
@@ -75,7 +75,8 @@ class Driver:
         self.table = table
         self._url, self._baud, self._port = url, baud, port
         self._latches = Latches(baud)
-        self._closing, self._turning = threading.Event(), threading.Condition()
+        self._closing, self._shown_at = False, 0.0
+        self._woken, self._turning = threading.Event(), threading.Condition()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
 
@@ -84,9 +85,10 @@ class Driver:
         return self._port is not None
 
     def show(self, table: Table) -> bool:
-        """Blocks until the whole table has gone out. False if it cannot."""
-        self.table = table
+        """Blocks until the whole table has gone out. False if it cannot. Flashing starts anew."""
         with self._turning:
+            self.table, self._shown_at = table, time.monotonic()
+            self._woken.set()
             self._turning.wait_for(
                 lambda: not self.connected or self._latches.holds(table), _LAST_WORDS
             )
@@ -95,11 +97,16 @@ class Driver:
     def close(self, last: Table) -> None:
         """The lamps latch, so they must not be left showing trains that have moved on."""
         self.show(last)
-        self._closing.set()
+        self._closing = True
+        self._woken.set()
         self._thread.join(_LAST_WORDS)
 
+    @property
+    def _elapsed(self) -> float:
+        return time.monotonic() - self._shown_at
+
     def _run(self) -> None:
-        while not self._closing.is_set():
+        while not self._closing:
             if self._port is None:
                 with suppress(InputError):
                     self._port = Port(self._url, self._baud)
@@ -107,12 +114,13 @@ class Driver:
                 with self._turning:
                     self._turn(self._port)
                     self._turning.notify_all()
-            self._closing.wait(TURN - time.monotonic() % TURN if self._port else _REOPEN_AFTER)
+            self._woken.wait(TURN - self._elapsed % TURN if self._port else _REOPEN_AFTER)
+            self._woken.clear()
         if self._port is not None:
             self._port.release()
 
     def _turn(self, port: Port) -> None:
-        words = self._latches.turn(self.table, first_phase=in_first_phase(time.monotonic()))
+        words = self._latches.turn(self.table, first_phase=in_first_phase(self._elapsed))
         data = b"".join(frame(*word) for word in words)
         try:
             if os.write(port.fileno(), data) == len(data):

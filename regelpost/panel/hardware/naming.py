@@ -1,11 +1,13 @@
 """Every lamp and indicator that an area can have, by the name that a wiring table gives it."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from regelpost.area.track import Position, Section, Track
 from regelpost.area.words import Element
 from regelpost.panel.state import Colour, Lamp
+
+_MOST_NAMED = 12
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +42,24 @@ def half_names(track: Track) -> dict[str, Half]:
         for section in track.sections
         for side in ("left", "right")
     }
+
+
+def gaps_in(track: Track, lamps: Collection[Lamp], halves: Collection[Half]) -> Iterator[str]:
+    """What a finished table lacks. A panel need not show everything, but a bulb may be dead."""
+    wired = {(lamp.element, lamp.name, lamp.colour, lamp.position) for lamp in lamps}
+    missing = [
+        name
+        for name, lamp in lamp_names(track).items()
+        if (lamp.element, lamp.name, lamp.colour, lamp.position) not in wired and " to " not in name
+    ]
+    missing += [
+        f"section {half.section} right"
+        for half in halves
+        if half.left and Half(half.section, left=False) not in halves
+    ]
+    if missing:
+        more = f" and {len(missing) - _MOST_NAMED} more" * (len(missing) > _MOST_NAMED)
+        yield f"Not found: {', '.join(missing[:_MOST_NAMED])}{more}."
 
 
 def _strips(section: Section) -> Iterator[tuple[str, Lamp]]:

@@ -25,6 +25,8 @@ LEAST_BAUD, MOST_BAUD = 9600, 4_000_000
 
 Socket = tuple[int, int]
 """An address, and a bit of its data."""
+Stop = tuple[int, int | None]
+"""A whole address, or one of its lamps."""
 
 _T = TypeVar("_T")
 _SOCKET = re.compile(r"([0-9A-Fa-f]{1,2})(?:\.([0-7]))?")
@@ -44,8 +46,8 @@ class Wiring:
     baud: int
     lamps: Mapping[Socket, Lamp]
     halves: Mapping[int, Half]
-    survey_at: tuple[int, int | None] | None = None
-    """Where an unfinished survey goes on: at an address, or at one of its lamps."""
+    survey_at: Stop | None = None
+    """Where an unfinished survey goes on."""
 
 
 def wiring_file(area: Area) -> Path:
@@ -83,7 +85,7 @@ def read_wiring(file: Path, area: Area) -> Wiring:
     return Wiring(document.baud, lamps, by_address, survey_at)
 
 
-def parse_socket(text: str) -> tuple[int, int | None] | None:
+def parse_socket(text: str) -> Stop | None:
     """Read a hexadecimal address, `2A`, or one of its lamps, `2A.3`."""
     match = _SOCKET.fullmatch(text.strip())
     return (int(match[1], 16), int(match[2]) if match[2] else None) if match else None

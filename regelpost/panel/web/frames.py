@@ -61,6 +61,8 @@ class Framer:
             if figure.element
         }
         frame["trains"] = {n: tell_train(self._area, self._words, t) for n, t in trains.items()}
+        heads = (self._mosaic.middles[train.body[-1].section] for train in trains.values())
+        frame["heads"] = "".join(f"M{head.real:g} {head.imag:g}h0" for head in heads)
         frame["loose"] = list(self._loose(view, shown)) if view.lamps is Lamps.NORMAL else []
         return frame
 

@@ -8,7 +8,7 @@ from regelpost.panel.state import Colour, Lamp
 from regelpost.panel.web import shapes
 from regelpost.panel.web.shapes import Box, Figure, Lettering, width_of
 
-NAME = 13
+NAME = 14
 
 _LAMP = 4.6
 _PLATE_LAMPS = {
@@ -96,7 +96,7 @@ def platforms(
     name: str, start: complex, end: complex, offsets: Sequence[float]
 ) -> Iterator[Figure]:
     """A bar along as much of the stretch as is clear, with its name if that fits."""
-    length, letters = abs(end - start), width_of(name, NAME) + 12
+    length, letters = abs(end - start), width_of(name, NAME) + 6
     for part in (0.9, 0.7, 0.5, 0.3, 0):
         width = max(letters, part * length) if part else min(length, 30)
         for shift in (0, -0.15, 0.15, -0.3, 0.3):

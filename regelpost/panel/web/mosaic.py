@@ -10,12 +10,14 @@ from regelpost.area.model import Area
 from regelpost.area.track import Position, Track
 from regelpost.area.words import Element
 from regelpost.panel.state import Colour, Lamp
+from regelpost.panel.tracing import busiest
 from regelpost.panel.web import lineside, shapes
 from regelpost.panel.web.rails import Rails
 from regelpost.panel.web.shapes import COLUMN, ROW, Box, Figure, Room, place_of
 
 _MARGIN = 20
-_PLACE_NAME, _SECTION_NAME = 18, 10
+_A_SCREENFUL = 80
+_PLACE_NAME, _SECTION_NAME = 21, 11
 _STRIP, _STRIP_PITCH = 6, 8
 
 Choices = Iterator[Figure]
@@ -27,7 +29,9 @@ class Mosaic:
     figures: tuple[Figure, ...]
     """From the back to the front."""
     middles: Mapping[str, complex]
-    """Of each section, for a number that finds no window."""
+    """Of each section."""
+    focus: complex
+    """Where to begin looking if the whole is too small to read."""
 
 
 def lay_out(area: Area) -> Mosaic:
@@ -40,8 +44,9 @@ def lay_out(area: Area) -> Mosaic:
     room.take(box for road in roads for box in road.boxes)
     if area.drawing:
         elements = [room.settle(choices) for choices in _elements(track, drawing, rails)]
-        places = [room.settle(choices) for choices in _places(drawing)]
-        places += [room.settle(choices, must=False) for choices in _platforms(track, rails)]
+        places = [room.settle(choices, must=False) for choices in _platforms(track, rails)]
+        elements += [room.settle(choices) for choices in _switches(track, rails)]
+        places += [room.settle(choices) for choices in _places(drawing)]
     else:
         elements, places = [room.settle(choices) for choices in _listed(track, room)], []
     places += [room.settle(choices, must=False) for choices in _section_names(track, rails)]
@@ -50,7 +55,8 @@ def lay_out(area: Area) -> Mosaic:
             figure.bulbs += rails.white_lamps.pop(figure.name, [])
     figures = (*roads, *places, *track_figures, *elements)
     middles = {name: sum(rails.longest(name)) / 2 for name in track.sections}
-    return Mosaic(room.bounds(_MARGIN), tuple(filter(None, figures)), middles)
+    focus = place_of(busiest({s.path[0] for s in drawing.strokes if s.point}, _A_SCREENFUL))
+    return Mosaic(room.bounds(_MARGIN), tuple(filter(None, figures)), middles, focus)
 
 
 def _elements(track: Track, drawing: Drawing, rails: Rails) -> Iterator[Choices]:
@@ -63,6 +69,10 @@ def _elements(track: Track, drawing: Drawing, rails: Rails) -> Iterator[Choices]
     for crossing in track.crossings.values():
         at = rails.joint(crossing.joint)
         yield lineside.plates(Element.CROSSING, crossing.name, [at - 14j, at + 14j])
+
+
+def _switches(track: Track, rails: Rails) -> Iterator[Choices]:
+    """What belongs to a whole section, and so can give way to a platform."""
     for lock in track.locks.values():
         yield lineside.plates(Element.LOCK, lock.name, [sum(rails.longest(lock.section)) / 2])
     for stop_pass in track.stop_passes.values():
@@ -104,7 +114,7 @@ def _section_names(track: Track, rails: Rails) -> Iterator[Choices]:
     for name in track.sections:
         start, end = rails.longest(name)
         spots = [start + (end - start) * part for part in (0.5, 0.35, 0.65, 0.2, 0.8)]
-        offsets = (-14j, 14j, -18j, 18j) if start.imag == end.imag else (22, -22)
+        offsets = (-17j, 17j, -22j, 22j) if start.imag == end.imag else (22, -22)
         places = [spot + offset for spot in spots for offset in offsets]
         yield lineside.inscriptions("minor", name, _SECTION_NAME, places)
 

@@ -12,13 +12,12 @@ from regelpost.panel.tracing import trace
 from regelpost.panel.web import shapes
 from regelpost.panel.web.shapes import COLUMN, Box, Figure, Room, place_of, unit
 
-KNOB = 8
-WINDOW_WIDTH, WINDOW_HEIGHT = 50, 24
+_KNOB = 8
+_WINDOW = 46, 24
 
 _WIDTH = 14
 _SLOT, _SHORTEST_SLOT, _BETWEEN_SLOTS, _SLOT_RADIUS = 25, 7, 5, 3.2
 _WHITE_LAMP_AT, _WHITE_LAMP = 11.5, 4
-_LEAST_FOR_WINDOW = 4 * COLUMN
 _ARROW = (5, -3 - 4.2j, -3 + 4.2j)
 _HALF_ARROW = (6, 1 - 4j, 1 + 4j)
 
@@ -37,7 +36,7 @@ class Rails:
         self._clear.update(dict.fromkeys(drawing.joints.values(), _BETWEEN_SLOTS / 2 + 1))
         for signal in track.signals.values():
             if not signal.automatic and signal.joint in drawing.joints:
-                self._clear[drawing.joints[signal.joint]] = KNOB + 2
+                self._clear[drawing.joints[signal.joint]] = _KNOB + 2
         for stroke in drawing.strokes:
             self.strokes[stroke.section].append(stroke)
             for start, end in _stretches(stroke):
@@ -79,9 +78,9 @@ class Rails:
                 knobs[self.joint(signal.joint)].append(self.heading(track.approach(signal)))
         for at, headings in knobs.items():
             arrow = _ARROW if len(headings) == 1 else _HALF_ARROW
-            figure.shapes.append(("knob", shapes.disc(at, KNOB)))
+            figure.shapes.append(("knob", shapes.disc(at, _KNOB)))
             figure.shapes += [("arrow", shapes.outline(at, h, arrow)) for h in headings]
-            self._room.take([Box(at, 2 * KNOB, 2 * KNOB)])
+            self._room.take([Box(at, 2 * _KNOB, 2 * _KNOB)])
         return figure
 
     def joint(self, name: str) -> complex:
@@ -104,11 +103,20 @@ class Rails:
         return (start, end) if start.real <= end.real else (end, start)
 
     def _window(self, section: str) -> Box | None:
+        """In the middle of plain track. A short berth has it by its signal, to leave a slot."""
         start, end = self.longest(section)
-        level = start.imag == end.imag and abs(end - start) >= _LEAST_FOR_WINDOW
-        if not level or not self._track.is_plain(section):
+        if start.imag != end.imag or not self._track.is_plain(section):
             return None
-        window = Box((start + end) / 2, WINDOW_WIDTH, WINDOW_HEIGHT)
+        signals = (self._track.signal_after(way) for way in self._track.sections[section].ways)
+        joints = [self._drawing.joints.get(signal.joint) for signal in signals if signal]
+        knobs = [place_of(joint) for joint in joints if joint and place_of(joint) in (start, end)]
+        if abs(end - start) >= 4 * COLUMN:
+            window = Box((start + end) / 2, *_WINDOW)
+        elif abs(end - start) >= 3 * COLUMN and len(knobs) == 1:
+            inwards = unit(start + end - 2 * knobs[0])
+            window = Box(knobs[0] + inwards * (_KNOB + 2 + _WINDOW[0] / 2), *_WINDOW)
+        else:
+            return None
         self._room.take([window])
         return window
 

@@ -11,7 +11,7 @@ from regelpost.area.drawing import Spot
 from regelpost.area.words import Element
 from regelpost.panel.state import Lamp
 
-COLUMN, ROW = 24, 42
+COLUMN, ROW = 26, 50
 LETTER = 0.62
 """The width of a character, as a part of its height."""
 

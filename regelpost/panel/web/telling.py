@@ -37,6 +37,8 @@ def tell_train(area: Area, words: Phrases, train: TrainView) -> list[str]:
         lines.append(words.text(key, name=train.itinerary, place=place))
     if train.delay is not None:
         lines.append(words.text("train.delay", delay=format_delay(train.delay)))
+    if train.worked is not view.Worked.BY_THE_POST:
+        lines.append(words.text(f"train.{train.worked}"))
     if train.next_route:
         lines.append(words.text("train.next", route=train.next_route))
     return lines

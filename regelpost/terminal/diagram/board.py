@@ -28,6 +28,7 @@ def lay_out_board(track: Track, width: int) -> Plan:
         (Element.LOCK, track.locks),
         (Element.DIRECTION, track.directions),
         (Element.STOP_PASS, track.stop_passes),
+        (Element.CROSSING, track.crossings),
     ):
         _list(plan, [Tag(element, name) for name in names])
     return plan

@@ -38,12 +38,17 @@ def _elements(plan: Plan, track: Track) -> Iterator[Wish]:
         yield _wish(plan, _around(plan, Tag(Element.SIGNAL, name), spot), _SIGNAL)
     for spot, (name, _) in plan.blades.items():
         yield _wish(plan, _around(plan, Tag(Element.POINT, name), spot), _POINT)
+    for spot, name in plan.roads.items():
+        # Its sign shows what it is, so it may stand askew where a signal's name may not.
+        options = _around(plan, Tag(Element.CROSSING, name), spot)
+        yield _wish(plan, (o._replace(cost=o.cost / 4) for o in options), _LINESIDE)
     lineside = [(Tag(Element.LOCK, e.name), [e.section]) for e in track.locks.values()]
     lineside += [(Tag(Element.STOP_PASS, e.name), [e.section]) for e in track.stop_passes.values()]
     lineside += [(Tag(Element.DIRECTION, e.name), [*e.sections]) for e in track.directions.values()]
     for tag, names in lineside:
         spots = sorted(spot for name in names for spot in _own_cells(plan, track.sections[name]))
-        yield _wish(plan, _along(plan, spots, tag_width(tag), tag), _LINESIDE)
+        options = _along(plan, spots, tag_width(tag), tag)
+        yield _wish(plan, options, _LINESIDE, most=3 * _MOST_OPTIONS)
 
 
 def _around(plan: Plan, tag: Tag, anchor: Spot) -> Iterator[Option]:
@@ -52,7 +57,7 @@ def _around(plan: Plan, tag: Tag, anchor: Spot) -> Iterator[Option]:
     peers = plan.signals if tag.element is Element.SIGNAL else plan.blades
     # Names on the outer side leave the middle of a double track to its platforms.
     outer = y - 1 if 2 * y < plan.height - 1 else y + 1
-    spots = [(left, y + dy) for dy in (-1, 1) for left in range(x - width, x + 2)]
+    spots = [(left, y + dy) for dy in (-1, 1) for left in range(x - width - 1, x + 3)]
     for left, row in (*spots, (x - width, y), (x + 1, y)):
         touched = {(left + i, row + dy) for i in range(width) for dy in (-1, 1)} - {anchor}
         cost = abs(left + (width - 1) / 2 - x) + 3 * (not left <= x < left + width)

@@ -1,13 +1,13 @@
 """Laying an area's drawing out in cells: the track first, then what stands on it."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from itertools import pairwise
 
 from regelpost.area.drawing import Drawing, Spot, Stroke
 from regelpost.area.model import Area
 from regelpost.area.track import Track, Way
 from regelpost.area.words import Element
+from regelpost.panel.tracing import trace
 from regelpost.terminal.diagram.board import lay_out_board
 from regelpost.terminal.diagram.labels import place_labels
 from regelpost.terminal.diagram.plan import Plan, Rail, Shape, Tag
@@ -27,6 +27,7 @@ def lay_out(area: Area, width: int, height: int) -> Plan:
     _lay_track(plan, drawing, stretch)
     _stand_signals(plan, track)
     _stand_buffer_stops(plan, track)
+    _lay_roads(plan, track)
     roomy = stretch.enlargement >= _ROOM_FOR_SECTIONS
     if roomy:
         joints = (stretch.spot(spot) for spot in drawing.joints.values())
@@ -38,7 +39,7 @@ def lay_out(area: Area, width: int, height: int) -> Plan:
 
 def _lay_track(plan: Plan, drawing: Drawing, stretch: Stretch) -> None:
     traces = [
-        (stroke, _trace([stretch.spot(spot) for spot in stroke.path])) for stroke in drawing.strokes
+        (stroke, trace([stretch.spot(spot) for spot in stroke.path])) for stroke in drawing.strokes
     ]
     pieces: dict[Way, list[list[Spot]]] = defaultdict(list)
     for stroke, spots in traces:
@@ -72,15 +73,6 @@ def _diverge(one: Stroke, other: Stroke) -> bool:
     return bool(one.leg and other.leg) and one.path[0] == other.path[0]
 
 
-def _trace(corners: Sequence[Spot]) -> list[Spot]:
-    spots = [corners[0]]
-    for to_x, to_y in corners[1:]:
-        while spots[-1] != (to_x, to_y):
-            x, y = spots[-1]
-            spots.append((x + (to_x > x) - (to_x < x), y + (to_y > y) - (to_y < y)))
-    return spots
-
-
 def _join(start: Spot, parts: list[list[Spot]]) -> tuple[Spot, ...]:
     run = [start]
     parts = [part for part in parts if len(part) > 1]
@@ -104,6 +96,17 @@ def _stand_signals(plan: Plan, track: Track) -> None:
     for direction in track.directions.values():
         if plan.runs_east(direction.ways[len(direction.ways) // 2]):
             plan.eastward.add(Tag(Element.DIRECTION, direction.name))
+
+
+def _lay_roads(plan: Plan, track: Track) -> None:
+    """On its joint, or just past the signal that stands there."""
+    for crossing in track.crossings.values():
+        signal = next((s for s in track.signals.values() if s.joint == crossing.joint), None)
+        sections = sorted(crossing.sections, key=lambda name: bool(signal and name == signal.berth))
+        ways = track.sections[sections[0]].ways
+        run = plan.runs[next(way for way in ways if way.start == crossing.joint)]
+        free = (spot for spot in run if spot not in plan.signals and spot not in plan.blades)
+        plan.roads[next(free, run[0])] = crossing.name
 
 
 def _stand_buffer_stops(plan: Plan, track: Track) -> None:

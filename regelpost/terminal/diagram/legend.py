@@ -1,7 +1,14 @@
 """Samples of the diagram's signs, made by the code that draws them."""
 
 from regelpost.area.track import Hand, Point, Position, Signal
-from regelpost.post.view import DirectionView, LockView, PointView, SignalView, StopPassView
+from regelpost.post.view import (
+    CrossingView,
+    DirectionView,
+    LockView,
+    PointView,
+    SignalView,
+    StopPassView,
+)
 from regelpost.terminal.cells import BLANK, Row, cells
 from regelpost.terminal.diagram import symbols
 from regelpost.terminal.diagram.plan import Shape
@@ -13,6 +20,7 @@ def legend() -> dict[str, Row]:
     """By the name of each one's explanation in the wording."""
     locks = (LockView(), LockView(locked=True), LockView(released=True))
     stop_passes = (StopPassView(), StopPassView(stop=True))
+    crossings = (CrossingView(), CrossingView(warning=True))
     doubts = (SignalView(stale=True), SignalView(blocked=True))
     return {
         "free": _track(Look.FREE),
@@ -35,6 +43,9 @@ def legend() -> dict[str, Row]:
         "lock": _spaced(*(symbols.lock_tag("5", lock, lit=True) for lock in locks)),
         "direction": symbols.direction_tag("3", DirectionView(), normal_is_east=True, lit=True),
         "stop-pass": _spaced(*(symbols.stop_pass_tag("7", s, lit=True) for s in stop_passes)),
+        "crossing": _spaced(
+            (symbols.ROAD,), *(symbols.crossing_tag("8", c, lit=True) for c in crossings)
+        ),
         "platform": cells(" A ", Ink.PLATFORM),
         "buffer-stop": (*_track(Look.FREE), symbols.buffer_stop(eastward=True)),
     }

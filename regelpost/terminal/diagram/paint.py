@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from regelpost.area.drawing import Spot, Stroke
-from regelpost.area.track import Track, Way
+from regelpost.area.track import Track
 from regelpost.area.words import Element
+from regelpost.panel.state import strip_of
 from regelpost.post.view import View
 from regelpost.terminal.cells import BLANK, Cell, Row, cut
 from regelpost.terminal.diagram import symbols
@@ -58,6 +59,8 @@ class _Painter:
         if spot in self._plan.blades:
             name, legs = self._plan.blades[spot]
             return symbols.blades(self._view.points[name], legs, look)
+        if look is Look.FREE and spot in self._plan.roads:
+            return symbols.ROAD
         if look is Look.FREE and len(rails) > 1:
             # At a diamond the diagonal runs through, which sets it apart from a point.
             shapes = {rail.shape for rail in rails}
@@ -88,21 +91,9 @@ class _Painter:
     def _look(self, stroke: Stroke) -> Look:
         # Hashing a stroke would hash all its ways, for every cell.
         if id(stroke) not in self._looks:
-            section = self._view.sections[stroke.section]
-            idle = not (section.occupied or section.reservation)
-            in_use = idle or self._in_use(stroke, section.way)
-            self._looks[id(stroke)] = symbols.track_look(section, in_use=in_use, lit=self._lit)
+            strip = strip_of(self._view, stroke.section, stroke.ways)
+            self._looks[id(stroke)] = symbols.track_look(strip, lit=self._lit)
         return self._looks[id(stroke)]
-
-    def _in_use(self, stroke: Stroke, way: Way | None) -> bool:
-        """Without a known way, whatever the points lie for may hold the train."""
-        if way is not None:
-            return way in stroke.ways
-        points = self._view.points
-        return any(
-            all(points[name].position in (None, position) for name, position in way.points)
-            for way in stroke.ways
-        )
 
     def _tag(self, spot: Spot, tag: Tag) -> Row:
         row = self._full_tag(tag)
@@ -127,5 +118,7 @@ class _Painter:
                 )
             case Element.STOP_PASS:
                 return symbols.stop_pass_tag(name, view.stop_passes[name], lit=lit)
+            case Element.CROSSING:
+                return symbols.crossing_tag(name, view.crossings[name], lit=lit)
             case _:
                 return symbols.signal_tag(self._track.signals[name], view.signals[name])

@@ -62,6 +62,8 @@ class Plan:
     blades: dict[Spot, tuple[str, dict[Position, Shape]]] = field(default_factory=dict)
     """The centre of each point, with its name and its shape in each position."""
     signals: dict[Spot, str] = field(default_factory=dict)
+    roads: dict[Spot, str] = field(default_factory=dict)
+    """Where each level crossing lies."""
     eastward: set[Tag] = field(default_factory=set)
     """The signals that face trains going right, and the directions whose normal is right."""
     gaps: set[Spot] = field(default_factory=set)

@@ -1,6 +1,6 @@
 """How each state of each element looks. Every state has a sign of its own besides its colour.
 
-`lit` is the phase of flashing: what is requested shows only while it is true.
+What is lit and what flashes is for `panel.state` to say. `lit` is the phase of flashing.
 """
 
 from collections.abc import Mapping
@@ -8,13 +8,14 @@ from enum import Enum
 
 from regelpost.area.track import Hand, Point, Position, Signal
 from regelpost.area.words import Element
+from regelpost.panel.state import Doubt, Strip, doubt_of, flashes
 from regelpost.post.view import (
+    CrossingView,
     DirectionView,
     ElementView,
     LockView,
     PointView,
     Reservation,
-    SectionView,
     SignalView,
     StopPassView,
 )
@@ -48,25 +49,23 @@ _RESERVED = {
     Reservation.SET: Look.SET,
     Reservation.CANCELLED: Look.CANCELLED,
 }
+ROAD: Cell = "╫", Ink.PLAIN
 _THROUGH = "───┴┴┬┬"
 """A point that lies straight on, by the shape of its other position."""
 
 
-def track_look(section: SectionView, *, in_use: bool, lit: bool) -> Look:
-    """`in_use` is false for the leg of a point that the route or train does not take."""
-    if not section.known:
+def track_look(strip: Strip, *, lit: bool) -> Look:
+    if strip.doubt is Doubt.UNKNOWN:
         return Look.UNKNOWN
-    occupied, reservation = section.occupied and in_use, section.reservation if in_use else None
-    if section.stale:
-        return Look.STALE_OCCUPIED if occupied else Look.STALE
-    if occupied:
-        return Look.BLOCKED_OCCUPIED if section.blocked else Look.OCCUPIED
-    if section.blocked:
-        return Look.BLOCKED_RESERVED if reservation else Look.BLOCKED
-    if reservation is None:
+    if strip.doubt is Doubt.STALE:
+        return Look.STALE_OCCUPIED if strip.occupied else Look.STALE
+    if strip.occupied:
+        return Look.BLOCKED_OCCUPIED if strip.blocked else Look.OCCUPIED
+    if strip.blocked:
+        return Look.BLOCKED_RESERVED if strip.reservation else Look.BLOCKED
+    if strip.reservation is None or (strip.flashing and not lit):
         return Look.FREE
-    flashing = section.requested or reservation is Reservation.REQUESTED
-    return Look.FREE if flashing and not lit else _RESERVED[reservation]
+    return _RESERVED[strip.reservation]
 
 
 def blades(point: PointView, legs: Mapping[Position, Shape], look: Look) -> Cell:
@@ -87,7 +86,7 @@ def signal_head(signal: Signal, view: SignalView, *, eastward: bool, lit: bool) 
     """A triangle that points the way its trains go: hollow at stop, and small if automatic."""
     if not view.known:
         return "?", Ink.FAINT
-    if view.requested and not lit:
+    if flashes(view) and not lit:
         return BLANK
     glyph = (("◃▹", "◂▸") if signal.automatic else ("◁▷", "◀▶"))[view.proceed][eastward]
     return glyph, Ink.FAINT if view.stale else Ink.PROCEED if view.proceed else Ink.STOP
@@ -102,7 +101,7 @@ def tag_width(tag: Tag) -> int:
 
 
 def signal_tag(signal: Signal, view: SignalView) -> Row:
-    sign = "×" if view.blocked else "?" if view.stale and view.known else ""
+    sign = "×" if view.blocked else "?" if doubt_of(view) is Doubt.STALE else ""
     ink = Ink.FAINT if signal.automatic else Ink.PROCEED if view.proceed else Ink.PLAIN
     return cells(signal.name + sign, _ink(view, ink))
 
@@ -132,6 +131,11 @@ def stop_pass_tag(name: str, stop_pass: StopPassView, *, lit: bool) -> Row:
     return _tag(name, sign, stop_pass, ink, lit)
 
 
+def crossing_tag(name: str, crossing: CrossingView, *, lit: bool) -> Row:
+    sign, ink = ("⊠", Ink.STOP) if crossing.warning else ("↕", Ink.FAINT)
+    return _tag(name, sign, crossing, ink, lit)
+
+
 def train_tag(number: str, *, eastward: bool) -> Row:
     return cells(f"{number}→" if eastward else f"←{number}", Ink.NUMBER)
 
@@ -139,10 +143,10 @@ def train_tag(number: str, *, eastward: bool) -> Row:
 def _tag(name: str, sign: str, view: ElementView, ink: Ink, lit: bool) -> Row:
     if not view.known:
         return cells(f"{name}?", Ink.FAINT)
-    if view.requested:
+    if flashes(view):
         return cells(name + (sign if lit else " "), Ink.BAR_STRONG if lit else Ink.STRONG)
     return cells(name + sign + "?" * view.stale, _ink(view, ink))
 
 
 def _ink(view: ElementView, ink: Ink) -> Ink:
-    return Ink.BLOCKED if view.blocked else Ink.FAINT if view.stale or not view.known else ink
+    return Ink.BLOCKED if view.blocked else Ink.FAINT if doubt_of(view) else ink

@@ -2,6 +2,7 @@
 
 from regelpost.area.drawing import Spot
 from regelpost.area.model import Area
+from regelpost.panel.tracing import busiest
 from regelpost.post.view import View
 from regelpost.terminal.cells import Row
 from regelpost.terminal.diagram.layout import lay_out
@@ -14,18 +15,21 @@ class Viewport:
     def __init__(self, area: Area) -> None:
         self.following: str | None = None
         self._area = area
-        self._room = (0, 0)
+        self._room, self._most = (0, 0), 0
         self._plan = Plan(0, 0)
         self._window = Window(0, 0, 0, 0)
         self._view: View | None = None
         self._painted: dict[bool, list[Row]] = {}
 
-    def rows(self, view: View, width: int, height: int, *, lit: bool) -> list[Row]:
-        """At most `height` rows."""
+    def rows(self, view: View, width: int, height: int, *, lit: bool, most: int) -> list[Row]:
+        """Laid out for `height` rows. If there are only `most` for now, the rest is scrolled to."""
         if (width, height) != self._room:
-            self._room = (width, height)
+            first, self._room, self._most = not self._plan.rails, (width, height), most
             self._plan, self._painted = lay_out(self._area, width, height), {}
-            self._move(self._window.x, self._window.y)
+            if first:
+                self._centre(busiest(self._plan.blades, width))
+        self._most = most
+        self._move(self._window.x, self._window.y)
         if view is not self._view:
             self._view, self._painted = view, {}
         train = view.trains.get(self.following or "")
@@ -46,6 +50,21 @@ class Viewport:
             window.y + down * max(1, window.height // 4),
         )
 
+    def show(self, name: str) -> bool:
+        """Go to a signal, point, section or platform. False if there is none of that name."""
+        plan, sections = self._plan, self._area.track.sections
+        named = [(signal, spot) for spot, signal in plan.signals.items()]
+        named += [(point, spot) for spot, (point, _) in plan.blades.items()]
+        for way, run in plan.runs.items():
+            names = (way.section, sections[way.section].platform)
+            named += [(known, run[len(run) // 2]) for known in names if known]
+        for known, spot in named:
+            if known.upper() == name.upper():
+                self.following = None
+                self._centre(spot)
+                return True
+        return False
+
     def beyond(self) -> str:
         """An arrow for each side on which there is more to see."""
         window, plan = self._window, self._plan
@@ -57,6 +76,10 @@ class Viewport:
         }
         return "".join(arrow for arrow, more in sides.items() if more)
 
+    def _centre(self, spot: Spot) -> None:
+        width, height = self._room
+        self._move(spot[0] - width // 2, spot[1] - height // 2)
+
     def _keep_in_view(self, head: Spot) -> None:
         """Move only when the train nears a side, so that the picture is mostly still."""
         (x, y), window = head, self._window
@@ -64,7 +87,7 @@ class Viewport:
 
     def _move(self, x: int, y: int) -> None:
         plan, (width, height) = self._plan, self._room
-        height = min(height, plan.height)
+        height = min(height, plan.height, self._most)
         spare = width - plan.width
         x = -(spare // 2) if spare >= 0 else max(0, min(x, -spare))
         window = Window(x, max(0, min(y, plan.height - height)), width, height)

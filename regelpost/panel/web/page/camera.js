@@ -2,13 +2,15 @@
 // The view is kept in the address, so that a screen on a wall can be set to one part.
 
 const STEP = 1.5;
-const MOST_PIXELS_A_UNIT = 6;
+const RIM = 100;
+// In pixels for one unit of the mosaic.
+const [FAR, LEGIBLE, NEAREST] = [0.4, 0.8, 6];
 
-export function mountCamera(svg, ground) {
+export function mountCamera(svg, ground, overview, inSight) {
   const { x, y, width, height } = svg.viewBox.baseVal;
   const whole = { x, y, width, height };
   const home = { x: x + width / 2, y: y + height / 2, zoom: 1 };
-  const view = { ...home, ...remembered() };
+  const view = { ...home };
   const pointers = new Map();
   let scale = 1;
   let saving;
@@ -16,23 +18,29 @@ export function mountCamera(svg, ground) {
   function apply() {
     const frame = svg.getBoundingClientRect();
     const fit = Math.min(frame.width / whole.width, frame.height / whole.height) || 1;
-    view.zoom = clamp(view.zoom, 1, Math.max(2, MOST_PIXELS_A_UNIT / fit));
+    view.zoom = clamp(view.zoom, 1, Math.max(2, NEAREST / fit));
     scale = fit * view.zoom;
     const box = { width: frame.width / scale, height: frame.height / scale };
-    const slack = (side) => Math.max(0, whole[side] - box[side]) / 2;
+    // Track at the rim can be pulled out from under the overview.
+    const rim = view.zoom > 1 ? RIM / scale : 0;
+    const slack = (side) => Math.max(0, (whole[side] - box[side]) / 2 + rim);
     view.x = clamp(view.x, home.x - slack("width"), home.x + slack("width"));
     view.y = clamp(view.y, home.y - slack("height"), home.y + slack("height"));
     box.x = view.x - box.width / 2;
     box.y = view.y - box.height / 2;
     svg.setAttribute("viewBox", `${box.x} ${box.y} ${box.width} ${box.height}`);
-    for (const [name, value] of Object.entries(box)) ground.setAttribute(name, value);
+    svg.classList.toggle("far", scale < FAR);
+    svg.classList.toggle("part", view.zoom > 1);
+    for (const [name, value] of Object.entries(box)) {
+      for (const rect of [ground, inSight]) rect.setAttribute(name, value);
+    }
     clearTimeout(saving);
     saving = setTimeout(remember, 300);
   }
 
   function remember() {
     const place = `#${view.x.toFixed(0)},${view.y.toFixed(0)},${view.zoom.toFixed(2)}`;
-    history.replaceState(null, "", view.zoom > 1 ? place : location.pathname);
+    history.replaceState(null, "", view.zoom > 1 || scale < FAR ? place : location.pathname);
   }
 
   function pan(right, down) {
@@ -97,13 +105,24 @@ export function mountCamera(svg, ground) {
   for (const type of ["pointerup", "pointercancel"]) {
     addEventListener(type, (event) => pointers.delete(event.pointerId));
   }
+  for (const type of ["pointerdown", "pointermove"]) {
+    overview.addEventListener(type, (event) => {
+      if (event.buttons !== 1) return;
+      const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(overview.getScreenCTM().inverse());
+      Object.assign(view, { x: at.x, y: at.y });
+      apply();
+    });
+  }
   new ResizeObserver(apply).observe(svg.parentElement);
+  apply();
+  const busiest = scale < FAR ? `${svg.dataset.focus},${LEGIBLE / scale}` : "";
+  Object.assign(view, parsed(location.hash.slice(1)) ?? parsed(busiest));
   apply();
 }
 
-function remembered() {
-  const [x, y, zoom] = location.hash.slice(1).split(",").map(parseFloat);
-  return [x, y, zoom].every(Number.isFinite) ? { x, y, zoom } : {};
+function parsed(place) {
+  const [x, y, zoom] = place.split(",").map(parseFloat);
+  return [x, y, zoom].every(Number.isFinite) ? { x, y, zoom } : null;
 }
 
 function clamp(value, least, most) {

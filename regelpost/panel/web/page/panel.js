@@ -5,7 +5,7 @@ import { mountCamera } from "./camera.js";
 
 const SILENCE = 4000;
 const TRY_AGAIN = 1000;
-const WINDOW_CHARACTERS = 4;
+const [WINDOW_CHARACTERS, CHARACTER_WIDTH] = [4, 10];
 
 const byId = (id) => document.getElementById(id);
 const frame = {};
@@ -31,12 +31,15 @@ function showNumber(indicator, { number, glow }) {
   const text = indicator.querySelector("text");
   text.textContent = indicator.dataset.number = number;
   text.setAttribute("class", glow);
-  text.setAttribute("transform", `scale(${Math.min(1, (WINDOW_CHARACTERS + 0.4) / number.length)} 1)`);
+  const width = Math.max(number.length, WINDOW_CHARACTERS) * CHARACTER_WIDTH + 6;
+  indicator.querySelector("rect").setAttribute("x", -width / 2);
+  indicator.querySelector("rect").setAttribute("width", width);
 }
 
 const parts = {
   live: (live) => document.body.classList.toggle("lost", !live),
   test: (text) => { byId("test").textContent = text; },
+  heads: (dots) => byId("heads").setAttribute("d", dots),
   clock(time) {
     byId("clock").textContent = time;
     const [hours, minutes, seconds] = time.split(":").map(Number);
@@ -127,6 +130,6 @@ document.documentElement.addEventListener("mouseleave", () => {
   pointer = null;
   tell();
 });
-mountCamera(byId("mosaic"), byId("ground"));
+mountCamera(byId("mosaic"), byId("ground"), byId("overview"), byId("in-sight"));
 flash();
 connect();
