@@ -19,8 +19,8 @@ from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.timetable import read_timetable
 from regelpost.post.messages import Signalling
 from regelpost.post.processor import Post
-from regelpost.post.view import Mode
-from regelpost.regulation.first_come import FirstCome
+from regelpost.post.view import Mode, Rule
+from regelpost.regulation.regulator import Regulator
 from regelpost.service.engine import Engine
 from regelpost.service.field import open_field, start_before
 
@@ -75,7 +75,11 @@ def line_alone(area, timetable, seconds):
     """The number of signalling telegrams, and the processor's seconds for line and engine."""
     start = start_before(area, timetable[0].time)
     end = start + int(seconds * 1000)
-    post = Recorded(Post(area, timetable, start, mode=Mode.AUTO, regulator=FirstCome(area)))
+    post = Recorded(
+        Post(
+            area, timetable, start, mode=Mode.AUTO, rule=Rule.FIRST_COME, regulator=Regulator(area)
+        )
+    )
     field = Recorded(open_field(area, timetable, start, None))
     outputs = Engine(post, start, field).run_until(end)
     post.rewind()

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from regelpost.cli.panel_options import PanelOptions
+from regelpost.post.view import Mode, Rule
 
 DEFAULT_BAUD = 9600
 
@@ -18,7 +19,8 @@ class Options:
     until: int | None = None
     speed: float | None = 1
     """`None` is as fast as possible."""
-    mode: str = "manual"
+    mode: Mode = Mode.MANUAL
+    rule: Rule = Rule.OPTIMAL
     script: Path | None = None
     headless: bool = False
     as_json: bool = False

@@ -12,6 +12,7 @@ from regelpost.area.times import parse_time
 from regelpost.cli.options import DEFAULT_BAUD, Options
 from regelpost.cli.panel_options import PanelOptions, panel_options
 from regelpost.post.catalogue import LANGUAGES
+from regelpost.post.view import Mode, Rule
 from regelpost.service.clock import parse_speed
 
 _DEMO_AREA = "blauwkapel"
@@ -86,16 +87,16 @@ _lang = click.option(
 )
 @click.option(
     "--mode",
-    type=_choice("manual", "auto"),
+    type=_choice(*(mode.value for mode in Mode)),
     default="manual",
     show_default=True,
     help="Who sets the routes.",
 )
 @click.option(
     "--rule",
-    type=_choice("first-come"),
-    default="first-come",
-    expose_value=False,
+    type=_choice(*(rule.value for rule in Rule)),
+    default=Rule.OPTIMAL.value,
+    show_default=True,
     help="Which train goes first in automatic mode.",
 )
 @click.option(
@@ -118,6 +119,7 @@ def run(
     until: int | None,
     speed: float | None,
     mode: str,
+    rule: str,
     script: Path | None,
     headless: bool,
     as_json: bool,
@@ -137,7 +139,8 @@ def run(
             start=start,
             until=until,
             speed=speed,
-            mode=mode,
+            mode=Mode(mode),
+            rule=Rule(rule),
             script=script,
             headless=headless or as_json or not _on_a_terminal(),
             as_json=as_json,
@@ -163,7 +166,7 @@ def demo(*, headless: bool, as_json: bool, lang: str, panel: PanelOptions) -> No
             area=_DEMO_AREA,
             lines=("sim",),
             speed=None if headless else 1,
-            mode="auto" if headless else "manual",
+            mode=Mode.AUTO if headless else Mode.MANUAL,
             headless=headless,
             as_json=as_json,
             lang=lang,

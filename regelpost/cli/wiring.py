@@ -11,12 +11,12 @@ from regelpost.area.times import DAY, SECOND, format_time
 from regelpost.area.timetable import read_timetable
 from regelpost.cli.options import Options
 from regelpost.post.processor import Post
-from regelpost.post.view import Mode
-from regelpost.regulation.first_come import FirstCome
+from regelpost.regulation.regulator import Regulator
 from regelpost.service.clock import Clock, on_or_after, origin_of, time_of_day
 from regelpost.service.engine import Engine
 from regelpost.service.field import SIMULATOR, open_field, start_before
 from regelpost.service.live import LiveService
+from regelpost.service.planner import Worker
 from regelpost.service.script import Cue, read_script
 from regelpost.service.serial_link import Port
 from regelpost.service.service import Service
@@ -51,7 +51,7 @@ def _simulated(
         start = _in_timetable(options.start, timetable)
         script = _script(options, around=start, earliest=start)
     field = open_field(area, timetable, start, scenario)
-    engine = Engine(_post(options, area, field.timetable, start), start, field)
+    engine = Engine(_post(options, area, field.timetable, start), start, field, Worker().answer)
     service = SimulatedService(
         engine,
         field,
@@ -81,7 +81,8 @@ def _live(
 
 
 def _post(options: Options, area: Area, timetable: Sequence[Working], start: int) -> Post:
-    return Post(area, timetable, start, mode=Mode(options.mode), regulator=FirstCome(area))
+    regulator = Regulator(area)
+    return Post(area, timetable, start, mode=options.mode, rule=options.rule, regulator=regulator)
 
 
 def _script(options: Options, around: int, earliest: int = 0) -> tuple[Cue, ...]:

@@ -2,13 +2,17 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
 from regelpost.post.events import Kind
+from regelpost.post.messages import Output
+from regelpost.post.plans import Forecast, Planned
+from regelpost.post.view import Mode
 from regelpost.quicktrol import timing
 from regelpost.service.clock import Clock
 from regelpost.service.engine import Engine
+from regelpost.service.planner import BackgroundPlanner
 from regelpost.service.script import Cue
 from regelpost.service.serial_link import Change, Port, SerialLink
 from regelpost.service.service import Service
@@ -34,6 +38,8 @@ class LiveService(Service):
         }
         self._heard: deque[tuple[str, str | Change]] = deque()
         self._stalled_until = 0
+        self._plans: deque[Planned] = deque()
+        self.planner = BackgroundPlanner(self._plans.append)
 
     async def run(self) -> None:
         self.start_clock()
@@ -41,12 +47,14 @@ class LiveService(Service):
         try:
             while not self._stopping:
                 self._work_lines()
+                self._attend_planner()
                 self._follow_script()
                 self._attend_keyboards(_KEYS_AT_ONCE)
                 if self._engine.now >= self._until:
                     self.stop()
                 await self._write_and_wait()
         finally:
+            self.planner.close()
             await self._come_to_rest()
             for keeper in keepers:
                 keeper.cancel()
@@ -77,6 +85,18 @@ class LiveService(Service):
                 self._take(engine.connect(now, name))
             else:
                 self._take(engine.disconnect(now, name))
+
+    def _attend_planner(self) -> None:
+        if self._engine.post.state.mode is not Mode.MANUAL:
+            self.planner.start()
+        while self._plans:
+            self._take(self._engine.tell(self._engine.now, self._plans.popleft()))
+
+    def _take(self, outputs: Sequence[Output]) -> None:
+        super()._take(outputs)
+        for output in outputs:
+            if isinstance(output, Forecast):
+                self.planner.ask(output)
 
     async def _write_and_wait(self) -> None:
         self._write()

@@ -21,6 +21,7 @@ from regelpost.post.view import (
     LockView,
     Mode,
     PointView,
+    Rule,
     SectionView,
     SignalView,
     StopPassView,
@@ -84,6 +85,7 @@ class ViewChanges:
     """Only the entries that differ. A train that has gone is `None`."""
 
     mode: Mode
+    rule: Rule
     lamps: Lamps
     lines: Mapping[str, LineState]
     sections: Mapping[str, SectionView]
@@ -164,6 +166,7 @@ def _view_changes(old: View, new: View) -> ViewChanges:
     gone = dict.fromkeys(old.trains.keys() - new.trains.keys())
     return ViewChanges(
         mode=new.mode,
+        rule=new.rule,
         lamps=new.lamps,
         lines=_differing(old.lines, new.lines),
         sections=_differing(old.sections, new.sections),
@@ -180,6 +183,7 @@ def _view_changes(old: View, new: View) -> ViewChanges:
 def _changed_view(old: View, changes: ViewChanges) -> View:
     return View(
         mode=changes.mode,
+        rule=changes.rule,
         lamps=changes.lamps,
         lines={**old.lines, **changes.lines},
         sections={**old.sections, **changes.sections},

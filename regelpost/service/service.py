@@ -7,7 +7,7 @@ is only noted, and wakes it.
 import asyncio
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Protocol
 
@@ -146,7 +146,7 @@ class Service(ABC):
         self._record(Typed(self._engine.now, text))
         self._take(self._engine.key(self._engine.now, text))
 
-    def _take(self, outputs: Iterable[Output]) -> None:
+    def _take(self, outputs: Sequence[Output]) -> None:
         for output in outputs:
             if isinstance(output, Event):
                 self._note(output)

@@ -5,8 +5,8 @@ from regelpost.area.times import parse_time
 from regelpost.area.timetable import parse_timetable
 from regelpost.post.events import Event
 from regelpost.post.processor import Post
-from regelpost.post.view import Mode
-from regelpost.regulation.first_come import FirstCome
+from regelpost.post.view import Mode, Rule
+from regelpost.regulation.regulator import Regulator
 from regelpost.service.clock import Clock
 from regelpost.service.engine import Engine
 from regelpost.service.field import open_field
@@ -74,7 +74,9 @@ def write_halt(folder):
 
 def post_at_halt(mode=Mode.MANUAL, timetable=TIMETABLE):
     workings = parse_timetable(timetable, AREA, "timetable.txt")
-    return Post(AREA, workings, START, mode=mode, regulator=FirstCome(AREA)), workings
+    return Post(
+        AREA, workings, START, mode=mode, rule=Rule.FIRST_COME, regulator=Regulator(AREA)
+    ), workings
 
 
 def simulated_engine(mode=Mode.MANUAL, timetable=TIMETABLE):

@@ -6,8 +6,8 @@ from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.timetable import read_timetable
 from regelpost.post.events import Event, Kind, Zone
 from regelpost.post.processor import Post
-from regelpost.post.view import Mode
-from regelpost.regulation.first_come import FirstCome
+from regelpost.post.view import Mode, Rule
+from regelpost.regulation.regulator import Regulator
 from regelpost.service.engine import Engine
 from regelpost.service.field import open_field, start_before
 from tests.quicktrol.wire import sampled_command, seeded, signalling_edges
@@ -55,7 +55,9 @@ def test_two_lines_are_ready_just_before_the_first_train_and_carry_its_timetable
     area = load_area("veenhoek")
     timetable = read_timetable(find_timetable("veenhoek", None), area)
     start = start_before(area, timetable[0].time)
-    post = Post(area, timetable, start, mode=Mode.AUTO, regulator=FirstCome(area))
+    post = Post(
+        area, timetable, start, mode=Mode.AUTO, rule=Rule.FIRST_COME, regulator=Regulator(area)
+    )
     engine = Engine(post, start, open_field(area, timetable, start, None))
     events = [out for out in engine.run_until(start + HOUR) if isinstance(out, Event)]
     ready = {event.line: event.time for event in events if event.kind is Kind.LINE_READY}

@@ -1,0 +1,138 @@
+"""The planner in a worker process, which may hang or die without harm to the line.
+
+A forecast that gets no answer is simply dropped: the post notices that, and says so.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import Connection, Pipe
+from queue import SimpleQueue
+
+from regelpost.post.plans import Forecast, Planned
+
+_TIME_TO_START = 30.0
+_TIME_TO_ANSWER = 8.0
+_NICENESS = 10
+
+
+class Worker:
+    """Started at the first need, and again after a failure. For a real line it is `live`."""
+
+    def __init__(self, *, live: bool = False) -> None:
+        self.process: subprocess.Popen[bytes] | None = None
+        self._live = live
+        self._pipe: Connection | None = None
+
+    def answer(self, forecast: Forecast) -> Planned | None:
+        """Blocks, for a few seconds at most once the process is up."""
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            pipe = self._started()
+            pipe.send(forecast)
+            if pipe.poll(_TIME_TO_ANSWER):
+                planned: Planned = pipe.recv()
+                return planned
+        self.close()
+        return None
+
+    def start(self) -> None:
+        try:
+            self._started()
+        except (OSError, EOFError):
+            self.close()
+
+    def close(self) -> None:
+        if self.process:
+            self.process.kill()
+            self.process.communicate()
+        if self._pipe:
+            self._pipe.close()
+        self.process = self._pipe = None
+
+    def _started(self) -> Connection:
+        if self._pipe is None:
+            self._pipe, theirs = Pipe()
+            # -P: a file in the user's folder must not stand in for a module.
+            command = [sys.executable, "-P", "-m", __name__, str(theirs.fileno())]
+            with theirs:
+                # In its own process group, Ctrl-C passes it by.
+                self.process = subprocess.Popen(
+                    [*command, "live" if self._live else "simulated"],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL if os.isatty(2) else None,
+                    pass_fds=[theirs.fileno()],
+                    process_group=0,
+                )
+            if not self._pipe.poll(_TIME_TO_START):
+                raise TimeoutError
+            self._pipe.recv()
+        return self._pipe
+
+
+class BackgroundPlanner:
+    """For a clock that cannot wait. `answered` is called from a thread of its own."""
+
+    def __init__(self, answered: Callable[[Planned], None]) -> None:
+        self.worker = Worker(live=True)
+        self._answered = answered
+        self._asked: SimpleQueue[Forecast | None] = SimpleQueue()
+        self._thread = threading.Thread(target=self._serve, daemon=True)
+
+    def start(self) -> None:
+        """Load the solver now, so that the first forecast need not wait for that."""
+        if self._thread.ident is None:
+            self._thread.start()
+
+    def ask(self, forecast: Forecast) -> None:
+        self.start()
+        self._asked.put(forecast)
+
+    def close(self) -> None:
+        self._asked.put(None)
+        if process := self.worker.process:
+            process.kill()
+
+    def _serve(self) -> None:
+        self.worker.start()
+        while forecast := self._newest():
+            if planned := self.worker.answer(forecast):
+                self._answered(planned)
+            elif self._asked.empty():
+                self.worker.start()
+        self.worker.close()
+
+    def _newest(self) -> Forecast | None:
+        forecast = self._asked.get()
+        while forecast and not self._asked.empty():
+            forecast = self._asked.get()
+        return forecast
+
+
+def _end_with_parent() -> None:
+    """Standard input ends when the parent does, however it dies."""
+    os.read(0, 1)
+    os._exit(0)
+
+
+def _work(descriptor: str, clock: str) -> None:
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    if clock == "live":
+        os.nice(_NICENESS)
+    from regelpost.planning.solve import load_solver
+    from regelpost.regulation.planner import answer
+
+    if clock == "live":
+        load_solver()
+    with Connection(int(descriptor)) as pipe, suppress(EOFError, ConnectionError):
+        pipe.send(None)
+        while True:
+            pipe.send(answer(pipe.recv()))
+
+
+if __name__ == "__main__":
+    _work(*sys.argv[1:])
