@@ -26,7 +26,7 @@ from regelpost.service.field import open_field, opening_time
 
 AREA = "blauwkapel"
 P99_OVER_BASELINE, WORST_EDGE, WORST_KEY = 3, 22, 20
-BETWEEN_KEYS, BETWEEN_RESIZES = 120, 40
+BETWEEN_KEYS, BETWEEN_REDRAWS = 120, 10
 
 BARE_LOOP = """
 import asyncio, os, sys
@@ -68,7 +68,7 @@ class Bench:
         self.bare = subprocess.Popen(bare_loop, stdin=subprocess.PIPE, bufsize=0)
         self.edges = {self.line: [], self.bare_line: []}
         self.drawn = 0
-        self._signalled = 0
+        self._signalled = self._drew = self._resized = 0
         self._widths = cycle((199, 200))
         self._began = time.monotonic()
 
@@ -98,17 +98,28 @@ class Bench:
 
     def wait_for_quiet(self, quiet):
         """Until no outstation has signalled for so long, which also outlasts any interrogation."""
+        give_up = self.now() + 2 * opening_time(self.area)
         while self.now() - self._signalled < quiet:
+            if self.now() > give_up:
+                sys.exit("Telegrams keep being rejected: this machine is too busy to measure on.")
             self.wait(100)
 
     def _read(self, source, now):
         data = os.read(source, 2**16).decode("latin-1")
         if source == self.screen:
-            self.drawn += len(data)
+            self.drawn, self._drew = self.drawn + len(data), now
             return []
         self.edges[source] += [(now, byte) for byte in data if byte in "+-0"]
         heard = data if source == self.line else ""
         return [x for byte in heard for x in self.yard.receive(int(now), self.area.lines[0], byte)]
+
+    def _keep_redrawing(self):
+        """One resize at a time: a backlog of them would still be there when the next key comes."""
+        if self._resized < self._drew < self.now() - BETWEEN_REDRAWS:
+            self._resized = self.now()
+            termios.tcsetwinsize(self.screen, (50, next(self._widths)))
+            os.killpg(self.post.pid, signal.SIGWINCH)
+        self.wait(BETWEEN_REDRAWS)
 
     def measure(self, source, trigger):
         """Returns the wait for the start step, and each later edge's time after that step.
@@ -121,9 +132,7 @@ class Bench:
         self.wait(2 * WORST_KEY)
         # No command rests as long as a whole period without an edge.
         while self.now() - (edges[-1][0] if edges else asked) < timing.COMMAND_PERIOD:
-            termios.tcsetwinsize(self.screen, (50, next(self._widths)))
-            os.killpg(self.post.pid, signal.SIGWINCH)
-            self.wait(BETWEEN_RESIZES)
+            self._keep_redrawing()
         if not edges or edges[0][1] != "+":
             return None
         return edges[0][0] - asked, [(at - edges[0][0], level) for at, level in edges[1:]]
@@ -134,6 +143,14 @@ def place_of(offset):
     half = [0, *range(timing.START_STEP, timing.COMMAND_END, timing.STEP)]
     return min(
         [*half, *(timing.COMMAND_PERIOD + at for at in half)], key=lambda at: abs(at - offset)
+    )
+
+
+def is_voided(edges):
+    """The only `0` of a whole command is the first code step of its coupled second."""
+    return any(
+        level == "0" and place_of(at) != timing.COMMAND_PERIOD + timing.START_STEP
+        for at, level in edges
     )
 
 
@@ -165,14 +182,17 @@ def summary(name, values):
 
 def report(by_post, by_loop):
     def errors(runs):
-        return [abs(at - place_of(at)) for _, edges in runs for at, _ in edges]
+        return [
+            abs(at - place_of(at)) for _, edges in runs if not is_voided(edges) for at, _ in edges
+        ]
 
     print(f"{'milliseconds':<34}{'n':>6}{'median':>9}{'p99':>9}{'worst':>9}")
     p99, worst = summary("edge error, post with terminal", errors(by_post))
     baseline, _ = summary("edge error, bare loop", errors(by_loop))
     _, key = summary("key to start step, post", [wait for wait, _ in by_post])
     summary("request to start step, bare loop", [wait for wait, _ in by_loop])
-    voided = sum(level == "0" and at < timing.COMMAND_PERIOD for _, e in by_post for at, level in e)
+    voided = sum(is_voided(edges) for _, edges in by_post)
+    print(f"{voided} commands were voided for a late edge, and are not among the edges above.")
     return {
         f"p99 within {P99_OVER_BASELINE} ms of the bare loop": p99 <= baseline + P99_OVER_BASELINE,
         f"no edge beyond {WORST_EDGE} ms": worst <= WORST_EDGE and not voided,
