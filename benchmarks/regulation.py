@@ -24,7 +24,6 @@ from regelpost.post.plans import Forecast
 from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.forecast import Forecaster
-from regelpost.regulation.outlook import Outlooks
 from regelpost.regulation.planner import answer
 from regelpost.regulation.problem import LATE, as_problem
 from regelpost.regulation.regulator import Regulator
@@ -86,7 +85,7 @@ def alone(area, workings, first, enters):
 def hindsight(area, entries):
     """The solver's bound on the added delay, if every train's entry were known beforehand."""
     start = min(entries.values()) - MINUTE
-    parts, forecaster = Post(area, [], start).parts, Forecaster(area, Outlooks(area))
+    parts, forecaster = Post(area, [], start).parts, Forecaster(area)
     parts.state.heard = dict.fromkeys(range(len(area.signalling_words)), "")
     prospects = tuple(
         replace(forecaster.of_working(parts, working, enters), stop_cost=0, stays=0)

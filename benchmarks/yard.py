@@ -6,8 +6,8 @@ from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.times import MINUTE
 from regelpost.area.timetable import read_timetable
 from regelpost.post.processor import Post
-from regelpost.post.view import Mode
-from regelpost.regulation.first_come import FirstCome
+from regelpost.post.view import Mode, Rule
+from regelpost.regulation.regulator import Regulator
 from regelpost.service.engine import Engine
 from regelpost.service.field import start_before
 from yardsim.yard import Yard
@@ -31,7 +31,14 @@ class Recorded(Yard):
 
 def whole_run(yard):
     now = yard.agenda.now
-    post = Post(yard.area, yard.timetable, now, mode=Mode.AUTO, regulator=FirstCome(yard.area))
+    post = Post(
+        yard.area,
+        yard.timetable,
+        now,
+        mode=Mode.AUTO,
+        rule=Rule.FIRST_COME,
+        regulator=Regulator(yard.area),
+    )
     engine, began = Engine(post, now, yard), time.process_time()
     while not yard.finished:
         engine.run_until(now := now + 10 * MINUTE)

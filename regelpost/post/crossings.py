@@ -8,6 +8,8 @@ from regelpost.post.lines import Lines
 from regelpost.post.timers import Check, Timer
 from regelpost.post.tracking import Tracking
 
+_TO_START = 2_000
+
 
 class Crossings:
     def __init__(self, books: Books, lines: Lines, tracking: Tracking) -> None:
@@ -29,8 +31,7 @@ class Crossings:
     def changed(self, element: Element, name: str) -> None:
         books = self._books
         for crossing in self._concerned.get((element, name), ()):
-            if not self._warns(crossing):
-                books.set_timer(Check.WARNING, crossing, books.limits.late_report)
+            self._review(books.track.crossings[crossing])
         if element is Element.CROSSING and self._warns(name):
             books.set_timer(Check.CLOSED, name, books.limits.crossing_closed)
         elif element is Element.CROSSING:
@@ -46,14 +47,27 @@ class Crossings:
             self._lines.verify(books.track.crossings[name].sections[0])
 
     def check_warning(self, timer: Timer) -> None:
-        books, crossing = self._books, self._books.track.crossings[timer.name]
-        if self._warns(crossing.name) or books.field.doubt(Element.CROSSING, crossing.name):
-            return
-        if train := self._coming(crossing):
-            books.say(
-                Kind.CROSSING_NOT_WARNING, element=Element.CROSSING, name=crossing.name, train=train
-            )
-            self._lines.verify(crossing.sections[0])
+        books, name = self._books, timer.name
+        _, train = books.state.unwarned[name]
+        if not books.field.doubt(Element.CROSSING, name):
+            books.say(Kind.CROSSING_NOT_WARNING, element=Element.CROSSING, name=name, train=train)
+            self._lines.verify(books.track.crossings[name].sections[0])
+
+    def _review(self, crossing: Crossing) -> None:
+        books, name = self._books, crossing.name
+        unwarned, warns = books.state.unwarned, self._warns(name)
+        train = None if warns else self._coming(crossing)
+        if train and name not in unwarned:
+            unwarned[name] = books.state.now, train
+            books.set_timer(Check.WARNING, name, books.limits.late_report)
+        elif not train and name in unwarned:
+            timer = Timer(Check.WARNING, name)
+            # The train is by. Only a pause on the line shows that no warning was waiting for it.
+            certain = not warns and self._lines.caught_up(unwarned[name][0] + _TO_START)
+            if certain and timer in books.state.timers:
+                self.check_warning(timer)
+            books.state.timers.cancel(timer)
+            del unwarned[name]
 
     def _warns(self, name: str) -> bool:
         return self._books.field.holds(Element.CROSSING, name, Claim.WARNING)

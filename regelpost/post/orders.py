@@ -62,7 +62,7 @@ class Orders:
         """Requests are not stored: what has not been sent is given up."""
         for command, order in list(self._state.orders.items()):
             word = self._commanding.words[self._commanding.word_for(command)]
-            if word.line == line and not order.sent:
+            if word.line == line and not order.sent and not self._obstacles.holder(command):
                 self._give_up(command)
 
     def sent(self, word: Word, duration: int) -> None:
@@ -128,7 +128,11 @@ class Orders:
         if order is None or not order.sent:
             return
         truth = self._state.wanted[command]
-        if self._field.doubt(command.element, command.name):
+        doubtful = self._field.doubt(command.element, command.name)
+        if doubtful and self._obstacles.holder(command):
+            # A word that forgot it would ask for another route.
+            self._books.set_timer(Check.ORDER, command.name, _RECHECK, command.element)
+        elif doubtful:
             self._give_up(command)
         elif self._field.truth(command) == truth:
             self._done(command)
@@ -186,9 +190,12 @@ class Orders:
             hold = self._state.holds.get(self._obstacles.holder(command) or "")
             if hold and hold.phase is Phase.REQUESTED:
                 books.set_timer(Check.ORDER, command.name, _RECHECK, command.element)
-            else:
+                return
+            if hold is None or hold.phase not in (Phase.SET, Phase.ENTERED) or undetected:
                 self._give_up(command)
-            return
+                return
+            # The signal has cleared, but over another route than was asked for.
+            order.alone, order.attempts = True, 0
         if not order.attempts:
             details = in_words(books.track, command, truth)
             if undetected:

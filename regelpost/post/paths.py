@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from enum import IntEnum
 
 from regelpost.area.track import Signal, Way
+from regelpost.area.words import Claim, Element
 from regelpost.post.books import Books
 from regelpost.post.holds import Holds
 from regelpost.post.state import Hold, Phase, Train
@@ -38,6 +39,8 @@ class Paths:
                 hold, given = self._past_signal(way)
                 authority = max(authority, given)
                 following = self._routes[hold.route].ways[0] if hold else self.as_points_lie(way)
+            if hold and following and self._lies_otherwise(following):
+                hold, following = None, self.as_points_lie(way)
             if following is None or following.section in seen:
                 return
             way = following
@@ -110,6 +113,14 @@ class Paths:
             return None, Authority.GIVEN if self._field.proceed(signal.name) else Authority.NONE
         cleared = hold.cleared and hold.phase is not Phase.REQUESTED
         return hold, Authority.GIVEN if cleared else Authority.ASKED
+
+    def _lies_otherwise(self, way: Way) -> bool:
+        """Whether the field has locked another route than the post holds."""
+        return any(
+            self._field.position(point) is needed.other
+            and self._field.holds(Element.POINT, point, Claim.LOCKED)
+            for point, needed in way.points
+        )
 
     def _misfit(self, way: Way) -> int:
         lies = [(self._field.position(point), needed) for point, needed in way.points]

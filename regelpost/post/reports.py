@@ -45,6 +45,8 @@ class Reports:
         sections = [change.name for change in changes if change.claim is Claim.OCCUPIED]
         # Half a picture would mislead the tracking. It takes stock when the rest is in.
         self._sections(sections, track=not (recovering and state.trains))
+        for change in changes:
+            parts.crossings.changed(change.element, change.name)
         parts.lines.heard(line, index)
 
     def _misaddressed(self, line: str, index: int, steps: str) -> bool:
@@ -112,7 +114,6 @@ class Reports:
         for element, name in () if first else moved:
             parts.orders.moved(element, name)
         for element, name, claim in changes:
-            parts.crossings.changed(element, name)
             if claim is Claim.LOCKED:
                 parts.orders.locking_changed(element, name)
             elif claim is Claim.PROCEED:

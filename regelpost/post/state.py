@@ -175,6 +175,8 @@ class State:
     stale: set[int] = field(default_factory=set)
     reported: set[Statement] = field(default_factory=set)
     occupied: set[str] = field(default_factory=set)
+    unwarned: dict[str, tuple[int, str]] = field(default_factory=dict)
+    """Since when which train has been bearing down on a crossing that does not warn."""
     cleared_at: dict[str, int] = field(default_factory=dict)
     unconfirmed: set[Statement] = field(default_factory=set)
     """Changes that nobody asked for, reported once so far."""

@@ -15,7 +15,7 @@ from regelpost.post.state import Train
 from regelpost.post.view import Worked
 from regelpost.regulation.detours import Detours
 from regelpost.regulation.halts import covered
-from regelpost.regulation.outlook import REPORTING, Outlook, Outlooks
+from regelpost.regulation.outlook import REPORTING, USUAL_COMMANDING, Outlook, Outlooks
 
 # Nobody knows how long a fault, a block or a hold will last. This is long enough to plan around.
 _INDEFINITE = 600
@@ -24,9 +24,9 @@ _HORIZON = 120_000
 
 
 class Forecaster:
-    def __init__(self, area: Area, outlooks: Outlooks) -> None:
+    def __init__(self, area: Area) -> None:
         self._area = area
-        self._outlooks = outlooks
+        self._outlooks = Outlooks(area, USUAL_COMMANDING)
         self._detours = Detours(area)
 
     def prospects(self, parts: Parts, *, detours: bool = True) -> tuple[Prospect, ...]:

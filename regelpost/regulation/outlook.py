@@ -13,8 +13,10 @@ from regelpost.regulation.running import Profile, profile
 
 # The usual wait of a report for the line, and the telegram itself.
 REPORTING = 3_000
-# Besides the throw of its points: a coupled command behind another, and a report that is slow.
-_COMMANDING = 13_000
+# A route takes the throw of its points and a command, which may be coupled.
+USUAL_COMMANDING = 3_000
+# That command may wait behind another, and the train's last report may have been slow.
+SLOW_COMMANDING = 13_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,9 +46,9 @@ class Outlook:
 
 
 class Outlooks:
-    def __init__(self, area: Area) -> None:
+    def __init__(self, area: Area, commanding: int) -> None:
         self._area = area
-        self._lead = _COMMANDING + area.limits.point_throw
+        self._lead = commanding + area.limits.point_throw
         self._profile = lru_cache(maxsize=4096)(self._compute)
 
     def of(self, parts: Parts, train: Train, journey: Journey) -> Outlook:

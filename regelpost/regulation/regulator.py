@@ -7,7 +7,6 @@ from regelpost.post.plans import Forecast, Planned
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.advising import advise
 from regelpost.regulation.forecast import Forecaster
-from regelpost.regulation.outlook import Outlooks
 from regelpost.regulation.problem import has_conflict
 from regelpost.regulation.setting import Setting
 
@@ -18,9 +17,8 @@ _PATIENCE = 5_000
 
 class Regulator:
     def __init__(self, area: Area) -> None:
-        outlooks = Outlooks(area)
-        self._forecaster = Forecaster(area, outlooks)
-        self._setting = Setting(area, outlooks, self._forecaster)
+        self._forecaster = Forecaster(area)
+        self._setting = Setting(area, self._forecaster)
 
     def review(self, parts: Parts) -> int | None:
         state, times = parts.state, []

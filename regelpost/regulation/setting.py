@@ -12,7 +12,7 @@ from regelpost.regulation.deadlock import Run, stuck
 from regelpost.regulation.forecast import Forecaster
 from regelpost.regulation.halts import run_of, runs_to_come
 from regelpost.regulation.needs import Need, due_at, is_regulated, need_of
-from regelpost.regulation.outlook import Outlooks
+from regelpost.regulation.outlook import SLOW_COMMANDING, Outlooks
 from regelpost.regulation.rules import Wait, by_decision, by_plan, by_priority
 
 # A train keeps its turn only so long, in case what it waits for never comes free.
@@ -23,9 +23,9 @@ _LOOK_AGAIN = 5_000
 
 
 class Setting:
-    def __init__(self, area: Area, outlooks: Outlooks, forecaster: Forecaster) -> None:
+    def __init__(self, area: Area, forecaster: Forecaster) -> None:
         self._area = area
-        self._outlooks = outlooks
+        self._outlooks = Outlooks(area, SLOW_COMMANDING)
         self._forecaster = forecaster
         self._entries = {
             way.section: (

@@ -39,6 +39,8 @@ class Story:
         self.true = {f"point {name} normal" for name in self.area.track.points} | set(true)
         self.obeys = True
         self.planner = answer
+        self.deaf = False
+        """No report reaches the post."""
         self.dead = set()
         """Outstations that neither obey nor report."""
         self.events, self.commands, self.outputs = [], [], []
@@ -105,7 +107,7 @@ class Story:
                 self._reported[word] = steps = self.telegram(word)
                 self._asked = [asked for asked in self._asked if asked is not word]
                 self._advance(self.now + SIGNALLING_PERIOD)
-                if self.post.state.lines[word.line].up:
+                if self.post.state.lines[word.line].up and not self.deaf:
                     self.handle(Signalling(word.line, steps))
             elif self.now < end:
                 self._advance(min(end, self.post.next_deadline or end))

@@ -105,3 +105,39 @@ def test_raw_telegrams_are_shown_on_request():
     story = Story().key(":raw on", "803819N").wait(5)
     assert story.expect("telegram-sent").detail == "+++--+++++-+++-"
     assert story.said("telegram-received")
+
+
+def test_a_word_under_a_flipped_address_is_not_believed_until_it_comes_again():
+    story = Story()
+    real, mistaken = story.word_with("point 20 normal"), story.word_with("section 010 occupied")
+    telegram = mistaken.address + story.telegram(real)[len(real.address) :]
+    before = story.post.view()
+    story.handle(Signalling("main", telegram)).expect("telegram-rejected", reason="implausible")
+    assert story.post.view() == before
+    assert story.handle(Signalling("main", telegram)).post.view() != before
+
+
+def test_a_clear_signal_whose_report_was_lost_is_not_put_back_by_the_retries():
+    story = Story()
+    story.deaf = True
+    story.key("803819N").wait(200)
+    assert all("signal 803 proceed" in command for command in story.commands)
+    story.deaf = False
+    story.wait(200).expect("route-set", route="803819")
+
+
+def test_a_flipped_signal_bit_does_not_make_another_routes_word_cancel_it():
+    story = Story().set("837853")
+    word = story.word_with("signal 837 proceed")
+    at_stop = story.telegram(word)[: len(word.address)] + "+" * len(word.steps)
+    story.handle(Signalling("main", at_stop)).forget().key("834820N").wait(90)
+    assert story.commands == [{"signal 837 proceed", "signal 834 proceed"}]
+
+
+def test_a_request_that_outlasts_a_dead_outstation_never_asks_for_another_route():
+    story = Story()
+    story.dead = {"Blauwkapel"}
+    story.key("819829N").wait(200).dead = set()
+    story.wait(200).key("837853N").wait(60)
+    asking = [command for command in story.commands if "signal 819 proceed" in command]
+    assert all("point 20 reverse" in command for command in asking)

@@ -266,3 +266,38 @@ class TestCorrections:
             "Train 1 on section 033, itinerary 803881, delay +3:02",
             "Train 2 expected at 11:00:00 on section 060, itinerary 66X804",
         ]
+
+
+class TestOverruns:
+    def test_a_train_that_runs_into_anothers_route_gets_its_own_number_back(self):
+        story = Story(FREIGHT + "\n10:00:35: 3,12,882804").occupy("060", "075")
+        story.set("882870", "870860", "860854", "854834", "834820", *TO_THE_EDGE[:3])
+        story.run(*(f"0{n}" for n in range(75, 87))).run(*FREIGHT_SECTIONS[:5])
+        story.run("086", "087", "088").wait(30).expect("signal-passed-at-stop", train="3")
+        assert story.trains() == {"2": ["017"], "3": ["088"]}
+
+    def test_a_route_that_the_field_set_otherwise_is_followed_as_the_points_lie(self):
+        story = express("803819").run("033", "034", "035")
+        story.obeys = False
+        story.key("819829N").report("point 20 locked", "signal 819 proceed").wait(20)
+        story.expect("element-not-set", name="20")
+        assert story.run("035", "036", "037").trains() == {"1": ["037"]}
+
+
+class TestOrderAtAnEntry:
+    TIMETABLE = "\n".join(f"10:{n}0:00: {n},10,66X804" for n in range(6))
+
+    def pass_through(self, story, time):
+        story.until(time).occupy("060").set(*TO_THE_EDGE).run(*FREIGHT_SECTIONS).free("091")
+
+    def test_naming_the_next_train_passes_over_the_one_that_did_not_come(self):
+        story = Story(self.TIMETABLE).until("10:10:00").occupy("060")
+        story.expect("train-out-of-turn", train="0", other="1")
+        story.key(":name 0 1").expect("train-passed-over", train="0")
+        assert story.open_alarms() == []
+
+    def test_unanswered_the_numbers_do_not_stay_shifted_for_ever(self):
+        story = Story(self.TIMETABLE)
+        for n in range(1, 6):
+            self.pass_through(story, f"10:{n}0:00")
+        assert [event.train for event in story.said("train-left")] == ["0", "1", "2", "4", "5"]

@@ -5,8 +5,8 @@ from regelpost.area.problems import InputError
 from regelpost.area.timetable import read_timetable
 from regelpost.post.events import Event, Zone
 from regelpost.post.processor import Post
-from regelpost.post.view import Mode
-from regelpost.regulation.first_come import FirstCome
+from regelpost.post.view import Mode, Rule
+from regelpost.regulation.regulator import Regulator
 from regelpost.service.engine import Engine
 from regelpost.service.field import start_before
 from tests.yardsim.box import Box, area
@@ -37,7 +37,14 @@ def written(tmp_path):
 def test_every_bundled_scenario_gives_the_dispatcher_something_to_do(name, scenario):
     yard = field(scenario, name)
     start = yard.agenda.now
-    post = Post(yard.area, yard.timetable, start, mode=Mode.AUTO, regulator=FirstCome(yard.area))
+    post = Post(
+        yard.area,
+        yard.timetable,
+        start,
+        mode=Mode.AUTO,
+        rule=Rule.FIRST_COME,
+        regulator=Regulator(yard.area),
+    )
     outputs = Engine(post, start, yard).run_until(start + 90 * 60_000)
     assert any(isinstance(event, Event) and event.zone is Zone.ALARMS for event in outputs)
     assert yard.finished

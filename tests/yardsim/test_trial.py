@@ -15,7 +15,7 @@ from regelpost.post.books import Books
 from regelpost.post.crossings import Crossings
 from regelpost.post.events import Event, Kind, Setting, Zone
 from regelpost.post.movements import Movements
-from regelpost.regulation.first_come import FirstCome
+from regelpost.regulation.regulator import Regulator
 from tests.yardsim.box import Box, area
 from yardsim.cli import main
 from yardsim.faults.kinds import Fault, FaultKind
@@ -168,7 +168,7 @@ def test_a_post_that_cries_wolf_and_never_takes_it_back_fails(monkeypatch):
 
 
 def test_a_post_that_sets_no_routes_ends_in_deadlock(monkeypatch):
-    monkeypatch.setattr(FirstCome, "review", lambda *_: None)
+    monkeypatch.setattr(Regulator, "review", lambda *_: None)
     assert Rule.DEADLOCK in broken(trial().run())
 
 
