@@ -19,6 +19,7 @@ class Advice:
         if answer.time != regulation.asked_at:
             return
         regulation.asked_at, regulation.plan, regulation.unread = None, answer, True
+        regulation.stirred = True
         self._books.end([Kind.PLANNER_FAILED], "")
 
     def change(self, mode: Mode, rule: Rule) -> None:

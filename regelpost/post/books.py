@@ -22,7 +22,9 @@ class Books:
         self.outputs: list[Output] = []
 
     def say(self, kind: Kind, number: int | None = None, **details: Unpack[Details]) -> Event:
-        event = self.state.desk.add(Event(self.state.now, kind, **details), number).event
+        number = self.state.desk.number_for(kind.zone, number)
+        event = Event(self.state.now, kind, number, **details)
+        self.state.desk.add(number, event)
         self.outputs.append(event)
         return event
 

@@ -44,16 +44,16 @@ class Desk:
                 return texts[number]
         return None
 
-    def add(self, event: Event, number: int | None = None) -> Text:
-        """Show an event, under `number` if that is given and free."""
+    def number_for(self, zone: Zone, wanted: int | None = None) -> int:
+        """A line number for a new text: the `wanted` one if that is free."""
+        return self._free_number(zone) if wanted is None or self.get(wanted) else wanted
+
+    def add(self, number: int, event: Event) -> None:
         zone = event.zone
-        if number is None or self.get(number):
-            number = self._free_number(zone)
-        text = Text(number, replace(event, number=number), unread=zone is not Zone.BUFFER)
+        text = Text(number, event, unread=zone is not Zone.BUFFER)
         self._put(text)
         if zone is not Zone.BUFFER and len(self.zones[zone]) > _UNREAD_HELD:
             self._spill(zone)
-        return text
 
     def erase(self, text: Text) -> None:
         del self.zones[text.event.zone][text.number]

@@ -69,6 +69,7 @@ class Keyboard:
     def take(self, text: str) -> None:
         if not text.strip():
             return
+        self._state.regulation.stirred = True
         try:
             self._carry_out(parse(text))
         except Refusal as refusal:

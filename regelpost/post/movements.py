@@ -137,6 +137,7 @@ class Movements:
         for step in train.body:
             step.way = step.way.reversed()
         train.trail.clear()
+        train.look_at = LONG_AGO
         self._roster.locate(train)
         self._books.say(Kind.TRAIN_REVERSED, train=train.number, section=train.body[-1].way.section)
         self.changed(train)
@@ -170,6 +171,7 @@ class Movements:
         for check in (Check.HEAD, Check.MISSING, Check.TERMINUS):
             self._books.cancel_timer(check, train.serial)
         del self._state.trains[train.serial]
+        self._state.regulation.stirred = True
 
     def changed(self, train: Train) -> None:
         self._holds.follow(train)
@@ -194,6 +196,7 @@ class Movements:
         state = self._state
         state.occupants.setdefault(way.section, []).append(train.serial)
         state.left_by.pop(way.section, None)
+        train.look_at = LONG_AGO
         self._books.cancel_timer(Check.STRAY, way.section)
         due = state.now + self._progress.allowance(train, way.section)
         return Step(way, state.now, way.start, way.section in state.occupied, due=due)

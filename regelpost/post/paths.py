@@ -96,6 +96,8 @@ class Paths:
 
     def foremost(self, train: Train, way: Way) -> bool:
         """Whether no other train in this section stands between the train and its end."""
+        if len(self._state.occupants[way.section]) == 1:
+            return True
         trains = [self._state.trains[serial] for serial in self._state.occupants[way.section]]
         for other in reversed(trains):
             if any(

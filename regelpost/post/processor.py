@@ -4,13 +4,26 @@ The same inputs at the same times give the same outputs, whoever calls `advance`
 """
 
 from collections.abc import Callable, Sequence
-from typing import Protocol, Unpack
+from typing import Protocol, Self
 
 from regelpost.area.model import Area, Working
 from regelpost.post.desk import Desk
-from regelpost.post.events import Details, Kind, Reason
+from regelpost.post.events import Kind, Reason
 from regelpost.post.keyboard import Keyboard
-from regelpost.post.messages import Garbled, Input, Keyed, Link, Output, Signalling
+from regelpost.post.listening import Listening
+from regelpost.post.messages import (
+    ClockSet,
+    Commanded,
+    Garbled,
+    Input,
+    Interrogated,
+    Keyed,
+    Link,
+    Notice,
+    Output,
+    Restart,
+    Signalling,
+)
 from regelpost.post.parts import Parts
 from regelpost.post.plans import Planned
 from regelpost.post.reports import Reports
@@ -39,15 +52,27 @@ class Post:
         rule: Rule = Rule.OPTIMAL,
         regulator: Regulator | None = None,
     ) -> None:
-        self.area = area
-        self.state = State(start, mode, rule)
+        self._take_up(area, State(start, mode, rule), regulator)
+        self.parts.roster.book(timetable)
+
+    @classmethod
+    def of(cls, area: Area, state: State, regulator: Regulator | None = None) -> Self:
+        """The post that has this state, and goes on from there."""
+        post = cls.__new__(cls)
+        post._take_up(area, state, regulator)
+        return post
+
+    def _take_up(self, area: Area, state: State, regulator: Regulator | None) -> None:
+        self.area, self.state = area, state
         self._regulator = regulator
         self.parts = parts = Parts(area, self.state)
         self._reports = Reports(parts)
         self._keyboard = Keyboard(parts)
+        self._listening = Listening(parts) if state.passive else None
         self._on_the_clock: dict[Check, Callable[[Timer], None]] = {
             Check.LINE_FREE: lambda _: None,
             Check.REVIEW: lambda _: None,
+            Check.BOOK: parts.daily.check,
             Check.INTERROGATE: parts.lines.check_interrogation,
             Check.ANSWERS: parts.lines.check_answers,
             Check.LINE_CLEAN: parts.lines.check_clean,
@@ -71,7 +96,6 @@ class Post:
             Check.STRAY: parts.doubts.check_stray,
             Check.SETTLED: parts.doubts.check_settled,
         }
-        parts.roster.book(timetable)
 
     @property
     def desk(self) -> Desk:
@@ -95,30 +119,51 @@ class Post:
 
     def handle(self, now: int, message: Input) -> list[Output]:
         self._run_timers(now)
+        if isinstance(message, Notice):
+            self._notify(message)
+        else:
+            self._take(message)
+            self._regulate()
+            self._transmit()
+        return self._outputs()
+
+    def _take(self, message: Input) -> None:
         match message:
             case Signalling(line, steps):
                 self._reports.take(line, steps)
             case Garbled(line):
                 self.parts.lines.rejected(line, Reason.GARBLED)
-            case Link(line, True):
-                self.parts.lines.link_up(line)
-            case Link(line, False):
-                self.parts.lines.link_down(line)
-                self.parts.routes.link_down(line)
-                self.parts.orders.link_down(line)
+            case Link(line, up):
+                self._link(line, up)
             case Planned():
                 self.parts.advice.planned(message)
             case Keyed(text):
                 self._keyboard.take(text)
-        self._regulate()
-        self._transmit()
-        return self._outputs()
+            case ClockSet(ahead):
+                self.parts.daily.set_clock(ahead)
+            case Restart():
+                self.parts.resuming.restarted(message)
+            case Commanded(line, steps) if self._listening:
+                self._listening.commanded(line, steps)
+            case Interrogated(line) if self._listening:
+                self.parts.lines.interrogating(line)
 
-    def say(self, now: int, kind: Kind, **details: Unpack[Details]) -> list[Output]:
-        """Put a text on the desk for whatever runs the post."""
-        self._run_timers(now)
-        self.parts.books.say(kind, **details)
-        return self._outputs()
+    def _link(self, line: str, up: bool) -> None:
+        if up:
+            self.parts.lines.link_up(line)
+        else:
+            self.parts.lines.link_down(line)
+            self.parts.routes.link_down(line)
+            self.parts.orders.link_down(line)
+
+    def _notify(self, notice: Notice) -> None:
+        books = self.parts.books
+        if notice.kind is Kind.DISK_AGAIN:
+            books.end([Kind.DISK_FAILED], "", notice.kind)
+        elif notice.kind.lasts:
+            books.alarm(notice.kind, "", detail=notice.detail)
+        else:
+            books.say(notice.kind, detail=notice.detail)
 
     def _run_timers(self, now: int) -> None:
         state = self.state
@@ -141,14 +186,16 @@ class Post:
 
     def _regulate(self) -> None:
         if self._regulator and self.state.mode is not Mode.MANUAL:
-            again = self._regulator.review(self.parts)
-            if again is None:
-                self.state.timers.cancel(Timer(Check.REVIEW))
-            else:
+            again, regulation = self._regulator.review(self.parts), self.state.regulation
+            if again is not None and again != regulation.review_at:
+                regulation.review_at = again
                 self.state.timers.set(Timer(Check.REVIEW), again)
 
     def _transmit(self) -> None:
         parts = self.parts
+        if self._listening:
+            self._listening.go_through_the_motions()
+            return
         for line, index in parts.commanding.turns(parts.route_words.withheld):
             if index is None:
                 parts.commanding.interrogate(line)

@@ -21,9 +21,12 @@ class RouteWords:
         self._field = books.field
         self._routes = books.area.routes
         self._commanding = commanding
+        self._word_of = {
+            name: commanding.word_for(signal_command(route)) for name, route in self._routes.items()
+        }
 
     def of(self, hold: Hold) -> int:
-        return self._commanding.word_for(signal_command(self._routes[hold.route]))
+        return self._word_of[hold.route]
 
     def ask(self, hold: Hold, commands: list[Statement]) -> None:
         own_word = self.of(hold)

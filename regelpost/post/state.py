@@ -1,4 +1,7 @@
-"""Everything that the post remembers, as plain data. Words go by their index in the area."""
+"""Everything that the post remembers, as plain data. Words go by their index in the area.
+
+Tapes store it, so a new field needs a default, and no field may be renamed or change its type.
+"""
 
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
@@ -45,6 +48,8 @@ class Order:
     alone: bool
     sent: bool = False
     attempts: int = 0
+    inherited: bool = False
+    """It was sent before a restart."""
 
 
 class Phase(StrEnum):
@@ -133,6 +138,10 @@ class Train:
     ended: bool = False
     waiting_since: int | None = None
     """Since when automatic route setting has wanted a route for it."""
+    look_at: int = LONG_AGO
+    """When automatic route setting should next look at it."""
+    waits_on: str | None = None
+    """The section that keeps it from its next route."""
     waiting_for: str | None = None
     started_from: Way | None = None
     """The way at whose end it last stood, or nearly so."""
@@ -143,6 +152,9 @@ class Train:
 
 @dataclass(slots=True)
 class Regulation:
+    stirred: bool = True
+    """Something has happened that may concern any train."""
+    review_at: int | None = None
     looked_at: int = LONG_AGO
     trains_seen: int = 0
     asked_at: int | None = None
@@ -152,6 +164,16 @@ class Regulation:
     advised: dict[str, Choice] = field(default_factory=dict)
     confirmed_at: dict[str, int] = field(default_factory=dict)
     decisions: list[Precedence] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Inherited:
+    """What a restart has left open until the field has been heard."""
+
+    routes: list[str]
+    """Those whose request or cancellation had not been confirmed."""
+    reported: set[Statement]
+    compared: bool = False
 
 
 @dataclass(slots=True)
@@ -206,3 +228,21 @@ class State:
     departed: list[Working] = field(default_factory=list)
     serials: int = 0
     provisionals: int = 0
+
+    daily: tuple[Working, ...] = ()
+    """The timetable that repeats, by the wall clock."""
+    booked_until: int = 0
+    clock_steps: list[tuple[int, int]] = field(default_factory=list)
+    """From each of these times on, the wall clock was so far ahead of the post's own."""
+    started_as: tuple[Mode, Rule] | None = None
+    """As the options had it, whatever the dispatcher has chosen since."""
+    inherited: Inherited | None = None
+    passive: bool = False
+    """The post listens to another's line."""
+    first_halves: dict[str, str] = field(default_factory=dict)
+    """The overheard command on each line that waits for its coupled second."""
+
+    def clock_ahead(self, time: int | None = None) -> int:
+        """What to add to a time of the post's to get the wall clock's; by default, now."""
+        steps = reversed(self.clock_steps)
+        return next((ahead for since, ahead in steps if time is None or since <= time), 0)

@@ -150,8 +150,8 @@ class Tracking:
 
     def _explain(self, section: str) -> bool:
         near = self.trains_in(self._neighbours[section])
-        claim = next(iter(self.claims(section, near)), None)
-        if not (claim and claim.authority is Authority.GIVEN and len(claim.ways) == 1):
+        claim = self._next_in_line(section, near)
+        if claim is None:
             if self._flickered_at_tail(section, near, _FLICKER):
                 return True
             claim = next(iter(self.claims(section, self._state.trains.values())), None)
@@ -167,6 +167,17 @@ class Tracking:
             else:
                 return self._unannounced(section)
         return True
+
+    def _next_in_line(self, section: str, near: list[Train]) -> Claim | None:
+        for reverses in (False, True):
+            for train in near:
+                end = train.body[0].way.reversed() if reverses else train.body[-1].way
+                path = self._paths.backwards(train) if reverses else self._paths.ahead(train)
+                way, authority = next(path, (end, Authority.NONE))
+                fits = way.section == section and authority is Authority.GIVEN
+                if fits and self._paths.foremost(train, end):
+                    return Claim(train, (way,), authority, reverses)
+        return None
 
     def _against_entry(self, claim: Claim) -> bool:
         """What looks like an unknown train running out with no route is likelier an arrival."""
@@ -210,10 +221,13 @@ class Tracking:
 
     def _catch_up(self, train: Train) -> None:
         """Move the head into sections that were occupied before it could get there."""
-        path = self._paths.authorised(train)
-        if not path:
+        unseen = train.missing_since is not None
+        beyond = self._neighbours[train.body[-1].way.section]
+        if not (unseen or any(map(self.is_stray, beyond))):
             return
-        first, unseen = path[0].section, train.missing_since is not None
+        if not (path := self._paths.authorised(train)):
+            return
+        first = path[0].section
         if first in self._state.occupants:
             # On sight behind another train: no detector can tell.
             if unseen:

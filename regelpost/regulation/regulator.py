@@ -1,5 +1,7 @@
 """Regulation as the post sees it: look ahead, ask for a plan, advise, and set routes."""
 
+from functools import partial
+
 from regelpost.area.model import Area
 from regelpost.post.events import Kind
 from regelpost.post.parts import Parts
@@ -7,9 +9,11 @@ from regelpost.post.plans import Forecast, Planned
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.advising import advise
 from regelpost.regulation.forecast import Forecaster
+from regelpost.regulation.needs import Need
 from regelpost.regulation.problem import has_conflict
 from regelpost.regulation.setting import Setting
 
+_FRESH = 4_000
 _REPLAN_EVERY = 10_000
 # For the planner's answer. After that, trains go first come, first served until one comes.
 _PATIENCE = 5_000
@@ -21,34 +25,37 @@ class Regulator:
         self._setting = Setting(area, self._forecaster)
 
     def review(self, parts: Parts) -> int | None:
-        state, times = parts.state, []
-        if state.mode is Mode.ADVISE or state.rule is Rule.OPTIMAL:
-            times.append(self._plan(parts))
-        if state.mode is Mode.ADVISE:
-            advise(parts)
-        times.append(self._setting.review(parts))
-        return min((time for time in times if time is not None), default=None)
-
-    def _plan(self, parts: Parts) -> int | None:
         state, regulation = parts.state, parts.state.regulation
-        if regulation.asked_at is not None:
-            if state.now < regulation.asked_at + _PATIENCE:
-                return regulation.asked_at + _PATIENCE
+        if regulation.asked_at is not None and state.now >= regulation.asked_at + _PATIENCE:
             regulation.asked_at = regulation.plan = None
+            regulation.stirred = True
             parts.books.alarm(Kind.PLANNER_FAILED, "")
-        if not state.trains:
-            regulation.plan = None
-            return None
-        arrived = regulation.trains_seen != state.serials
-        if arrived or state.now >= regulation.looked_at + _REPLAN_EVERY:
-            regulation.looked_at, regulation.trains_seen = state.now, state.serials
-            self._look_ahead(parts)
+        times = []
+        if state.mode is Mode.ADVISE and state.trains:
+            # Advice has to come well before the routes are needed.
+            arrived = regulation.trains_seen != state.serials
+            self._look_ahead(parts, 0 if arrived else _REPLAN_EVERY)
+            advise(parts)
+            times.append(max(regulation.looked_at + _REPLAN_EVERY, state.now + 1000))
+        if (
+            again := self._setting.review(parts, partial(self._before_deciding, parts))
+        ) is not None:
+            times.append(again)
         if regulation.asked_at is not None:
-            return regulation.asked_at + _PATIENCE
-        return regulation.looked_at + _REPLAN_EVERY
+            times.append(regulation.asked_at + _PATIENCE)
+        return min(times, default=None)
 
-    def _look_ahead(self, parts: Parts) -> None:
+    def _before_deciding(self, parts: Parts, needs: list[Need]) -> None:
+        state = parts.state
+        if state.mode is Mode.AUTO and state.rule is Rule.OPTIMAL:
+            new = any(need.train.waiting_since == state.now for need in needs)
+            self._look_ahead(parts, _FRESH if new else _REPLAN_EVERY)
+
+    def _look_ahead(self, parts: Parts, if_older: int) -> None:
         state, regulation = parts.state, parts.state.regulation
+        if regulation.asked_at is not None or state.now < regulation.looked_at + if_older:
+            return
+        regulation.looked_at, regulation.trains_seen = state.now, state.serials
         troubled = state.alarms or state.blocks or state.failed_at or regulation.decisions
         if troubled or has_conflict(self._forecaster.prospects(parts, detours=False)):
             regulation.asked_at = state.now

@@ -1,12 +1,14 @@
 """Setting each train's routes in time, in the order that the rule gives, without deadlock."""
 
+from collections.abc import Callable
+
 from regelpost.area.model import Area, Route
 from regelpost.area.track import Position
 from regelpost.area.words import Claim, Element
 from regelpost.post.elements import command_of
 from regelpost.post.events import Cause, Kind, Reason
 from regelpost.post.parts import Parts
-from regelpost.post.state import Phase, Train
+from regelpost.post.state import LONG_AGO, Phase, State, Train
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.deadlock import Run, stuck
 from regelpost.regulation.forecast import Forecaster
@@ -19,7 +21,8 @@ from regelpost.regulation.rules import Wait, by_decision, by_plan, by_priority
 _TURN_KEPT = 180_000
 # Nor does it give way for longer than this to a train that does not come.
 _GIVES_WAY = 420_000
-_LOOK_AGAIN = 5_000
+_LOOK_AGAIN = 3_000
+_LOOK_ANYWAY = 30_000
 
 
 class Setting:
@@ -37,33 +40,57 @@ class Setting:
             if way.section in direction.sections
         }
 
-    def review(self, parts: Parts) -> int | None:
-        self._cancel_orphans(parts)
-        while True:
-            needs, again = self._needs(parts)
+    def review(self, parts: Parts, plan: Callable[[list[Need]], None]) -> int | None:
+        """`plan` is told of the needs that are about to be decided. Returns when to look again."""
+        state, trains = parts.state, parts.state.trains.values()
+        if state.regulation.stirred:
+            state.regulation.stirred = False
+            self._cancel_orphans(parts)
+            for train in trains:
+                train.look_at = LONG_AGO
+        while needs := self._needs(parts):
+            plan(needs)
             if not self._serve(parts, needs):
-                if parts.state.mode is Mode.AUTO:
-                    self._open_entries(parts)
-                return again
+                break
+        if self._entries and state.mode is Mode.AUTO:
+            self._open_entries(parts)
+        return min([train.look_at for train in trains], default=None)
 
-    def _needs(self, parts: Parts) -> tuple[list[Need], int | None]:
-        """The routes that are needed now, longest waiting first, and when to look again."""
-        state, needs, later = parts.state, [], []
-        for train in state.trains.values():
-            allowed = is_regulated(train) and (state.mode is Mode.AUTO or train.approved)
-            if (need := need_of(parts, train) if allowed else None) is None:
-                continue
-            if (time := due_at(parts, self._outlooks, need)) > state.now:
-                # The estimate recedes while the train is not seen to move on.
-                later.append(max(time, state.now + 1000))
-                train.waiting_since = None
-                continue
-            if train.waiting_since is None:
-                train.waiting_since = state.now
-            later.append(state.now + _LOOK_AGAIN)
-            needs.append(need)
-        needs.sort(key=lambda need: need.train.waiting_since or 0)
-        return needs, min(later, default=None)
+    def _needs(self, parts: Parts) -> list[Need]:
+        """If any train has news, all the routes that are needed now, longest waiting first."""
+        state, now = parts.state, parts.state.now
+        woken = [
+            train
+            for train in state.trains.values()
+            if train.look_at <= now or (train.waits_on and not _is_taken(state, train.waits_on))
+        ]
+        needs = [need for train in woken if (need := self._need_now(parts, train))]
+        if needs:
+            # Those that wait for the same track keep their turn.
+            track = {section for need in needs for section in need.route.sections}
+            for train in state.trains.values():
+                route = self._area.routes.get(train.waiting_for or "")
+                rival = route and not track.isdisjoint(route.sections) and train.look_at > now
+                if rival and all(need.train is not train for need in needs):
+                    needs += filter(None, [self._need_now(parts, train)])
+        return sorted(needs, key=lambda need: need.train.waiting_since or 0)
+
+    def _need_now(self, parts: Parts, train: Train) -> Need | None:
+        state, now = parts.state, parts.state.now
+        train.look_at, train.waits_on = now + _LOOK_ANYWAY, None
+        allowed = is_regulated(train) and (state.mode is Mode.AUTO or train.approved)
+        if (need := need_of(parts, train) if allowed else None) is None:
+            train.waiting_since = train.waiting_for = None
+            return None
+        if (time := due_at(parts, self._outlooks, need)) > now:
+            # The estimate recedes while the train is not seen to move on.
+            train.look_at = min(train.look_at, max(time, now + 1000))
+            train.waiting_since = train.waiting_for = None
+            return None
+        if train.waiting_since is None:
+            train.waiting_since = now
+        train.look_at = now + _LOOK_AGAIN
+        return need
 
     def _serve(self, parts: Parts, needs: list[Need]) -> bool:
         """Request at most one route."""
@@ -77,11 +104,15 @@ class Setting:
                 passing = obstacle.reason in (Reason.CONFLICT, Reason.STILL_LOCKED)
                 if keeps_turn and passing and self._comes_free(parts, route):
                     promised = dict.fromkeys(route.sections, train.number) | promised
+                if obstacle.kind is Element.SECTION and _is_taken(parts.state, obstacle.subject):
+                    train.waits_on = obstacle.subject
                 _explain_wait(parts, need, obstacle.details())
             elif wait := self._wait(parts, need, promised):
                 _explain_wait(parts, need, Cause(reason=wait.reason, other=wait.other))
             else:
                 self._request(parts, need)
+                for each in needs:
+                    each.train.look_at = LONG_AGO
                 return True
         return False
 
@@ -91,7 +122,7 @@ class Setting:
             return wait
         gives_way = state.now < (need.train.waiting_since or 0) + _GIVES_WAY
         failing = (Kind.PLANNER_FAILED, "") in state.alarms
-        if state.regulation.asked_at is not None and not failing and not _is_planned(parts, need):
+        if state.regulation.asked_at is not None and not failing:
             return Wait(Reason.PLANNING)
         if gives_way and _is_planned(parts, need):
             wait = by_plan(parts, need)
@@ -105,10 +136,9 @@ class Setting:
     def _request(self, parts: Parts, need: Need) -> None:
         train, route = need.train, need.route
         booked = self._area.itineraries.get(train.itinerary or "")
-        waiting = (
-            need_of(parts, other) for other in parts.state.trains.values() if other is not train
-        )
-        behind = next((n.train for n in waiting if n and _clash(route, n.route)), None)
+        waiting = (t for t in parts.state.trains.values() if t.waiting_for and t is not train)
+        routes = self._area.routes
+        behind = next((t for t in waiting if _clash(route, routes[t.waiting_for or ""])), None)
         if booked and route.name not in booked.routes:
             reason = Reason.DETOUR
         else:
@@ -154,12 +184,24 @@ class Setting:
         for lock in need.route.locks:
             if field.holds(Element.LOCK, lock, Claim.RELEASED):
                 return Wait(Reason.LOCK_RELEASED, lock)
-        others = [self._run(parts, t) for t in parts.state.trains.values() if t is not need.train]
         before = run_of(parts, need.train, need.journey, need.leg)
         after = before[1:]
+        # A train with a free road to the edge is in nobody's way for good.
+        road = {section for halt in after for section in halt.approach}
+        trains = [train for train in parts.state.trains.values() if train is not need.train]
+        if not after[-1].standing and self._is_clear(parts, road, need.train):
+            return None
+        others = [self._run(parts, train) for train in trains]
         others += [r for r in runs_to_come(parts) if r[0].standing.isdisjoint(need.route.sections)]
         worse = stuck([after, *others])
         return Wait(Reason.DEADLOCK) if worse and worse > stuck([before, *others]) else None
+
+    def _is_clear(self, parts: Parts, road: set[str], train: Train) -> bool:
+        state = parts.state
+        return road.isdisjoint(state.expected) and not any(
+            section in state.held or state.occupants.get(section, [train.serial]) != [train.serial]
+            for section in road
+        )
 
     def _run(self, parts: Parts, train: Train) -> Run:
         journey = parts.journeys.of(train)
@@ -192,6 +234,10 @@ def _explain_wait(parts: Parts, need: Need, cause: Cause) -> None:
     if train.waiting_for != route and cause["reason"] is not Reason.PLANNING:
         train.waiting_for = route
         parts.books.note(Kind.TRAIN_WAITS, train=train.number, route=route, **cause)
+
+
+def _is_taken(state: State, section: str | None) -> bool:
+    return section in state.held or section in state.occupied or section in state.occupants
 
 
 def _is_planned(parts: Parts, need: Need) -> bool:
