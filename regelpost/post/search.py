@@ -1,6 +1,6 @@
 """Looking for trains where the reports did not lead the post step by step."""
 
-from itertools import islice
+from itertools import islice, takewhile
 
 from regelpost.area.track import Way
 from regelpost.area.words import Element
@@ -61,10 +61,16 @@ class Search:
 
     def find(self, train: Train) -> bool:
         """Move a train that shows nowhere to the first occupancy ahead that no other explains."""
-        reach = len(self._paths.authorised(train)) + (0 if self.out_of_sight(train) else _OVERRUN)
-        path = [way for way, _ in islice(self._paths.ahead(train), reach)]
+        path = self._paths.authorised(train)
+        if not self.out_of_sight(train):
+            beyond = islice(self._paths.ahead(train), len(path), len(path) + _OVERRUN)
+            path += takewhile(
+                lambda way: not self._was_occupied(way, train), (w for w, _ in beyond)
+            )
         ways = [*(step.way for step in train.body), *path]
         if self._move_up(train, ways, len(train.body)) or self._overran(train):
+            return True
+        if self._stayed_behind(train):
             return True
         if passed := self._signals_passed(ways, blind_only=False):
             self._movements.advance(train, ways[len(train.body) : passed + 1], unseen=True)
@@ -88,6 +94,25 @@ class Search:
         """Whether a train that shows nowhere may have run into this section."""
         missing = (t for t in self._state.trains.values() if t.missing_since is not None)
         return any(way.section == section for train in missing for way in self._overrun(train))
+
+    def _was_occupied(self, way: Way, train: Train) -> bool:
+        """Whether it was reported occupied for no reason before the train could have got there."""
+        alarms = (self._state.alarms.get((kind, way.section)) for kind in STRAY_ALARMS)
+        return any(alarm.time < train.body[-1].entered for alarm in alarms if alarm)
+
+    def _stayed_behind(self, train: Train) -> bool:
+        """The train may show again where a faulty detector made it seem to have left."""
+        for way in reversed(train.trail):
+            section = way.section
+            if section in self._state.occupants:
+                break
+            if self._books.is_open([Kind.UNEXPLAINED_OCCUPANCY], section) and self._shows(
+                train, way
+            ):
+                self._books.end(STRAY_ALARMS, section)
+                self._movements.place(train, way)
+                return True
+        return False
 
     def _overrun(self, train: Train) -> list[Way]:
         """From the head onwards as the points lie, whatever signals and trains there are."""

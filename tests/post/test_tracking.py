@@ -301,3 +301,14 @@ class TestOrderAtAnEntry:
         for n in range(1, 6):
             self.pass_through(story, f"10:{n}0:00")
         assert [event.train for event in story.said("train-left")] == ["0", "1", "2", "4", "5"]
+
+
+class TestTwoFaultsAtOnce:
+    def test_an_undetected_train_is_not_taken_for_an_old_false_occupancy(self):
+        story = Story(EXPRESS).occupy("037", "033").set("803819").run("033", "034", "035")
+        assert story.free("035").wait(120).trains() == {"1": ["035"]}
+
+    def test_a_number_that_ran_ahead_goes_back_when_its_train_shows_again(self):
+        story = express("803819").run("033", "034", "035", "036", "037").wait(60)
+        story.occupy("035").wait(30).free("037").wait(30)
+        assert story.trains() == {"1": ["035"]}
