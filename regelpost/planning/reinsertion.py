@@ -18,7 +18,7 @@ _WORK_PER_OPERATION = 5e-6
 
 def anneal(standing: Standing, meter: Meter, dice: Random, rounds: int) -> None:
     """Wander off from the best schedule, ever less willing to accept a worse one on the way."""
-    if (current := standing.best) is None:
+    if (current := standing.best) is None or standing.settled:
         return
     warmth = _WARMTH * (current.cost - sum(standing.least)) / len(standing.least)
     for left in range(rounds, 0, -1):
