@@ -5,62 +5,65 @@ import gc
 import locale
 import signal
 from collections.abc import Awaitable, Callable
-from contextlib import suppress
-from datetime import datetime
-from functools import partial
-
-import click
+from contextlib import ExitStack
+from pathlib import Path
 
 from regelpost.area.problems import InputError
-from regelpost.cli.options import Options
-from regelpost.cli.screen import run_with_panel, run_with_terminal
-from regelpost.cli.wiring import wire
+from regelpost.cli.options import Showing
+from regelpost.cli.progress import Progress
+from regelpost.cli.screen import run_headless, run_with_terminal
+from regelpost.cli.usage import BAD_INPUT, DONE, FAILED, tell
 from regelpost.post.catalogue import Catalogue
-from regelpost.service.service import RunError, Service
-from regelpost.service.simulated import SimulatedService
+from regelpost.service.host import Host, RunError
+from regelpost.service.service import Service
 from regelpost.service.stdin import CommandInput
 from regelpost.service.stdout import EventOutput, as_json, as_text
-
-DONE, FAILED, BAD_INPUT = 0, 1, 2
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _LAST_OUTPUT = 1.0
 
 
-def launch(options: Options) -> int:
+def launch(wire: Callable[[ExitStack], Host], showing: Showing, state: Path | None = None) -> int:
     try:
-        service, origin = wire(options)
-        # A full collection of all that has been loaded would take longer than an edge can wait.
-        gc.freeze()
-        if options.headless:
-            _run_headless(service, origin, options)
-        else:
-            run = partial(run_with_terminal, lang=options.lang, panel=options.panel)
-            asyncio.run(_until_signalled(service, run))
+        with ExitStack() as stack:
+            service = wire(stack)
+            # A full collection of all that has been loaded would take longer than an edge can wait.
+            gc.freeze()
+            if showing.headless:
+                _print_events(service, showing, state)
+            else:
+                asyncio.run(_until_signalled(service, run_with_terminal(service, showing, state)))
+            if isinstance(service, Service) and any(r.has_gap for r in service.registrations):
+                tell("The tape is not complete, since it could not always be written.")
     except InputError as error:
-        _complain(str(error))
+        tell(str(error))
         return BAD_INPUT
     except RunError as error:
-        _complain(f"The run failed: {error}")
+        tell(f"The run failed: {error}")
         return FAILED
     return DONE
 
 
-def _run_headless(service: Service, origin: datetime, options: Options) -> None:
-    catalogue, simulated = Catalogue(options.lang), isinstance(service, SimulatedService)
-    word = partial(as_json, catalogue, origin) if options.as_json else partial(as_text, catalogue)
-    # A simulation that nobody reads has no point, but real trains need their post regardless.
-    gone = service.stop if simulated else lambda: None
-    output = EventOutput(1, locale.getpreferredencoding(), word, gone)
+def _print_events(service: Host, showing: Showing, state: Path | None) -> None:
+    catalogue, word = Catalogue(showing.lang), as_json if showing.as_json else as_text
+    output = EventOutput(
+        1,
+        locale.getpreferredencoding(),
+        lambda event: word(catalogue, service.calendar, event),
+        # A simulation that nobody reads has no point, but real trains need their post regardless.
+        (lambda: None) if service.real_time else service.stop,
+    )
     service.readers.append(output)
-    # Reading a terminal from the background would otherwise stop the whole process.
-    signal.signal(signal.SIGTTIN, signal.SIG_IGN)
-    service.keyboards.append(CommandInput(0, service.wake, patient=simulated))
-    watched = partial(run_with_panel, lang=options.lang, panel=options.panel)
-    run = watched if options.panel.wanted else type(service).run
+    if isinstance(service, Service):
+        # Reading a terminal from the background would otherwise stop the whole process.
+        signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+        service.keyboards.append(CommandInput(0, service.wake, patient=not service.real_time))
     signalled = False
     try:
-        signalled = asyncio.run(_until_signalled(service, run))
+        with Progress(lambda: service.progress):
+            signalled = asyncio.run(
+                _until_signalled(service, run_headless(service, showing, state))
+            )
     finally:
         output.close(_LAST_OUTPUT if signalled else None)
     if output.error and not isinstance(output.error, BrokenPipeError):
@@ -69,7 +72,7 @@ def _run_headless(service: Service, origin: datetime, options: Options) -> None:
         raise RunError(f"standard output was read too slowly, and {output.lost} events are lost")
 
 
-async def _until_signalled(service: Service, run: Callable[[Service], Awaitable[None]]) -> bool:
+async def _until_signalled(service: Host, run: Awaitable[None]) -> bool:
     """Returns whether a signal ended the run. Even then the service leaves its lines at rest."""
     signalled = asyncio.Event()
 
@@ -80,10 +83,5 @@ async def _until_signalled(service: Service, run: Callable[[Service], Awaitable[
     for number in _STOP_SIGNALS:
         if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
             asyncio.get_running_loop().add_signal_handler(number, stop)
-    await run(service)
+    await run
     return signalled.is_set()
-
-
-def _complain(message: str) -> None:
-    with suppress(OSError):
-        click.echo(message, err=True)

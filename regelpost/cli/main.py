@@ -8,6 +8,10 @@ import click
 _COMMANDS = {
     "demo": "run",
     "run": "run",
+    "attach": "attach",
+    "monitor": "attach",
+    "replay": "replay",
+    "logbook": "replay",
     "check": "check",
     "import": "authoring",
     "propose": "authoring",

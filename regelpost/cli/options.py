@@ -10,6 +10,16 @@ DEFAULT_BAUD = 9600
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Showing:
+    """How a run or a replay is shown."""
+
+    headless: bool = False
+    as_json: bool = False
+    lang: str = "en"
+    panel: PanelOptions = field(default_factory=PanelOptions)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Options:
     area: str
     lines: tuple[str, ...]
@@ -22,7 +32,8 @@ class Options:
     mode: Mode = Mode.MANUAL
     rule: Rule = Rule.OPTIMAL
     script: Path | None = None
-    headless: bool = False
-    as_json: bool = False
-    lang: str = "en"
-    panel: PanelOptions = field(default_factory=PanelOptions)
+    record: Path | None = None
+    state: Path | None = None
+    vcd: Path | None = None
+    metrics: int | None = None
+    showing: Showing = field(default_factory=Showing)

@@ -1,50 +1,17 @@
 """`regelpost run` and `regelpost demo`: their options."""
 
-import os
 import sys
-from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 import click
 
 from regelpost.area.times import parse_time
-from regelpost.cli.options import DEFAULT_BAUD, Options
-from regelpost.cli.panel_options import PanelOptions, panel_options
-from regelpost.post.catalogue import LANGUAGES
+from regelpost.cli.options import DEFAULT_BAUD, Options, Showing
+from regelpost.cli.usage import DEMO_AREA, PATH, choice, parsed, showing_options
 from regelpost.post.view import Mode, Rule
 from regelpost.service.clock import parse_speed
-
-_DEMO_AREA = "blauwkapel"
-
-_T = TypeVar("_T")
-
-
-def _parsed(
-    parse: Callable[[str], _T],
-) -> Callable[[click.Context, click.Parameter, str | None], _T | None]:
-    def callback(_: click.Context, __: click.Parameter, text: str | None) -> _T | None:
-        try:
-            return None if text is None else parse(text)
-        except ValueError as error:
-            raise click.BadParameter(str(error)) from error
-
-    return callback
-
-
-def _choice(*choices: str) -> click.Choice[str]:
-    return click.Choice(choices, case_sensitive=False)
-
-
-_headless = click.option(
-    "--headless", is_flag=True, help="Print events, and read commands from standard input."
-)
-_json = click.option(
-    "--json", "as_json", is_flag=True, help="Print events as JSON lines. Implies --headless."
-)
-_lang = click.option(
-    "--lang", type=_choice(*LANGUAGES), default="en", show_default=True, help="Of texts and screen."
-)
 
 
 @click.command()
@@ -74,41 +41,52 @@ _lang = click.option(
 @click.option(
     "--start",
     metavar="HH:MM:SS",
-    callback=_parsed(parse_time),
+    callback=parsed(parse_time),
     help="By default just before the first train, or the wall clock's time on a real line.",
 )
-@click.option("--until", metavar="HH:MM:SS", callback=_parsed(parse_time), help="When to end.")
+@click.option("--until", metavar="HH:MM:SS", callback=parsed(parse_time), help="When to end.")
 @click.option(
     "--speed",
     metavar="N|max",
     default="1",
-    callback=_parsed(parse_speed),
+    callback=parsed(parse_speed),
     help="Run a simulation at N times real time.",
 )
 @click.option(
     "--mode",
-    type=_choice(*(mode.value for mode in Mode)),
+    type=choice(*(mode.value for mode in Mode)),
     default="manual",
     show_default=True,
     help="Who sets the routes.",
 )
 @click.option(
     "--rule",
-    type=_choice(*(rule.value for rule in Rule)),
+    type=choice(*(rule.value for rule in Rule)),
     default=Rule.OPTIMAL.value,
     show_default=True,
     help="Which train goes first in automatic mode.",
 )
 @click.option(
     "--script",
-    type=click.Path(path_type=Path),
+    type=PATH,
     metavar="FILE",
     help="Commands to key, as lines of HH:MM:SS COMMAND.",
 )
-@_headless
-@_json
-@_lang
-@panel_options
+@click.option("--record", type=PATH, metavar="TAPE", help="Record the run, for regelpost replay.")
+@click.option(
+    "--state",
+    type=PATH,
+    metavar="DIR",
+    help="Keep tapes and logbook here, recover from them at the start, and let terminals attach.",
+)
+@click.option("--vcd", type=PATH, metavar="FILE", help="Trace the lines for PulseView or GTKWave.")
+@click.option(
+    "--metrics",
+    type=click.IntRange(0, 65535),
+    metavar="PORT",
+    help="Serve Prometheus metrics to this machine only.",
+)
+@showing_options
 def run(
     *,
     area: str,
@@ -121,10 +99,11 @@ def run(
     mode: str,
     rule: str,
     script: Path | None,
-    headless: bool,
-    as_json: bool,
-    lang: str,
-    panel: PanelOptions,
+    record: Path | None,
+    state: Path | None,
+    vcd: Path | None,
+    metrics: int | None,
+    showing: Showing,
 ) -> None:
     """Dispatch an area, on real lines or against the simulator.
 
@@ -142,45 +121,32 @@ def run(
             mode=Mode(mode),
             rule=Rule(rule),
             script=script,
-            headless=headless or as_json or not _on_a_terminal(),
-            as_json=as_json,
-            lang=lang,
-            panel=panel,
+            record=record,
+            state=state,
+            vcd=vcd,
+            metrics=metrics,
+            showing=showing,
         )
     )
 
 
 @click.command()
-@_headless
-@_json
-@_lang
-@panel_options
-def demo(*, headless: bool, as_json: bool, lang: str, panel: PanelOptions) -> None:
+@showing_options
+def demo(*, showing: Showing) -> None:
     """Dispatch the four trains of 1981 at a simulated Blauwkapel.
 
     Without a terminal the post sets the routes itself, fast, and prints what happens.
     """
-    headless = headless or as_json or not _on_a_terminal()
-    _launch(
-        Options(
-            area=_DEMO_AREA,
-            lines=("sim",),
-            speed=None if headless else 1,
-            mode=Mode.AUTO if headless else Mode.MANUAL,
-            headless=headless,
-            as_json=as_json,
-            lang=lang,
-            panel=panel if headless else panel.served_anyway(),
-        )
-    )
-
-
-def _on_a_terminal() -> bool:
-    return os.isatty(0) and os.isatty(1) and os.environ.get("TERM") != "dumb"
+    options = Options(area=DEMO_AREA, lines=("sim",), showing=showing)
+    if showing.headless:
+        _launch(replace(options, speed=None, mode=Mode.AUTO))
+    else:
+        _launch(replace(options, showing=replace(showing, panel=showing.panel.served_anyway())))
 
 
 def _launch(options: Options) -> None:
     # Help and a wrong option should not have to wait for the whole post to be imported.
     from regelpost.cli.launch import launch
+    from regelpost.cli.wiring import wire
 
-    sys.exit(launch(options))
+    sys.exit(launch(partial(wire, options), options.showing, options.state))

@@ -1,4 +1,4 @@
-"""The terminal as a child process of the service, since a redraw outlasts an edge's margin."""
+"""Serving a run headless, or with the terminal as a child, since a redraw outlasts a margin."""
 
 import asyncio
 import os
@@ -7,14 +7,17 @@ import sys
 import tempfile
 import termios
 from collections.abc import Iterator
-from contextlib import AsyncExitStack, closing, contextmanager, suppress
+from contextlib import AsyncExitStack, contextmanager, suppress
 from pathlib import Path
 
-from regelpost.cli.panel_options import PanelOptions
+from regelpost.cli.options import Showing
 from regelpost.cli.panel_process import running_panel
+from regelpost.cli.usage import tell
 from regelpost.service.control import ControlSocket
-from regelpost.service.logbook import Logbook
-from regelpost.service.service import RunError, Service
+from regelpost.service.host import Host, RunError
+from regelpost.service.logbook import LOGBOOK, Logbook
+from regelpost.service.sockets import CONTROL, announced
+from regelpost.service.systemd import supervised
 
 _LONGEST_SOCKET_FOLDER = 70
 _TIME_TO_LEAVE = 5.0
@@ -23,25 +26,27 @@ _NO_FAILURE = (None, 0, -signal.SIGTERM, -signal.SIGHUP, -signal.SIGINT)
 _ORDINARY_SCREEN = b"\x1b[?1049l\x1b[?25h\x1b[?7h\x1b[?2004l\x1b[0m"
 
 
-async def run_with_panel(service: Service, lang: str, panel: PanelOptions) -> None:
-    """A headless run has a control socket only for its panel, and takes no keys from that."""
+async def run_headless(service: Host, showing: Showing, state: Path | None) -> None:
+    """Without a state it has a control socket only for its panel, and takes no keys from that."""
     keyboards = list(service.keyboards)
     async with AsyncExitStack() as stack:
-        _, url = await _open_control(service, lang, panel, stack)
-        service.keyboards[:] = keyboards
-        if url:
-            with suppress(OSError):
-                print(f"The panel is at {url}", file=sys.stderr, flush=True)
-        await service.run()
+        if state or showing.panel.wanted:
+            _, url = await _open_control(service, showing, state, stack)
+            if not state:
+                service.keyboards[:] = keyboards
+            if url:
+                tell(f"The panel is at {url}")
+        async with supervised():
+            await service.run()
 
 
-async def run_with_terminal(service: Service, lang: str, panel: PanelOptions) -> None:
+async def run_with_terminal(service: Host, showing: Showing, state: Path | None) -> None:
     """Whichever of the two ends first ends the other."""
     modes = termios.tcgetattr(0)
     async with AsyncExitStack() as stack:
-        path, _ = await _open_control(service, lang, panel, stack)
+        path, _ = await _open_control(service, showing, state, stack)
         # -P: a file in the user's folder must not stand in for a module.
-        command = [sys.executable, "-P", "-m", f"{__package__}.terminal", str(path), lang]
+        command = [sys.executable, "-P", "-m", f"{__package__}.terminal", str(path), showing.lang]
         terminal = await asyncio.create_subprocess_exec(*command)
         left = asyncio.create_task(terminal.wait())
         left.add_done_callback(lambda _: service.stop())
@@ -62,14 +67,19 @@ async def run_with_terminal(service: Service, lang: str, panel: PanelOptions) ->
 
 
 async def _open_control(
-    service: Service, lang: str, panel: PanelOptions, stack: AsyncExitStack
+    service: Host, showing: Showing, state: Path | None, stack: AsyncExitStack
 ) -> tuple[Path, str | None]:
     """The socket's path, and the URL of the panel that watches through it."""
     try:
-        folder = stack.enter_context(_private_folder())
-        logbook = stack.enter_context(closing(Logbook(folder / "logbook")))
-        path = folder / "control"
-        url = stack.enter_context(running_panel(panel, service.area, path, lang))
+        folder = state or stack.enter_context(_private_folder())
+        logbook = Logbook(folder / LOGBOOK, lambda: service.calendar)
+        stack.callback(logbook.close)
+        path = folder / CONTROL
+        if state:
+            # This post holds the folder, so a socket there was left by one that was killed.
+            path.unlink(missing_ok=True)
+            stack.enter_context(announced(state))
+        url = stack.enter_context(running_panel(showing.panel, service.area, path, showing.lang))
         await stack.enter_async_context(ControlSocket(service, logbook).serving(path))
     except OSError as error:
         raise RunError(f"no control socket can be made: {error}") from error

@@ -1,47 +1,64 @@
 """From the options to a service that is ready to run. All input is checked before it is."""
 
-from collections.abc import Mapping, Sequence
-from contextlib import ExitStack
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from datetime import datetime
 
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.model import Area, Working
-from regelpost.area.problems import InputError, Problem, quoted, suggestion
 from regelpost.area.times import DAY, SECOND, format_time
 from regelpost.area.timetable import read_timetable
+from regelpost.cli.lines import is_simulated, open_ports, scenario_of, urls_of
 from regelpost.cli.options import Options
+from regelpost.cli.usage import tell, wrong
+from regelpost.post.messages import ClockSet, Input, Restart
 from regelpost.post.processor import Post
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.clock import Clock, on_or_after, origin_of, time_of_day
+from regelpost.service.clock import Clock, calendar_from, on_or_after, wall_clock
 from regelpost.service.engine import Engine
 from regelpost.service.field import SIMULATOR, open_field, start_before
 from regelpost.service.live import LiveService
 from regelpost.service.planner import Worker
+from regelpost.service.restart import Legacy, find_legacy, take_over
 from regelpost.service.script import Cue, read_script
-from regelpost.service.serial_link import Port
 from regelpost.service.service import Service
+from regelpost.service.shelves import SingleTape, StateFolder
 from regelpost.service.simulated import SimulatedService
+from regelpost.tape.calendar import Calendar, time_of_day
 
 
-def wire(options: Options) -> tuple[Service, datetime]:
-    """The service, and the moment that is time 0 on its clock. Raises `InputError`."""
+def wire(options: Options, stack: ExitStack) -> Service:
+    """What has to be closed after the run goes on the `stack`. Raises `InputError`."""
     area = load_area(options.area)
-    lines = [_split(line, area) for line in options.lines]
-    simulated = any(url.partition(":")[0] == SIMULATOR for _, url in lines)
+    simulated = is_simulated(options.lines, area)
     timetable: Sequence[Working] = ()
     if (simulated or options.timetable is not None) and (
         file := find_timetable(options.area, options.timetable)
     ):
         timetable = read_timetable(file, area)
-    today = datetime.now()
-    service, start = (_simulated if simulated else _live)(options, area, timetable, today)
-    return service, origin_of(start, today)
+    folder = stack.enter_context(closing(StateFolder(options.state))) if options.state else None
+    legacy = find_legacy(folder, area) if folder else None
+    service = (_simulated if simulated else _live)(options, area, timetable, legacy, stack)
+    _add_instruments(service, options, stack)
+    if folder:
+        service.record_on(folder)
+    if options.record:
+        tape = stack.enter_context(closing(SingleTape(options.record)))
+        if tape.moved_to:
+            tell(f"The earlier {options.record} is kept as {tape.moved_to}.")
+        service.record_on(tape)
+    return service
 
 
 def _simulated(
-    options: Options, area: Area, timetable: Sequence[Working], today: datetime
-) -> tuple[Service, int]:
-    scenario = _scenario(options.lines, area)
+    options: Options,
+    area: Area,
+    timetable: Sequence[Working],
+    legacy: Legacy | None,
+    stack: ExitStack,
+) -> Service:
+    scenario, today = scenario_of(options.lines, area), wall_clock()
     if options.start is None:
         times = [working.time for working in timetable[:1]]
         script = _script(options, around=times[0] if times else 0)
@@ -51,33 +68,92 @@ def _simulated(
         start = _in_timetable(options.start, timetable)
         script = _script(options, around=start, earliest=start)
     field = open_field(area, timetable, start, scenario)
-    engine = Engine(_post(options, area, field.timetable, start), start, field, Worker().answer)
+    post = _post(options, area, field.timetable, start)
+    first_inputs: list[Input] = []
+    if legacy:
+        post, losses = take_over(legacy, post, same_field=False)
+        first_inputs.append(Restart(legacy.age(wall_clock()), losses))
+    planner = stack.enter_context(closing(Worker()))
     service = SimulatedService(
-        engine,
+        Engine(post, start, field, planner.answer),
         field,
         Clock(start, options.speed),
+        calendar_from(start, today),
         script,
         _until(options, start),
         hurry=options.start is None,
-        watched=not options.headless,
+        watched=not options.showing.headless,
     )
-    return service, start
+    service.first_inputs += first_inputs
+    return service
 
 
 def _live(
-    options: Options, area: Area, timetable: Sequence[Working], today: datetime
-) -> tuple[Service, int]:
-    urls = _urls(options.lines, area)
+    options: Options,
+    area: Area,
+    timetable: Sequence[Working],
+    legacy: Legacy | None,
+    stack: ExitStack,
+) -> Service:
+    urls = urls_of(options.lines, area)
     if options.speed != 1:
-        raise _wrong("--speed", "a real line runs in real time", f"use --line {SIMULATOR}")
-    start = _in_timetable(time_of_day(today) if options.start is None else options.start, timetable)
+        raise wrong("--speed", "a real line runs in real time", f"use --line {SIMULATOR}")
+    wall = wall_clock()
+    shown = time_of_day(wall) if options.start is None else _in_timetable(options.start, timetable)
+    start, away = _resumption(legacy, wall, options) or (shown, 0)
     clock = Clock(start)
     if options.start is None:
         clock.start()
-    script = _script(options, around=start, earliest=start // SECOND * SECOND)
-    until = _until(options, start)
-    engine = Engine(_post(options, area, timetable, start), start)
-    return LiveService(engine, _open(urls, options.baud), clock, script, until), start
+    moment = wall if options.start is None else calendar_from(shown, wall).moment(shown)
+    calendar = Calendar.showing(moment, start)
+    # After a restart, the lines of a script whose time has passed have had their turn.
+    cues = _script(options, around=shown, earliest=0 if legacy else shown // SECOND * SECOND)
+    script = [
+        replace(c, time=c.time + start - shown) for c in cues if not legacy or c.time >= shown
+    ]
+    until = _until(options, shown)
+    ports = open_ports(urls, options.baud, stack, patient=options.state is not None)
+    post = _post(options, area, (), start)
+    first_inputs: list[Input] = []
+    if legacy:
+        post, losses = take_over(legacy, post, same_field=True)
+        first_inputs += [Restart(away, losses), ClockSet(calendar.ahead)]
+    post.parts.daily.follow(timetable)
+    service = LiveService(
+        Engine(post, start),
+        ports,
+        clock,
+        calendar,
+        script,
+        until and until + start - shown,
+        wall_clock if options.start is None else None,
+    )
+    service.first_inputs += first_inputs
+    return service
+
+
+def _resumption(legacy: Legacy | None, wall: datetime, options: Options) -> tuple[int, int] | None:
+    """The post's own time, which goes on from where it was, and how long it has been away."""
+    if legacy is None or (old := legacy.recovered) is None:
+        return None
+    # A tape that was stamped from --start tells nothing about the wall clock.
+    by_stamps = old.calendar.time(wall) - old.time
+    away = max(0, by_stamps) if options.start is None else legacy.age(wall)
+    return old.time + away, away
+
+
+def _add_instruments(service: Service, options: Options, stack: ExitStack) -> None:
+    if options.metrics is not None:
+        from regelpost.service.metrics import Metrics
+
+        metrics = stack.enter_context(closing(Metrics(service.post, options.metrics)))
+        service.witnesses.append(metrics)
+        service.probes.append(metrics)
+        tell(f"The metrics are at {metrics.url}")
+    if options.vcd:
+        from regelpost.cli.monitor import tracing
+
+        service.probes.append(stack.enter_context(tracing(options.vcd, service.area)))
 
 
 def _post(options: Options, area: Area, timetable: Sequence[Working], start: int) -> Post:
@@ -102,57 +178,5 @@ def _until(options: Options, start: int) -> int | None:
     until = on_or_after(start, options.until)
     if until <= start:
         cause = f"{format_time(until)} is not after the start at {format_time(start)}"
-        raise _wrong("--until", cause, f"for the next day, write {format_time(until + DAY)}")
+        raise wrong("--until", cause, f"for the next day, write {format_time(until + DAY)}")
     return until
-
-
-def _split(line: str, area: Area) -> tuple[str | None, str]:
-    """A path or a scenario's name may hold `=` too."""
-    name, equals, url = line.partition("=")
-    if not equals or "/" in name or ":" in name:
-        return None, line
-    if name not in area.lines:
-        cause = f"{area.title} has no line {quoted(name)}"
-        raise _wrong(f"--line {line}", cause, suggestion(name, area.lines))
-    return name, url
-
-
-def _scenario(lines: Sequence[str], area: Area) -> str | None:
-    urls = {_split(line, area)[1] for line in lines}
-    if len(urls) > 1:
-        raise _wrong("--line", f"{SIMULATOR} serves all the area's lines", "give it alone")
-    _, colon, scenario = urls.pop().partition(":")
-    return scenario if colon else None
-
-
-def _urls(lines: Sequence[str], area: Area) -> dict[str, str]:
-    urls: dict[str, str] = {}
-    wanted = " ".join(f"--line {name}=URL" for name in area.lines)
-    for line in lines:
-        name, url = _split(line, area)
-        place = f"--line {line}"
-        if name is None and len(area.lines) > 1:
-            raise _wrong(place, f"{area.title} has {len(area.lines)} lines", f"give {wanted}")
-        name = area.lines[0] if name is None else name
-        if name in urls:
-            raise _wrong(place, f"line {name} is given twice")
-        if not url or url in urls.values():
-            raise _wrong(place, f"line {name} needs a port of its own")
-        urls[name] = url
-    if missing := [name for name in area.lines if name not in urls]:
-        raise _wrong("--line", f"none is given for {', '.join(missing)}", f"give {wanted}")
-    return urls
-
-
-def _open(urls: Mapping[str, str], baud: int) -> dict[str, Port]:
-    ports = {}
-    with ExitStack() as opened:
-        for name, url in urls.items():
-            ports[name] = Port(url, baud)
-            opened.callback(ports[name].release)
-        opened.pop_all()
-    return ports
-
-
-def _wrong(place: str, cause: str, fix: str = "") -> InputError:
-    return InputError(Problem("", place, cause, fix))

@@ -48,6 +48,8 @@ class Verb(StrEnum):
     PAUSE = "pause"
     RESUME = "resume"
     SPEED = "speed"
+    STEP = "step"
+    GOTO = "goto"
 
 
 KEYS = {
@@ -102,6 +104,8 @@ USAGE = {
     Verb.PAUSE: "",
     Verb.RESUME: "",
     Verb.SPEED: "N|max",
+    Verb.STEP: "",
+    Verb.GOTO: "TIME",
 }
 
 LONGEST_COMMAND = 4000

@@ -1,7 +1,5 @@
 """The dispatcher's commands for trains: list, add, name, move, reverse and remove."""
 
-from dataclasses import replace
-
 from regelpost.area.model import Working
 from regelpost.area.problems import InputError
 from regelpost.area.times import DAY, format_time
@@ -9,11 +7,12 @@ from regelpost.area.timetable import parse_working, train_number
 from regelpost.area.track import Way
 from regelpost.area.words import Element
 from regelpost.area.working import is_train_number
+from regelpost.post.daily import shifted
 from regelpost.post.events import STRAY_ALARMS, Kind, Reason
 from regelpost.post.messages import Announced
 from regelpost.post.names import Index, Names, Refusal
 from regelpost.post.parts import Parts
-from regelpost.post.state import Train
+from regelpost.post.state import State, Train
 from regelpost.post.view import Worked
 
 _LISTED_AHEAD = 5
@@ -51,7 +50,7 @@ class Describing:
             raise Refusal(reason=Reason.BAD_TRAIN, subject=causes) from None
         if self._roster.find(working.number) or self._roster.booked(working.number):
             raise Refusal(reason=Reason.NUMBER_IN_USE, subject=working.number)
-        working = _on_nearest_day(working, self._state.now)
+        working = _on_nearest_day(working, self._state)
         self._roster.add(working)
         self._books.outputs.append(Announced(working))
         self._announce(Kind.TRAIN_ADDED, working)
@@ -108,7 +107,7 @@ class Describing:
             train=working.number,
             section=self._roster.first_way(working).section,
             itinerary=working.itinerary,
-            detail=format_time(working.time % DAY),
+            detail=format_time((working.time + self._state.clock_ahead()) % DAY),
         )
 
     def _train(self, typed: str) -> Train:
@@ -148,11 +147,6 @@ class Describing:
         )
 
 
-def _on_nearest_day(working: Working, now: int) -> Working:
-    shift = max(0, round((now - working.time) / DAY)) * DAY
-    stops = (
-        replace(s, departure=None if s.departure is None else s.departure + shift)
-        for s in working.stops
-    )
-    exit_time = None if working.exit_time is None else working.exit_time + shift
-    return replace(working, time=working.time + shift, exit_time=exit_time, stops=tuple(stops))
+def _on_nearest_day(working: Working, state: State) -> Working:
+    ahead = state.clock_ahead()
+    return shifted(working, max(0, round((state.now + ahead - working.time) / DAY)) * DAY - ahead)

@@ -117,6 +117,20 @@ class Kind(StrEnum):
     RULE_CHANGED = "rule-changed", 3
     PLANNER_FAILED = "planner-failed", 1, True
 
+    # The service and its tapes
+    RESTARTED = "restarted", 3
+    NOT_RECOVERED = "not-recovered", 1
+    CHANGED_MEANWHILE = "changed-meanwhile", 3
+    NOTHING_CHANGED = "nothing-changed", 3
+    DISK_FAILED = "disk-failed", 1, True
+    DISK_AGAIN = "disk-again", 3
+    CLOCK_SET = "clock-set", 3
+    TRAIN_GIVEN_UP = "train-given-up", 3
+    NO_REPLAY = "no-replay", 3
+    ONLY_A_REPLAY = "only-a-replay", 3
+    BAD_TIME = "bad-time", 3
+    TAPE_ENDED = "tape-ended", 3
+
     # Replies
     COMMAND_REFUSED = "command-refused", 3
     HELP = "help", 3
@@ -199,6 +213,13 @@ class Reason(StrEnum):
     NOT_BLOCKED = "not-blocked"
     NUMBER_IN_USE = "number-in-use"
     BAD_TRAIN = "bad-train"
+    RESTARTED = "restarted"
+    LOST_TRAIN = "lost-train"
+    LOST_ITINERARY = "lost-itinerary"
+    LOST_WORKING = "lost-working"
+    LOST_BLOCK = "lost-block"
+    LOST_BUFFER = "lost-buffer"
+    LOST_RECORDS = "lost-records"
 
 
 class Setting(StrEnum):

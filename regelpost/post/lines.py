@@ -73,7 +73,7 @@ class Lines:
         if index in line.unanswered and self._state.heard.get(index) == steps:
             # Changed words go ahead of unchanged ones, so none was waiting.
             line.known_until = self._state.now - timing.ACKNOWLEDGE_END
-        if index in self._state.stale and not line.recovering:
+        if index in self._state.stale and not line.recovering and not self._state.passive:
             line.recovering = True
             self.interrogate(name)
 
@@ -84,6 +84,8 @@ class Lines:
             line.unanswered.remove(index)
             if not line.unanswered:
                 self._conclude(name)
+        elif self._state.passive and not (line.ready or line.missed or line.unanswered):
+            self._conclude(name)
 
     def rejected(self, name: str, reason: Reason, steps: str | None = None) -> None:
         line = self._state.lines[name]
@@ -157,6 +159,7 @@ class Lines:
         again, line.missed = unanswered <= line.missed, unanswered
         if again:
             self._mark_silent(timer.name)
+        if again or self._state.passive:
             self._conclude(timer.name)
         else:
             # One missed answer may be a single lost telegram.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from regelpost.area.model import Working
 from regelpost.post.commands import Command
-from regelpost.post.events import Event
+from regelpost.post.events import Event, Kind, Reason
 from regelpost.post.plans import Forecast, Planned
 
 
@@ -38,7 +38,47 @@ class Keyed:
     text: str
 
 
-Input = Signalling | Garbled | Link | Keyed | Planned
+@dataclass(frozen=True, slots=True)
+class Notice:
+    """A text for the desk from whatever runs the post."""
+
+    kind: Kind
+    detail: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ClockSet:
+    """The wall clock is now so far ahead of the post's own time, whole days apart."""
+
+    ahead: int
+
+
+Loss = tuple[Reason, str]
+
+
+@dataclass(frozen=True, slots=True)
+class Restart:
+    """This post has taken over the state of one that ended, all but the `losses`."""
+
+    away: int
+    losses: tuple[Loss, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Commanded:
+    """A command has ended on the line. Only a passive post needs telling."""
+
+    line: str
+    steps: str
+
+
+@dataclass(frozen=True, slots=True)
+class Interrogated:
+    line: str
+
+
+Overheard = Commanded | Interrogated
+Input = Signalling | Garbled | Link | Keyed | Planned | Notice | ClockSet | Restart | Overheard
 
 
 @dataclass(frozen=True, slots=True)

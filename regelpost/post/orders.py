@@ -65,6 +65,23 @@ class Orders:
             if word.line == line and not order.sent and not self._obstacles.holder(command):
                 self._give_up(command)
 
+    def restarted(self) -> None:
+        """No order is sent, or sent again, by the next post."""
+        for command, order in list(self._state.orders.items()):
+            self._books.cancel_timer(Check.ORDER, command.name, command.element)
+            order.inherited = True
+            if not order.sent:
+                self._give_up(command)
+
+    def settle(self, command: Statement) -> None:
+        """The field has been heard after a restart, and is wanted as it is."""
+        order, truth = self._state.orders.get(command), self._field.truth(command)
+        if order and order.inherited:
+            self._give_up(command)
+        elif not order and truth is not None:
+            self._state.wanted[command] = truth
+            self._state.unconfirmed.discard(command)
+
     def sent(self, word: Word, duration: int) -> None:
         for step in filter(None, word.steps):
             order = self._state.orders.get(step)

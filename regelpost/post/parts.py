@@ -5,6 +5,7 @@ from regelpost.post.advice import Advice
 from regelpost.post.books import Books
 from regelpost.post.commanding import Commanding
 from regelpost.post.crossings import Crossings
+from regelpost.post.daily import Daily
 from regelpost.post.doubts import Doubts
 from regelpost.post.holds import Holds
 from regelpost.post.journeys import Journeys
@@ -14,6 +15,7 @@ from regelpost.post.obstacles import Obstacles
 from regelpost.post.orders import Orders
 from regelpost.post.paths import Paths
 from regelpost.post.progress import Progress
+from regelpost.post.resuming import Resuming
 from regelpost.post.roster import Roster
 from regelpost.post.route_checks import RouteChecks
 from regelpost.post.route_words import RouteWords
@@ -48,7 +50,10 @@ class Parts:
         self.crossings = Crossings(books, lines, tracking)
         self.search = search = Search(books, holds, paths, progress, movements, tracking)
         self.doubts = Doubts(books, lines, holds, roster, progress, movements, tracking, search)
+        self.daily = Daily(books, roster)
+        self.resuming = Resuming(books, self.orders, self.routes)
 
     def _recover(self) -> None:
         self.search.recover()
+        self.resuming.settle()
         self.routes.recover()

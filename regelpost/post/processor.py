@@ -52,7 +52,7 @@ class Post:
         rule: Rule = Rule.OPTIMAL,
         regulator: Regulator | None = None,
     ) -> None:
-        self._take_up(area, State(start, mode, rule), regulator)
+        self._take_up(area, State(start, mode, rule, started_as=(mode, rule)), regulator)
         self.parts.roster.book(timetable)
 
     @classmethod

@@ -93,6 +93,14 @@ class Roster:
             self._books.end([Kind.TRAIN_OVERDUE], working.number)
             self._watch(section)
 
+    def retime(self, working: Working, moved: Working) -> None:
+        if self._state.successors.get(working.number) == working:
+            self._state.successors[working.number] = moved
+        else:
+            self._state.expected[self.first_way(working).section].remove(working)
+            self.expect(moved)
+            self._watch(self.first_way(working).section)
+
     def new_train(self, working: Working | None) -> Train:
         self._state.serials += 1
         train = Train(str(self._state.serials), "")

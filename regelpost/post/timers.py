@@ -14,6 +14,7 @@ class Check(StrEnum):
     ANSWERS = auto()
     LINE_CLEAN = auto()
     REVIEW = auto()
+    BOOK = auto()
     FORGET_FAILURE = auto()
     ORDER = auto()
     DETECTION = auto()

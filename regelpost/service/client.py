@@ -18,13 +18,16 @@ from regelpost.service.protocol import (
     VERSION,
     Changes,
     Key,
+    LineBytes,
     Page,
     ReadLogbook,
     Report,
     Request,
+    WatchLines,
     Welcome,
     with_changes,
 )
+from regelpost.service.sockets import address_of
 
 _LONGEST_REPORT = 2**28
 
@@ -39,11 +42,13 @@ class Client:
         self.picture = welcome.picture
         self._reader, self._writer = reader, writer
         self._pages: deque[asyncio.Future[Page]] = deque()
+        self._on_bytes: Callable[[LineBytes], None] = lambda _: None
 
     @classmethod
     async def connect(cls, path: Path) -> Self:
         """Raises `OSError` if no post of this version answers there."""
-        reader, writer = await asyncio.open_unix_connection(path, limit=_LONGEST_REPORT)
+        with address_of(path) as address:
+            reader, writer = await asyncio.open_unix_connection(address, limit=_LONGEST_REPORT)
         with suppress(ValidationError):
             welcome = await _next_report(reader)
             if isinstance(welcome, Welcome) and welcome.version == VERSION:
@@ -58,6 +63,8 @@ class Client:
                 if isinstance(report, Changes):
                     self.picture = with_changes(self.picture, report)
                     changed()
+                elif isinstance(report, LineBytes):
+                    self._on_bytes(report)
                 elif isinstance(report, Page) and not (asked := self._pages.popleft()).done():
                     asked.set_result(report)
         finally:
@@ -67,6 +74,11 @@ class Client:
         """Key one whole command. It is written at once."""
         # One character more than a command may have, so that the post refuses it.
         self._write(Key(text[: LONGEST_COMMAND + 1].encode(errors="replace").decode()))
+
+    def watch_lines(self, passed: Callable[[LineBytes], None]) -> None:
+        """Have `watch` pass on the bytes of every link too."""
+        self._on_bytes = passed
+        self._write(WatchLines())
 
     async def logbook(self, count: int, before: int | None = None) -> Page:
         """The last entries before a page's `start`, or the newest. Empty once the post has gone."""

@@ -2,15 +2,15 @@
 
 import time
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import UTC, datetime
 
 from regelpost.area.problems import harmless, quoted
 from regelpost.area.times import DAY, HOUR, SECOND
+from regelpost.tape.calendar import MILLISECOND, Calendar, midnight
 
 MAX = "max"
 # No machine comes near this, and beyond it the arithmetic overflows.
 _AS_GOOD_AS_MAX = 1e9
-_MILLISECOND = timedelta(milliseconds=1)
 
 
 def parse_speed(text: str) -> float | None:
@@ -30,14 +30,14 @@ def format_speed(speed: float | None) -> str:
     return MAX if speed is None else f"{speed:g}"
 
 
-def time_of_day(moment: datetime) -> int:
-    return (moment - _midnight(moment)) // _MILLISECOND
+def wall_clock() -> datetime:
+    return datetime.now(UTC).astimezone()
 
 
-def origin_of(start: int, today: datetime) -> datetime:
-    """The moment that is time 0, for a run that starts today. It keeps the start's UTC offset."""
-    begin = _midnight(today) + start % DAY * _MILLISECOND
-    return begin.astimezone() - start * _MILLISECOND
+def calendar_from(start: int, today: datetime) -> Calendar:
+    """For a run that starts today at this time. It has the UTC offset that holds then."""
+    begin = midnight(today.replace(tzinfo=None)) + start % DAY * MILLISECOND
+    return Calendar.showing(begin.astimezone(), start)
 
 
 def on_or_after(reference: int, written: int) -> int:
@@ -45,10 +45,6 @@ def on_or_after(reference: int, written: int) -> int:
     while reference - written > 12 * HOUR:
         written += DAY
     return written
-
-
-def _midnight(moment: datetime) -> datetime:
-    return moment.replace(hour=0, minute=0, second=0, microsecond=0)
 
 
 class Clock:

@@ -6,10 +6,13 @@ changed since. A client that stops reading therefore costs one message, and nobo
 
 import asyncio
 import socket
+from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
+from regelpost.post.commands import Command, Verb, parse
+from regelpost.service.host import Host
 from regelpost.service.logbook import Logbook
 from regelpost.service.protocol import (
     LONGEST_REQUEST,
@@ -17,30 +20,35 @@ from regelpost.service.protocol import (
     REQUESTS,
     VERSION,
     Key,
+    LineBytes,
+    Picture,
+    ReadLogbook,
     Report,
     Welcome,
     changes_between,
 )
-from regelpost.service.service import Service
+from regelpost.service.sockets import address_of
 
 _LOOK_EVERY = 0.02
 _BETWEEN_CHANGES = 0.04
+_WHILE_SAVING = 0.002
 _BETWEEN_PAGES = 0.02
 _WAITING_KEYS = 64
 _MOST_CLIENTS = 32
+_WAITING_BYTES = 20_000
 
 
 class ControlSocket:
-    """To the service it is one keyboard, whichever client is typing."""
+    """To the service it is one keyboard, whichever client is typing. No client can stop it."""
 
     ended = typed_ahead = False
 
-    def __init__(self, service: Service, logbook: Logbook) -> None:
+    def __init__(self, service: Host, logbook: Logbook) -> None:
         self._service, self._logbook = service, logbook
         self._keys: asyncio.Queue[str] = asyncio.Queue(_WAITING_KEYS)
         self._clients: set[asyncio.Task[None]] = set()
         service.keyboards.append(self)
-        service.readers.append(logbook)
+        service.keep_logbook(logbook)
 
     def take(self) -> str | None:
         return None if self._keys.empty() else self._keys.get_nowait()
@@ -49,7 +57,8 @@ class ControlSocket:
     async def serving(self, path: Path) -> AsyncIterator[None]:
         """Raises `OSError` if no socket can be made there."""
         with socket.socket(socket.AF_UNIX) as listener:
-            listener.bind(str(path))
+            with address_of(path) as address:
+                listener.bind(address)
             try:
                 # Nobody can connect before it listens, so other users never get a chance.
                 await asyncio.to_thread(path.chmod, 0o600)
@@ -80,30 +89,66 @@ class ControlSocket:
 
     async def _serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         async with asyncio.TaskGroup() as tasks:
-            showing = tasks.create_task(self._show(writer))
+            watching = asyncio.Event()
+            sending = [
+                tasks.create_task(self._show(writer)),
+                tasks.create_task(self._show_lines(writer, watching)),
+            ]
             # Whatever is not a request, or is too long for one, ends the connection.
             with suppress(ValueError, OSError):
-                await self._listen(reader, writer)
-            showing.cancel()
+                await self._listen(reader, writer, watching)
+            for task in sending:
+                task.cancel()
 
-    async def _listen(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    async def _listen(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, watching: asyncio.Event
+    ) -> None:
         while line := await reader.readline():
             request = REQUESTS.validate_json(line)
             if isinstance(request, Key):
-                await self._keys.put(request.text)
-                self._service.wake()
-            else:
+                if parse(request.text) != Command(Verb.LEAVE):
+                    await self._keys.put(request.text)
+                    self._service.wake()
+            elif isinstance(request, ReadLogbook):
                 await asyncio.sleep(_BETWEEN_PAGES)
-                await _send(writer, self._logbook.page(request.count, request.before))
+                await _send(writer, await self._logbook.page(request.count, request.before))
+            else:
+                watching.set()
+            # A client that floods must not keep the loop from the line.
+            await asyncio.sleep(0)
+
+    async def _show_lines(self, writer: asyncio.StreamWriter, watching: asyncio.Event) -> None:
+        await watching.wait()
+        passed: deque[tuple[int, str, bool, str]] = deque(maxlen=_WAITING_BYTES)
+
+        def probe(now: int, line: str, outgoing: bool, data: str) -> None:
+            passed.append((now, line, outgoing, data))
+
+        self._service.probes.append(probe)
+        try:
+            with suppress(OSError):
+                while True:
+                    await asyncio.sleep(_BETWEEN_CHANGES)
+                    if batch := tuple(passed):
+                        passed.clear()
+                        await _send(writer, LineBytes(self._service.calendar.origin, batch))
+        finally:
+            self._service.probes.remove(probe)
+
+    async def _picture(self) -> Picture:
+        while True:
+            if not self._service.holding:
+                return self._service.picture()
+            await asyncio.sleep(_WHILE_SAVING)
 
     async def _show(self, writer: asyncio.StreamWriter) -> None:
         with suppress(OSError):
-            shown = self._service.picture()
+            shown = await self._picture()
             await _send(writer, Welcome(VERSION, self._service.area.source, shown))
             self._service.start_clock()
             while True:
                 await asyncio.sleep(_LOOK_EVERY)
-                if (picture := self._service.picture()) is not shown:
+                if (picture := await self._picture()) is not shown:
                     changes, shown = changes_between(shown, picture), picture
                     await _send(writer, changes)
                     await asyncio.sleep(_BETWEEN_CHANGES - _LOOK_EVERY)

@@ -4,15 +4,15 @@ With a field, the lines' bytes go to it and come from it, and everything happens
 deadline, however seldom the engine is called. Without one, the caller carries the bytes
 (`connect`, `receive`, `take_written`), and whatever is due happens at the time of the call.
 
-Whatever the post is told passes through `_tell` or `say`, with its time. The same calls on a new
-post give the same outputs.
+Whatever the post is told passes through `_tell`, with its time. The same calls on a new post give
+the same outputs, and that is all that a tape needs.
 """
 
 from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
-from typing import Unpack
+from typing import Protocol
 
-from regelpost.post.events import Details, Kind
+from regelpost.post.events import Kind
 from regelpost.post.messages import (
     Announced,
     Garbled,
@@ -20,6 +20,7 @@ from regelpost.post.messages import (
     Interrogate,
     Keyed,
     Link,
+    Notice,
     Output,
     Signalling,
     Transmit,
@@ -32,6 +33,15 @@ from regelpost.quicktrol.timing import NEVER
 from regelpost.service.field import Field
 
 Planner = Callable[[Forecast], Planned | None]
+Probe = Callable[[int, str, bool, str], None]
+"""Takes the time, a line's name, whether the post wrote them, and the bytes on its link."""
+
+
+class Witness(Protocol):
+    def told(self, now: int, message: Input) -> None:
+        """The post is about to handle this."""
+
+    def put_out(self, now: int, outputs: list[Output], *, by_timer: bool) -> None: ...
 
 
 class Engine:
@@ -44,6 +54,8 @@ class Engine:
         self._planner = planner
         self.post, self.field = post, field
         self.now = start
+        self.witnesses: list[Witness] = []
+        self.probes: list[Probe] = []
         self.lines = {name: CodeLine() for name in post.area.lines}
         self.revision = 0
         """Rises whenever the post may have changed."""
@@ -77,11 +89,9 @@ class Engine:
         self._tell(message)
         return self._take_outputs()
 
-    def say(self, now: int, kind: Kind, **details: Unpack[Details]) -> list[Output]:
+    def say(self, now: int, kind: Kind, detail: str | None = None) -> list[Output]:
         """Put a text on the desk that comes from whatever runs the post."""
-        self._run(now)
-        self._carry_out(self.post.say(self.now, kind, **details))
-        return self._take_outputs()
+        return self.tell(now, Notice(kind, detail))
 
     def connect(self, now: int, name: str) -> list[Output]:
         """The line's port has been opened."""
@@ -99,6 +109,8 @@ class Engine:
         """Bytes from the line's port. They are not `punctual` if they may have lain waiting."""
         self._run(now)
         line = self.lines[name]
+        for probe in self.probes:
+            probe(self.now, name, False, data)
         self._serve(name, line, "".join([line.receive(self.now, byte, punctual) for byte in data]))
         return self._take_outputs()
 
@@ -135,7 +147,7 @@ class Engine:
             if due > self.now:
                 self.now = due
             if due < line_due:
-                self._carry_out(self.post.advance(self.now))
+                self._carry_out(self.post.advance(self.now), by_timer=True)
                 continue
             heappop(agenda)
             if self._booked[name] == due:
@@ -147,6 +159,8 @@ class Engine:
     def _hear(self, levels: Iterable[tuple[str, str]]) -> None:
         for name, level in levels:
             line = self.lines[name]
+            for probe in self.probes:
+                probe(self.now, name, False, level)
             written = line.receive(self.now, level)
             if written or line.deadline < self._booked[name]:
                 self._serve(name, line, written)
@@ -156,6 +170,9 @@ class Engine:
         if line.deadline < self._booked[name]:
             self._booked[name] = line.deadline
             heappush(self._agenda, (line.deadline, name))
+        if written:
+            for probe in self.probes:
+                probe(self.now, name, True, written)
         if field := self.field:
             for byte in written:
                 if answers := field.receive(self.now, name, byte):
@@ -167,12 +184,16 @@ class Engine:
 
     def _tell(self, message: Input) -> None:
         if not self._closed:
+            for witness in self.witnesses:
+                witness.told(self.now, message)
             self._carry_out(self.post.handle(self.now, message))
 
-    def _carry_out(self, outputs: list[Output]) -> None:
+    def _carry_out(self, outputs: list[Output], *, by_timer: bool = False) -> None:
         self.revision += 1
         self._post_due = self._post_deadline()
         self._outputs += outputs
+        for witness in self.witnesses if outputs else ():
+            witness.put_out(self.now, outputs, by_timer=by_timer)
         for output in outputs:
             if isinstance(output, Transmit):
                 line = self.lines[output.line]

@@ -2,11 +2,13 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import datetime
 from functools import partial
 
+from regelpost.area.times import SECOND
 from regelpost.post.events import Kind
-from regelpost.post.messages import Output
+from regelpost.post.messages import ClockSet, Output
 from regelpost.post.plans import Forecast, Planned
 from regelpost.post.view import Mode
 from regelpost.quicktrol import timing
@@ -14,8 +16,9 @@ from regelpost.service.clock import Clock
 from regelpost.service.engine import Engine
 from regelpost.service.planner import BackgroundPlanner
 from regelpost.service.script import Cue
-from regelpost.service.serial_link import Change, Port, SerialLink
+from regelpost.service.serial_link import Absent, Change, Port, SerialLink
 from regelpost.service.service import Service
+from regelpost.tape.calendar import Calendar
 
 # A byte bears no time of its own. Only by looking often do we know that it has just come.
 _HEARTBEAT = 20
@@ -24,15 +27,21 @@ _KEYS_AT_ONCE = 1
 
 
 class LiveService(Service):
+    real_time = True
+
     def __init__(
         self,
         engine: Engine,
-        ports: Mapping[str, Port],
+        ports: Mapping[str, Port | Absent],
         clock: Clock,
+        calendar: Calendar,
         script: Iterable[Cue] = (),
         until: int | None = None,
+        wall: Callable[[], datetime] | None = None,
     ) -> None:
-        super().__init__(engine, clock, script, until)
+        """With a `wall` clock, the times that people see follow it."""
+        super().__init__(engine, clock, calendar, script, until)
+        self._wall, self._wall_read_at = wall, engine.now
         self._links = {
             name: SerialLink(port, partial(self._hear, name)) for name, port in ports.items()
         }
@@ -41,7 +50,7 @@ class LiveService(Service):
         self._plans: deque[Planned] = deque()
         self.planner = BackgroundPlanner(self._plans.append)
 
-    async def run(self) -> None:
+    async def _work(self) -> None:
         self.start_clock()
         keepers = [asyncio.create_task(link.keep_open()) for link in self._links.values()]
         try:
@@ -50,6 +59,9 @@ class LiveService(Service):
                 self._attend_planner()
                 self._follow_script()
                 self._attend_keyboards(_KEYS_AT_ONCE)
+                self._follow_wall_clock()
+                self._write()
+                self._tend()
                 if self._engine.now >= self._until:
                     self.stop()
                 await self._write_and_wait()
@@ -85,6 +97,23 @@ class LiveService(Service):
                 self._take(engine.connect(now, name))
             else:
                 self._take(engine.disconnect(now, name))
+
+    def _follow_wall_clock(self) -> None:
+        now = self._engine.now
+        if self._wall is None or now < self._wall_read_at + SECOND:
+            return
+        # Whatever is still to be said of the old time must be out first.
+        self._take(self._engine.run_until(now))
+        if self.holding:
+            return
+        self._wall_read_at, before = now, self._clock.now()
+        wall, after = self._wall(), self._clock.now()
+        # Held up between the two clocks, we would see a step that is not there.
+        if after - before < _STALL and (calendar := self.calendar.corrected(wall, after)):
+            self.calendar = calendar
+            for registration in self.registrations:
+                registration.set_calendar(now, calendar)
+            self._take(self._engine.tell(now, ClockSet(calendar.ahead)))
 
     def _attend_planner(self) -> None:
         if self._engine.post.state.mode is not Mode.MANUAL:

@@ -1,12 +1,13 @@
 """What passes over the control socket: one JSON object a line.
 
 The service opens with `Welcome`. After that it sends `Changes`, each against the picture that
-this client had before, and a `Page` for each `ReadLogbook`. A client that reads slowly gets
-fewer and larger changes, never a backlog.
+this client had before, and a `Page` for each `ReadLogbook`. After `WatchLines` it sends
+`LineBytes` too. A client that reads slowly gets fewer and larger changes, never a backlog.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field, TypeAdapter
@@ -39,7 +40,7 @@ _T = TypeVar("_T")
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Status:
     now: int
-    """The post's clock, in whole seconds' worth of milliseconds."""
+    """The clock as people read it, in whole seconds' worth of milliseconds."""
     speed: float | None
     """`None` is as fast as possible."""
     paused: bool
@@ -47,7 +48,8 @@ class Status:
     """Only a simulation can be paused or sped up."""
     raw: bool
     finished: bool
-    """The simulation has run its last train."""
+    """The simulation has run its last train, or the tape has ended."""
+    replay: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -116,6 +118,8 @@ class Page:
     """Oldest first."""
     start: int
     """The `before` that gives the page before this one; 0 at the start of the logbook."""
+    day: str = ""
+    """A page holds entries of one date."""
     type: Literal["page"] = "page"
 
 
@@ -132,8 +136,22 @@ class ReadLogbook:
     type: Literal["logbook"] = "logbook"
 
 
-Report = Welcome | Changes | Page
-Request = Key | ReadLogbook
+@dataclass(frozen=True, slots=True)
+class WatchLines:
+    type: Literal["lines"] = "lines"
+
+
+@dataclass(frozen=True, slots=True)
+class LineBytes:
+    origin: datetime
+    """The moment that is time 0."""
+    passed: tuple[tuple[int, str, bool, str], ...]
+    """The time, the line, whether the post wrote them, and the bytes."""
+    type: Literal["bytes"] = "bytes"
+
+
+Report = Welcome | Changes | Page | LineBytes
+Request = Key | ReadLogbook | WatchLines
 
 REPORTS: TypeAdapter[Report] = TypeAdapter(Annotated[Report, Field(discriminator="type")])
 REQUESTS: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="type")])

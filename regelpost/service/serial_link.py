@@ -6,9 +6,12 @@ import os
 import socket
 import termios
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from enum import Enum, auto
+from hashlib import sha256
+from pathlib import Path
 from typing import cast
 from urllib.parse import urlsplit
 
@@ -36,6 +39,18 @@ class Change(Enum):
     CLOSED = auto()
 
 
+class AbsentError(InputError):
+    """The port is not there, or not open to us, and that may change."""
+
+
+@dataclass(frozen=True, slots=True)
+class Absent:
+    """A port that could not be opened at the start."""
+
+    url: str
+    baud: int
+
+
 class Port:
     """An open device or socket, in the shape that pyserial-asyncio drives.
 
@@ -50,7 +65,7 @@ class Port:
         try:
             self._serial = serial.serial_for_url(url, baudrate=baud, exclusive=True)
         except (OSError, ValueError, termios.error) as error:
-            raise InputError(_problem(url, error)) from error
+            raise _failure(url, error) from error
         if url.lower().startswith(_SOCKET):
             # Nagle's algorithm would hold an edge back until the poll before it is acknowledged.
             with socket.socket(fileno=os.dup(self.fileno())) as same:
@@ -91,7 +106,7 @@ class Port:
 class SerialLink:
     """Tells `heard` of the bytes that come in, and of the port opening and closing."""
 
-    def __init__(self, port: Port, heard: Callable[[str | Change], None]) -> None:
+    def __init__(self, port: Port | Absent, heard: Callable[[str | Change], None]) -> None:
         self._port, self._heard = port, heard
         self._transport: asyncio.Transport | None = None
 
@@ -101,17 +116,21 @@ class SerialLink:
 
     async def keep_open(self) -> None:
         """Until it is cancelled. What has been written by then still goes out."""
+        port = self._port
+        if isinstance(port, Absent):
+            self._heard(Change.CLOSED)
+            port = await self._reopen()
         while True:
             try:
-                await self._carry()
+                await self._carry(port)
             finally:
-                await asyncio.to_thread(self._port.release)
-            self._port = await self._reopen()
+                await asyncio.to_thread(port.release)
+            port = await self._reopen()
 
-    async def _carry(self) -> None:
+    async def _carry(self, port: Port) -> None:
         listener = _Listener(self._heard)
         loop = asyncio.get_running_loop()
-        opened, _ = await serial_asyncio.connection_for_serial(loop, lambda: listener, self._port)
+        opened, _ = await serial_asyncio.connection_for_serial(loop, lambda: listener, port)
         self._transport = transport = cast(asyncio.Transport, opened)
         self._heard(Change.OPENED)
         try:
@@ -153,6 +172,23 @@ class _Listener(asyncio.Protocol):
         return self._lost.is_set()
 
 
+@contextmanager
+def claimed(url: str) -> Iterator[None]:
+    """Keep other posts on this machine off a line, also while its port is not open.
+
+    A device is locked too, but a far end may let a second connection oust the first.
+    """
+    name = url.lower().replace("localhost", "127.0.0.1") if "://" in url else Path(url).absolute()
+    with socket.socket(socket.AF_UNIX) as claim:
+        try:
+            # A name in Linux's abstract namespace goes with its process, and leaves no file.
+            claim.bind(f"\0regelpost-{sha256(os.fsencode(name)).hexdigest()}")
+        except OSError as error:
+            if error.errno == errno.EADDRINUSE:
+                raise _in_use(url) from None
+        yield
+
+
 def _check_url(url: str) -> None:
     if "://" not in url:
         return
@@ -163,14 +199,20 @@ def _check_url(url: str) -> None:
     raise InputError(Problem(url, "", "is not the address of a line", _FIXES[errno.ENOENT]))
 
 
-def _problem(url: str, error: BaseException) -> Problem:
+def _failure(url: str, error: BaseException) -> InputError:
     """pyserial wraps the system's error in a text of its own."""
     cause = error.__context__ or error
     if isinstance(cause, termios.error):
-        return Problem(url, "", "is not a serial device", _FIXES[errno.ENOENT])
+        return InputError(Problem(url, "", "is not a serial device", _FIXES[errno.ENOENT]))
     if isinstance(cause, BlockingIOError):
-        return Problem(url, "", "is in use by another program", "stop the post that runs on it")
+        return _in_use(url)
     if isinstance(cause, OSError):
         reason = (cause.strerror or str(cause)).lower()
-        return Problem(url, "", f"cannot be opened: {reason}", _FIXES.get(cause.errno or 0, ""))
-    return Problem(url, "", f"cannot be opened: {cause}")
+        problem = Problem(url, "", f"cannot be opened: {reason}", _FIXES.get(cause.errno or 0, ""))
+        return InputError(problem) if isinstance(cause, IsADirectoryError) else AbsentError(problem)
+    return InputError(Problem(url, "", f"cannot be opened: {cause}"))
+
+
+def _in_use(url: str) -> InputError:
+    fix = "stop the post that runs on it"
+    return InputError(Problem(url, "", "is in use by another program", fix))

@@ -1,112 +1,95 @@
 """What a run on a real line and a simulated one share.
 
-One coroutine makes every call to the engine. Whatever else happens (a byte, a key, a signal)
-is only noted, and wakes it.
+With a tape, a command is acknowledged only once it is on disk. The post acts on it at once, but
+all that readers and terminals would learn from then on is held back until the disk has it.
 """
 
 import asyncio
-from abc import ABC, abstractmethod
+import time
+from abc import abstractmethod
 from collections import deque
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from typing import Protocol
+from functools import partial
 
 from regelpost.area.times import SECOND
 from regelpost.post.commands import Command, Verb
 from regelpost.post.events import Event, Kind
-from regelpost.post.messages import Control, Output
+from regelpost.post.messages import Control, Input, Output
 from regelpost.quicktrol.timing import NEVER
 from regelpost.service.clock import Clock, parse_speed
 from regelpost.service.engine import Engine
 from regelpost.service.field import opening_time
-from regelpost.service.protocol import Entry, Picture, Status, Typed
+from regelpost.service.host import Host
+from regelpost.service.protocol import Entry, Picture, Typed
+from regelpost.service.registration import Registration
 from regelpost.service.script import Cue
+from regelpost.service.shelves import Shelf
+from regelpost.tape.calendar import Calendar
 
-_LONGEST_SLEEP = 1.0
 _OPENING_OVER = frozenset(
     {Kind.LINE_READY, Kind.LINK_DOWN, Kind.LINE_SILENT, Kind.OUTSTATION_SILENT}
 )
+_LOGBOOK_AGAIN = 10.0
 
 
-class RunError(Exception):
-    """The run cannot come to its end. The text is for the user."""
-
-
-class Keyboard(Protocol):
-    @property
-    def ended(self) -> bool:
-        """No command will ever come."""
-
-    @property
-    def typed_ahead(self) -> bool:
-        """Its commands were given before the run began, and are meant for lines that are ready."""
-
-    def take(self) -> str | None:
-        """The next command, if one is waiting. Otherwise it wakes the service when one comes."""
-
-
-class Reader(Protocol):
-    @property
-    def behind(self) -> bool:
-        """A simulation should wait for it."""
-
-    def write(self, entry: Entry) -> None:
-        """Never blocks."""
-
-
-class Service(ABC):
+class Service(Host):
     def __init__(
-        self, engine: Engine, clock: Clock, script: Iterable[Cue], until: int | None
+        self,
+        engine: Engine,
+        clock: Clock,
+        calendar: Calendar,
+        script: Iterable[Cue],
+        until: int | None,
     ) -> None:
-        self.area = engine.post.area
-        self.keyboards: list[Keyboard] = []
-        self.readers: list[Reader] = []
-        self._engine, self._clock = engine, clock
+        super().__init__(engine.post.area, clock, calendar)
+        self.probes = engine.probes
+        self.witnesses, self.post = engine.witnesses, engine.post
+        self.registrations: list[Registration] = []
+        self.first_inputs: list[Input] = []
+        """For the post to hear as soon as the run begins."""
+        self._engine = engine
         self._script = deque(script)
         self._until = NEVER if until is None else until
         self._unopened = set(self.area.lines)
         # On a noisy line the opening may never end.
         self._opened_by = engine.now + 2 * opening_time(self.area) + 10 * SECOND
-        self._finished = self._stopping = False
-        self._woken = asyncio.Event()
-        self._picture: tuple[int, Picture] | None = None
+        self._keyed = 0
+        self._held: deque[tuple[int, Entry]] = deque()
+        """Each with the number of commands that had been keyed by then."""
+        self._troubled = False
+        self._logbook_again = 0.0
 
     @abstractmethod
-    async def run(self) -> None:
-        """Until the run has ended or `stop` is called. Raises `RunError`."""
+    async def _work(self) -> None: ...
 
     @abstractmethod
     def _pace(self, paused: bool, speed: float | None) -> None:
         """The dispatcher wants the clock so."""
 
-    def stop(self) -> None:
-        self._stopping = True
-        self.wake()
+    def record_on(self, shelf: Shelf) -> None:
+        registration = Registration(self.post, self.calendar, self._engine.now, shelf)
+        self.registrations.append(registration)
+        self.witnesses.append(registration)
 
-    def wake(self) -> None:
-        self._woken.set()
-
-    def start_clock(self) -> None:
-        self._clock.start()
-        self.wake()
+    async def run(self) -> None:
+        sound = False
+        try:
+            for message in self.first_inputs:
+                self._take(self._engine.tell(self._engine.now, message))
+            self._tend()
+            await self._work()
+            sound = True
+        finally:
+            for registration in self.registrations:
+                await asyncio.to_thread(registration.close, self._engine.now, sound=sound)
+            self._release()
 
     def picture(self) -> Picture:
-        """The same object for as long as nothing has changed."""
-        engine, post = self._engine, self._engine.post
-        status = Status(
-            now=engine.now // SECOND * SECOND,
-            speed=self._clock.speed,
-            paused=self._clock.paused,
-            simulated=engine.field is not None,
-            raw=post.state.raw,
-            finished=self._finished,
-        )
-        if self._picture is None or self._picture[0] != engine.revision:
-            picture = Picture(status, post.view(), tuple(post.desk), dict(post.desk.overflow))
-            self._picture = engine.revision, picture
-        elif self._picture[1].status != status:
-            self._picture = engine.revision, replace(self._picture[1], status=status)
-        return self._picture[1]
+        return self._picture_of(self.post, self._engine.now, self._engine.revision)
+
+    @property
+    def holding(self) -> bool:
+        return bool(self._held)
 
     @property
     def _opening(self) -> bool:
@@ -116,15 +99,36 @@ class Service(ABC):
     def _next_appointment(self) -> int:
         return min(self._script[0].time, self._until) if self._script else self._until
 
-    async def _sleep(self, seconds: float) -> None:
-        if seconds <= 0 or self._woken.is_set():
-            await asyncio.sleep(0)
+    def _tend(self) -> None:
+        """Keep the disk up to date, and the dispatcher informed of how that goes."""
+        engine, logbook = self._engine, self.logbook
+        troubles = [logbook.trouble] if logbook else []
+        if logbook and logbook.trouble and time.monotonic() > self._logbook_again:
+            self._logbook_again = time.monotonic() + _LOGBOOK_AGAIN
+            logbook.flush()
+        if self.registrations:
+            calm = not self.real_time or all(line.at_rest for line in engine.lines.values())
+            wake = partial(asyncio.get_running_loop().call_soon_threadsafe, self.wake)
+            for registration in self.registrations:
+                registration.tend(engine.now, wake, calm=calm)
+                troubles.insert(0, registration.trouble)
+        trouble = next(filter(None, troubles), None)
+        if bool(trouble) != self._troubled:
+            self._troubled = bool(trouble)
+            self._say(Kind.DISK_FAILED if trouble else Kind.DISK_AGAIN, trouble)
+        self._release()
+
+    def _release(self) -> None:
+        if self._held:
+            saved = self._keyed - max(registration.unsaved for registration in self.registrations)
+            while self._held and self._held[0][0] <= saved:
+                super()._record(self._held.popleft()[1])
+
+    def _record(self, entry: Entry) -> None:
+        if self._held or (self.registrations and isinstance(entry, Typed)):
+            self._held.append((self._keyed, entry))
         else:
-            loop = asyncio.get_running_loop()
-            alarm = loop.call_later(min(seconds, _LONGEST_SLEEP), self.wake)
-            await self._woken.wait()
-            alarm.cancel()
-        self._woken.clear()
+            super()._record(entry)
 
     def _follow_script(self) -> None:
         while self._script and self._script[0].time <= self._engine.now and not self._stopping:
@@ -143,6 +147,8 @@ class Service(ABC):
                 self.wake()
 
     def _key(self, text: str) -> None:
+        self._take(self._engine.run_until(self._engine.now))
+        self._keyed += 1
         self._record(Typed(self._engine.now, text))
         self._take(self._engine.key(self._engine.now, text))
 
@@ -158,13 +164,11 @@ class Service(ABC):
             self._unopened.discard(event.line)
         self._record(event)
 
-    def _record(self, entry: Entry) -> None:
-        for reader in self.readers:
-            reader.write(entry)
-
     def _obey(self, command: Command) -> None:
         if command.verb is Verb.LEAVE:
             self.stop()
+        elif command.verb in (Verb.STEP, Verb.GOTO):
+            self._say(Kind.NO_REPLAY)
         elif command.verb is not Verb.SPEED:
             self._pace(command.verb is Verb.PAUSE, self._clock.speed)
         else:

@@ -13,8 +13,10 @@ from regelpost.quicktrol.timing import NEVER
 from regelpost.service.clock import Clock, format_speed
 from regelpost.service.engine import Engine
 from regelpost.service.field import Field
+from regelpost.service.host import RunError
 from regelpost.service.script import Cue
-from regelpost.service.service import RunError, Service
+from regelpost.service.service import Service
+from regelpost.tape.calendar import Calendar
 
 _SLICE = 0.02
 _SHORTEST_SLEEP = 0.005
@@ -36,13 +38,14 @@ class SimulatedService(Service):
         engine: Engine,
         field: Field,
         clock: Clock,
+        calendar: Calendar,
         script: Iterable[Cue] = (),
         until: int | None = None,
         *,
         hurry: bool = False,
         watched: bool = False,
     ) -> None:
-        super().__init__(engine, clock, script, until)
+        super().__init__(engine, clock, calendar, script, until)
         self._field, self._watched = field, watched
         booked = [working.time for working in field.timetable if working.time >= engine.now]
         self._hurry_until = min([*booked, self._next_appointment]) if hurry else engine.now
@@ -50,16 +53,26 @@ class SimulatedService(Service):
         self._last_move = max([*booked, self._script_over])
         self._last_running: int | None = None
         self._repaced = False
+        self._span = engine.now, self._last_move if until is None else until
 
-    async def run(self) -> None:
+    @property
+    def progress(self) -> float | None:
+        start, end = self._span
+        return min(1, (self._engine.now - start) / (end - start)) if end > start else None
+
+    async def _work(self) -> None:
         if not self._watched:
             self.start_clock()
         while not self._stopping:
-            if any(reader.behind for reader in self.readers):
+            if any(reader.behind for reader in self.readers) or self._disk_is_behind():
+                self._tend()
                 await self._sleep(_SHORTEST_SLEEP)
                 self._clock.set(self._engine.now)
             else:
                 await self._sleep(self._step())
+
+    def _disk_is_behind(self) -> bool:
+        return any(registration.behind for registration in self.registrations)
 
     def _step(self) -> float:
         """Do what is due. Returns how many seconds there are to spare."""
@@ -67,6 +80,7 @@ class SimulatedService(Service):
         if not caught_up:
             self._clock.set(self._engine.now)
         self._attend_keyboards(_KEYS_AT_ONCE)
+        self._tend()
         self._check_prospects()
         if not caught_up:
             return 0

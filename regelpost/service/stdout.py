@@ -5,27 +5,25 @@ import os
 import select
 import threading
 from collections.abc import Callable
-from datetime import datetime, timedelta
 from queue import SimpleQueue
 
-from regelpost.area.times import DAY, format_time
 from regelpost.post.catalogue import Catalogue
 from regelpost.post.events import Event, Zone
 from regelpost.service.protocol import Entry
+from regelpost.tape.calendar import Calendar
 
-_MARKS = {Zone.ALARMS: "!", Zone.MOVEMENTS: ">", Zone.REPLIES: " ", Zone.BUFFER: "~"}
+MARKS = {Zone.ALARMS: "!", Zone.MOVEMENTS: ">", Zone.REPLIES: " ", Zone.BUFFER: "~"}
 _BEHIND = 1000
 MOST_WAITING = 50_000
 
 
-def as_text(catalogue: Catalogue, event: Event) -> str:
-    clock, number = format_time(event.time % DAY), event.number or ""
-    return f"{clock} {number:>3} {_MARKS[event.zone]} {catalogue.text(event)}"
+def as_text(catalogue: Catalogue, calendar: Calendar, event: Event) -> str:
+    clock, number = calendar.moment(event.time).time().isoformat("seconds"), event.number or ""
+    return f"{clock} {number:>3} {MARKS[event.zone]} {catalogue.text(event)}"
 
 
-def as_json(catalogue: Catalogue, origin: datetime, event: Event) -> str:
-    time = (origin + timedelta(milliseconds=event.time)).isoformat(timespec="milliseconds")
-    head = {"time": time, "kind": event.kind, "zone": event.zone}
+def as_json(catalogue: Catalogue, calendar: Calendar, event: Event) -> str:
+    head = {"time": calendar.stamp(event.time), "kind": event.kind, "zone": event.zone}
     return json.dumps({**head, **event.fields(), "text": catalogue.text(event)})
 
 

@@ -1,5 +1,7 @@
 """A halt so small that a train runs through it in a quarter of a minute."""
 
+from datetime import datetime
+
 from regelpost.area.loading import build_area
 from regelpost.area.times import parse_time
 from regelpost.area.timetable import parse_timetable
@@ -12,6 +14,7 @@ from regelpost.service.engine import Engine
 from regelpost.service.field import open_field
 from regelpost.service.script import Cue
 from regelpost.service.simulated import SimulatedService
+from regelpost.tape.calendar import Calendar
 
 SOURCE = {
     "area.toml": """
@@ -62,6 +65,7 @@ steps = ["section 01 occupied", "section 02 occupied", "signal 11 proceed"]
 TIMETABLE = "10:00:00: 0007,1,1100\n"
 AREA = build_area(SOURCE)
 START = parse_time("09:59:50")
+CALENDAR = Calendar(datetime.fromisoformat("2026-12-20T00:00+01:00"))
 ALL_CLEAR, SET_1199 = "+-+++++++++++++", "++-+-+++++++++-"
 
 
@@ -89,7 +93,9 @@ def simulation(*script, mode=Mode.MANUAL, speed=None, until=None, timetable=TIME
     engine = simulated_engine(mode, timetable)
     cues = [Cue(parse_time(line[:8]), line[9:]) for line in script]
     until = until and parse_time(until)
-    service = SimulatedService(engine, engine.field, Clock(START, speed), cues, until, **more)
+    service = SimulatedService(
+        engine, engine.field, Clock(START, speed), CALENDAR, cues, until, **more
+    )
     service.readers.append(events := Events())
     return service, events
 

@@ -1,10 +1,10 @@
 import time
-from datetime import datetime, timedelta
+from datetime import datetime
 
 import pytest
 
 from regelpost.area.times import DAY, HOUR
-from regelpost.service.clock import Clock, on_or_after, origin_of, parse_speed
+from regelpost.service.clock import Clock, calendar_from, on_or_after, parse_speed
 
 
 def test_the_clock_waits_to_be_started_and_follows_speed_and_pause():
@@ -51,5 +51,5 @@ def dutch_time(monkeypatch):
 @pytest.mark.usefixtures("dutch_time")
 @pytest.mark.parametrize("start", [10 * HOUR, DAY + 10 * HOUR])
 def test_ten_o_clock_is_ten_o_clock_on_the_day_that_summer_time_begins(start):
-    moment = origin_of(start, datetime(2027, 3, 28, 15)) + timedelta(milliseconds=start)
+    moment = calendar_from(start, datetime(2027, 3, 28, 15)).moment(start)
     assert moment.isoformat() == "2027-03-28T10:00:00+02:00"

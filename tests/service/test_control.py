@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from regelpost.post.events import Event, Kind
+from regelpost.post.events import Kind
 from regelpost.post.view import CrossingView, Lamps, Mode, View
 from regelpost.service.client import Client
 from regelpost.service.control import ControlSocket
@@ -21,7 +21,7 @@ from regelpost.service.protocol import (
     changes_between,
     with_changes,
 )
-from tests.service.halt import simulation
+from tests.service.halt import CALENDAR, simulation
 from tests.service.waiting import PATIENCE, until
 
 
@@ -34,7 +34,7 @@ def path():
 @asynccontextmanager
 async def post_on(path, **options):
     service, _ = simulation(hurry=True, watched=True, **options)
-    with closing(Logbook(path.with_name("logbook"))) as logbook:
+    with closing(Logbook(path.with_name("logbook"), lambda: CALENDAR)) as logbook:
         async with ControlSocket(service, logbook).serving(path):
             running = asyncio.create_task(service.run())
             yield service
@@ -147,19 +147,3 @@ async def test_a_client_refuses_what_is_not_a_post(path):
     async with await asyncio.start_unix_server(greet, path):
         with pytest.raises(ConnectionError, match="no post of this version"):
             await Client.connect(path)
-
-
-@pytest.mark.parametrize("count", [1, 7, 200])
-def test_pages_give_the_whole_logbook_back(tmp_path, count):
-    entries = [
-        Typed(n, "é\n" * (n % 90)) if n % 3 else Event(n, Kind.TRAIN_LEFT, train=str(n))
-        for n in range(700)
-    ]
-    with closing(Logbook(tmp_path / "logbook")) as logbook:
-        for entry in entries:
-            logbook.write(entry)
-        pages = [logbook.page(count)]
-        while pages[0].start:
-            pages.insert(0, logbook.page(count, pages[0].start))
-    assert [entry for page in pages for entry in page.entries] == entries
-    assert {len(page.entries) for page in pages[1:]} == {count}

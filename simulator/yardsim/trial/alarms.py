@@ -38,6 +38,9 @@ class AlarmJudge:
             Kind.LINE_SILENT: lambda e: self._struck(e, *OUTAGES, *NOISE),
             Kind.OUTSTATION_SILENT: self._outstation_silent,
             Kind.TELEGRAM_REJECTED: lambda e: self._struck(e, *OUTAGES, *NOISE),
+            # A trial has no disk and no restart.
+            Kind.DISK_FAILED: lambda _: False,
+            Kind.NOT_RECOVERED: lambda _: False,
             Kind.ROUTE_NOT_SET: self._route_not_set,
             Kind.ROUTE_NOT_CANCELLED: self._shows_proceed,
             Kind.SIGNAL_DROPPED: self._signal_dropped,

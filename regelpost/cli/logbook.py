@@ -1,0 +1,65 @@
+"""The logbook of a state folder or a tape, on standard output or in a file."""
+
+import io
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from regelpost.area.problems import InputError, Problem
+from regelpost.cli.progress import Progress
+from regelpost.cli.tapes import open_replay
+from regelpost.cli.usage import warn
+from regelpost.post.catalogue import Catalogue
+from regelpost.service.export import entries_of, rows_of, write_csv, write_text
+from regelpost.service.logbook import LOGBOOK, Dated, LogbookFiles
+from regelpost.service.shelves import cause_of
+
+
+def show_logbook(
+    source: str,
+    area: str | None,
+    timetable: str | None,
+    search: str,
+    output: Path | None,
+    lang: str,
+) -> None:
+    """Raises `InputError`."""
+    to_file = output not in (None, Path("-"))
+    if output and to_file and output.exists() and output.resolve() == Path(source).resolve():
+        raise InputError(Problem(str(output), "", "is the tape itself", "give another name"))
+    origin = _files(source) if Path(source).is_dir() else open_replay(source, area, timetable)
+    entries = iter(origin) if isinstance(origin, LogbookFiles) else entries_of(origin)
+    with Progress(lambda: origin.progress, prints=not to_file):
+        _write(entries, search, output, Catalogue(lang))
+    warn(origin.warnings)
+
+
+def _files(state: str) -> LogbookFiles:
+    if not os.access(Path(state, LOGBOOK), os.R_OK):
+        fix = "give a tape, or the folder that a post of yours had as --state"
+        raise InputError(Problem(state, "", "holds no logbook that you can read", fix))
+    return LogbookFiles(Path(state, LOGBOOK))
+
+
+def _write(
+    entries: Iterator[Dated], search: str, output: Path | None, catalogue: Catalogue
+) -> None:
+    rows = rows_of(entries, catalogue, search)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        if output is None:
+            write_text(rows, sys.stdout)
+        elif output == Path("-"):
+            write_csv(rows, sys.stdout)
+        else:
+            # The byte order mark tells a spreadsheet that this is UTF-8.
+            with output.open("w", encoding="utf-8-sig", newline="") as file:
+                write_csv(rows, file)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        cause = f"cannot be written: {cause_of(error)}"
+        raise InputError(Problem(str(output or "standard output"), "", cause)) from None

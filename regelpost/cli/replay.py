@@ -1,0 +1,86 @@
+"""`regelpost replay` and `regelpost logbook`: their options."""
+
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from regelpost.cli.options import Showing
+from regelpost.cli.usage import PATH, lang_option, parsed, refusing_bad_input, showing_options, warn
+from regelpost.service.clock import MAX, parse_speed
+
+if TYPE_CHECKING:
+    from regelpost.service.host import Host
+
+_area = click.option("--area", metavar="AREA", help="The area of a tap.")
+_timetable = click.option(
+    "--timetable", metavar="FILE", help="For a tap: a file, or the name of one of the area's own."
+)
+
+
+def _checked_speed(text: str) -> str:
+    parse_speed(text)
+    return text
+
+
+@click.command()
+@click.argument("tape")
+@_area
+@_timetable
+@click.option(
+    "--speed",
+    metavar="N|max",
+    callback=parsed(_checked_speed),
+    help="A multiple of real time: 1 on the screen and max without, unless given.",
+)
+@showing_options
+def replay(
+    *, tape: str, area: str | None, timetable: str | None, speed: str | None, showing: Showing
+) -> None:
+    """Play a tape again: one that the post recorded, or a tap on another's line.
+
+    The TAPE named demo is bundled.
+    """
+    from regelpost.cli.launch import launch
+    from regelpost.cli.tapes import open_replay
+    from regelpost.service.replaying import ReplayService
+
+    def wire(stack: ExitStack) -> "Host":
+        played = open_replay(tape, area, timetable)
+        stack.callback(lambda: warn(played.warnings))
+        pace = parse_speed(speed or (MAX if showing.headless else "1"))
+        return ReplayService(played, pace, watched=not showing.headless)
+
+    sys.exit(launch(wire, showing))
+
+
+@click.command()
+@click.argument("source", metavar="TAPE|DIR")
+@click.option(
+    "--search",
+    metavar="WORDS",
+    default="",
+    help="Only the entries that hold all these words, in their date, time, kind or text.",
+)
+@click.option(
+    "--csv", "output", type=PATH, metavar="FILE", help="Write a spreadsheet; - is standard output."
+)
+@_area
+@_timetable
+@lang_option
+def logbook(
+    *,
+    source: str,
+    search: str,
+    output: Path | None,
+    area: str | None,
+    timetable: str | None,
+    lang: str,
+) -> None:
+    """Print, search or export every text and command of a tape or a state folder."""
+    from regelpost.cli.logbook import show_logbook
+
+    with refusing_bad_input():
+        show_logbook(source, area, timetable, search, output, lang)

@@ -1,0 +1,79 @@
+"""Where a service's control socket lies, and how `attach` finds it without being told."""
+
+import os
+import socket
+import stat
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+CONTROL = "control"
+SYSTEM_STATE = Path("/var/lib/regelpost")
+
+_LONGEST_ADDRESS = 100
+
+
+@contextmanager
+def address_of(path: Path) -> Iterator[str]:
+    """An address has room for about 100 bytes. Linux can reach a longer path by its folder."""
+    if len(os.fsencode(path)) <= _LONGEST_ADDRESS:
+        yield str(path)
+        return
+    folder = os.open(path.parent, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        yield f"/proc/self/fd/{folder}/{path.name}"
+    finally:
+        os.close(folder)
+
+
+@contextmanager
+def announced(state: Path) -> Iterator[None]:
+    """If this cannot be done, `attach` needs `--state`."""
+    link = _register() / str(os.getpid())
+    with suppress(OSError):
+        link.parent.mkdir(0o700, exist_ok=True)
+        if _is_private(link.parent):
+            for old in link.parent.iterdir():
+                # Left by a post that was killed.
+                if old == link or old.resolve() == state.resolve() or not old.exists():
+                    old.unlink(missing_ok=True)
+            link.symlink_to(state.resolve())
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            link.unlink()
+            link.parent.rmdir()
+
+
+def running_states() -> list[Path]:
+    """The state folders at which a post answers this user."""
+    folders = [SYSTEM_STATE]
+    with suppress(OSError):
+        if _is_private(_register()):
+            folders += [link.resolve() for link in _register().iterdir()]
+    return sorted(set(filter(_answers, folders)))
+
+
+def _register() -> Path:
+    return Path(tempfile.gettempdir(), f"regelpost-posts-{os.getuid()}")
+
+
+def _is_private(folder: Path) -> bool:
+    status = folder.lstat()
+    return (
+        stat.S_ISDIR(status.st_mode) and status.st_uid == os.getuid() and not status.st_mode & 0o77
+    )
+
+
+def _answers(state: Path) -> bool:
+    with (
+        socket.socket(socket.AF_UNIX) as probe,
+        suppress(OSError),
+        address_of(state / CONTROL) as at,
+    ):
+        probe.settimeout(1)
+        probe.connect(at)
+        return True
+    return False

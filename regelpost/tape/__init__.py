@@ -1,0 +1,1 @@
+"""Registration tapes: their records, and writing, reading and replaying them."""

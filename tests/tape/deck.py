@@ -1,0 +1,39 @@
+"""Recording an engine's run, and playing it again."""
+
+from contextlib import contextmanager
+
+from regelpost.post.events import Event
+from regelpost.quicktrol.timing import NEVER
+from regelpost.regulation.regulator import Regulator
+from regelpost.tape.recorder import Recorder
+from regelpost.tape.records import HEADER
+from regelpost.tape.replay import Replay
+from tests.service.halt import CALENDAR
+
+
+@contextmanager
+def recording(engine, path, calendar=CALENDAR):
+    with path.open("w", encoding="utf-8") as file:
+        recorder = Recorder(engine.post, calendar, file.write)
+        file.write(recorder.title(engine.now) + recorder.snapshot(engine.now, begins=True))
+        engine.witnesses.append(recorder)
+        yield recorder
+        engine.witnesses.remove(recorder)
+        recorder.keep_up(NEVER)
+
+
+def events_of(outputs):
+    return [output for output in outputs if isinstance(output, Event)]
+
+
+def replayed(path, area=None, timetable=()):
+    replay = Replay(path, Regulator, area, timetable)
+    return [event for moment in replay for event in events_of(moment.outputs)]
+
+
+def tap_of(tape, path):
+    """What somebody who listened to the line would have recorded."""
+    lines = tape.read_text("utf-8").splitlines()[1:]
+    overheard = [line for line in lines if line.split()[1] in "ZSC"]
+    path.write_text("\n".join([HEADER, *overheard, ""]), "utf-8")
+    return path
