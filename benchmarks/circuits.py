@@ -12,7 +12,7 @@ from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.timetable import read_timetable
 from regelpost.post.events import Event, Zone
 from regelpost.post.processor import Post
-from regelpost.post.view import Mode
+from regelpost.post.view import Mode, Rule
 from regelpost.regulation.regulator import Regulator
 from regelpost.service.engine import Engine
 from regelpost.service.field import start_before
@@ -40,7 +40,9 @@ def busy_day(label, area):
     yard = Yard(area, timetable, start)
     yard.journal.readers.append(lambda told: told.what is What.TRIPPED and trips.append(told))
     yard.lines["main"].sender.on_sent.append(telegrams.append)
-    post = Post(area, timetable, start, mode=Mode.AUTO, regulator=Regulator(area))
+    post = Post(
+        area, timetable, start, mode=Mode.AUTO, rule=Rule.FIRST_COME, regulator=Regulator(area)
+    )
     engine = Engine(post, start, yard)
     while not yard.finished:
         now += 10 * MINUTE

@@ -66,8 +66,7 @@ def hazards(equations: str, inputs: str | None) -> None:
     search = finder.anywhere()
     if inputs is not None:
         sheet = read_sheet(find(inputs, ".csv"), traces.TIME)
-        sheet.check_columns(logic.inputs, "input")
-        search = finder.along(sheet.levels(logic.inputs))
+        search = finder.along(sheet.of_inputs(logic.inputs).levels(logic.inputs))
     with faults.at(""):
         for hazard in islice(search, _MOST_HAZARDS):
             found += 1

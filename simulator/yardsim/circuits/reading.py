@@ -4,7 +4,8 @@ import csv
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import dropwhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from regelpost.area.text import read_text
 from yardsim.circuits.engine import Levels
 
 MOST_FAULTS = 20
-_LEVELS = {"0": 0, "1": 1, "0.0": 0, "1.0": 1, "false": 0, "true": 1}
+_WORDS = {"false": 0, "true": 1}
 
 
 class WrongError(Exception):
@@ -70,11 +71,17 @@ class Sheet:
     def error(self, line: int, cause: str, fix: str = "") -> InputError:
         return InputError(Problem(self.file, f"line {line}", cause, fix))
 
-    def check_columns(self, known: Sequence[str], kind: str) -> None:
-        if (name := next((name for name in self.columns if name not in known), None)) is not None:
-            raise self.error(
-                self.line, f"there is no {kind} {quoted(name)}", suggestion(name, known)
-            )
+    def of_inputs(self, known: Sequence[str]) -> "Sheet":
+        """With each column under the name of its input, which it may give in another case."""
+        folded = {name.casefold(): name for name in known}
+        names = [name if name in known else folded.get(name.casefold()) for name in self.columns]
+        for given, name in zip(self.columns, names, strict=True):
+            if name is None:
+                cause = f"there is no input {quoted(given)}"
+                raise self.error(self.line, cause, suggestion(given, known))
+            if names.count(name) > 1:
+                raise self.error(self.line, f"{name} has two columns", "remove one")
+        return replace(self, columns=tuple(filter(None, names)))
 
     def levels(self, names: Sequence[str]) -> list[Levels]:
         """Each row in the order of `names`. What the sheet lacks is 0."""
@@ -108,8 +115,10 @@ def _records(path: Path | str) -> Iterator[tuple[int, list[str]]]:
     lines = [
         (number, line)
         for number, line in enumerate(read_text(path).split("\n"), start=1)
-        if line.strip() and not line.lstrip().lower().startswith(("#", "sep="))
+        if line.strip()
     ]
+    # Remarks stand above the header only. Below it, `#N/A` is a spreadsheet's error.
+    lines = list(dropwhile(lambda each: each[1].lstrip().lower().startswith(("#", "sep=")), lines))
     divider = next((mark for mark in ";\t|" if lines and mark in lines[0][1]), ",")
     for number, line in lines:
         try:
@@ -126,7 +135,7 @@ def _records(path: Path | str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _check_header(header: list[str]) -> None:
-    if all(name in _LEVELS for name in header):
+    if all(whole(name) is not None for name in header):
         raise WrongError("holds values where the header should be", "begin with the column names")
     seen = set()
     for number, name in enumerate(header, start=1):
@@ -136,6 +145,14 @@ def _check_header(header: list[str]) -> None:
 
 
 def _level(column: str, cell: str) -> int:
-    if cell.lower() not in _LEVELS:
+    level = _WORDS.get(cell.lower(), whole(cell))
+    if level is None or level > 1:
         raise WrongError(f"{quoted(cell)} under {quoted(column)} is neither 0 nor 1")
-    return _LEVELS[cell.lower()]
+    return level
+
+
+def whole(cell: str) -> int | None:
+    """A whole number, also as a spreadsheet may write it: `20.0` or `2E+01`."""
+    if not re.fullmatch(r"[0-9]{1,9}(\.0+|(\.[0-9]+)?[eE]\+?0?[0-9])?", cell):
+        return None
+    return int(float(cell)) if float(cell).is_integer() else None

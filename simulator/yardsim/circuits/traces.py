@@ -8,7 +8,7 @@ from vcd.writer import Variable, VCDWriter
 from regelpost.area.problems import quoted
 from yardsim.circuits.engine import BETWEEN, OFF, ON, Levels, Logic, Moment, State, Stepper
 from yardsim.circuits.equations import LONGEST_DELAY
-from yardsim.circuits.reading import Sheet
+from yardsim.circuits.reading import Sheet, whole
 from yardsim.circuits.relays import Armatures, Circuit, conducts
 
 TIME = "ms"
@@ -22,8 +22,8 @@ def play(
     passage: Callable[[Levels, Levels], list[Levels]] = lambda _, after: [after],
 ) -> Iterator[Moment[State]]:
     """Hold each row until the time of the next or, without times, until the logic is at rest."""
-    sheet.check_columns(logic.inputs, "input")
-    return _moments(logic, sheet.levels(logic.inputs), _steps(sheet, period), passage)
+    rows = sheet.of_inputs(logic.inputs).levels(logic.inputs)
+    return _moments(logic, rows, _steps(sheet, period), passage)
 
 
 def _moments(
@@ -45,13 +45,14 @@ def _moments(
 def _steps(sheet: Sheet, period: int) -> list[int]:
     steps: list[int] = []
     for line, label, _ in sheet.rows if sheet.labelled else ():
-        if not (label.isascii() and label.isdigit() and len(label) < 9):
+        time = whole(label)
+        if time is None or time > LONGEST_DELAY:
             fix = f"give whole milliseconds up to {LONGEST_DELAY}"
             raise sheet.error(line, f"{quoted(label)} is not a time", fix)
-        if steps and int(label) // period <= steps[-1]:
+        if steps and time // period <= steps[-1]:
             fix = f"put the rows in order, at least one step of {period} ms apart"
             raise sheet.error(line, f"{label} ms is not a step later than the row before", fix)
-        steps.append(int(label) // period)
+        steps.append(time // period)
     return steps
 
 

@@ -122,6 +122,8 @@ class Run:
         self._move(motion := Motion(now, head, speed, phases))
         self._timer.cancel()
         train.bell.wait(self.wake)
+        # Starting has rung its own section's bell, and so used up the driver's wait for it.
+        self._ground.sections[train.front.way.section].bell.wait(self.wake)
         if times := [time for time in (motion.end, orders.until) if time is not None]:
             self._timer = self._agenda.at(min(times), self._step)
 

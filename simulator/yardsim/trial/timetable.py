@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import count
 from random import Random
 
-from regelpost.area.loading import area_folder
+from regelpost.area.loading import area_folder, timetables_in
 from regelpost.area.model import Area, Working
 from regelpost.area.problems import InputError, Problem
 from regelpost.area.times import HOUR, MINUTE, SECOND
@@ -20,7 +20,7 @@ def busiest_timetable(area_name: str, area: Area) -> tuple[Working, ...]:
     """Of the text files in the area's folder that are timetables, the one with most trains."""
     found: list[tuple[Working, ...]] = []
     problems: list[Problem] = []
-    for path in sorted(area_folder(area_name).glob("*.txt")):
+    for path in timetables_in(area_folder(area_name)):
         try:
             found.append(read_timetable(path, area))
         except InputError as error:

@@ -204,6 +204,7 @@ def test_any_text_is_a_circuit_or_a_clear_error(words):
         ("a,c\n0,0\n", 'line 1: there is no input "c"'),
         ("a,b\n0,0\n\n1\n", "line 4: has 1 values"),
         ("a,b\n0,2\n", 'line 2: "2" under "b" is neither 0 nor 1'),
+        ("a,b\n#N/A,1\n", 'line 2: "#N/A" under "a" is neither 0 nor 1'),
         ("ms,a\n50,1\n20,0\n", "line 3: 20 ms is not a step later"),
         ("ms,a\nsoon,1\n", 'line 2: "soon" is not a time'),
     ],
@@ -215,7 +216,7 @@ def test_bad_inputs_get_their_line_and_cause(tmp_path, text, message):
 
 
 def test_inputs_may_come_from_a_spreadsheet(tmp_path):
-    text = 'sep=;\r\n"b"; a;\r\n0;0;\r\n;;\r\nFALSE;TRUE;\r\n1;1\r\n1;0\r\n0;0'
+    text = 'sep=;\r\n"B"; a;\r\n0.0;0E+00;\r\n;;\r\nFALSE;TRUE;\r\n1;1\r\n1;0\r\n0;0'
     (tmp_path / "in.csv").write_bytes(text.encode("utf-16"))
     table = circuit("relay", "moisil-1", tmp_path / "in.csv").stdout
     assert table == circuit("relay", "moisil-1", "train").stdout

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.yardsim.box import area
+from tests.yardsim.box import Box, area
 from tests.yardsim.circuits.bench import circuit
 from tests.yardsim.equipment.desk import altered
 from yardsim.circuits.engine import Stepper
@@ -24,6 +24,15 @@ def test_under_the_post_every_train_goes_round_without_an_alarm():
     kinds = [event["kind"] for event in events]
     assert (kinds.count("train-became"), kinds.count("train-ended")) == (10, 3)
     assert [event["text"] for event in events if event["zone"] == 1] == []
+
+
+def test_a_train_that_loses_its_power_just_after_starting_stops_again():
+    box = Box("10:00:00: 1,1,304", name="modelbaan")
+    box.set("306")
+    box.until("starts")
+    box.fault("signal-drops", "3", 60)
+    box.wait(30)
+    assert (box.train("1").front.way.section, box.speed("1"), box.dangers) == ("3", 0, [])
 
 
 def test_alone_the_program_keeps_all_trains_going_and_uses_the_loop():
