@@ -124,11 +124,6 @@ class Tracking:
         if train.serial in self._state.trains:
             self._catch_up(train)
 
-    def claims(self, section: str, trains: Iterable[Train]) -> list[Claim]:
-        """The trains that can have got to this section, the likeliest first."""
-        claims = [claim for train in trains for claim in self._claims_of(train, section)]
-        return sorted(claims, key=lambda claim: (claim.authority, len(claim.ways), claim.reverses))
-
     def trains_in(self, sections: Iterable[str]) -> list[Train]:
         occupants = self._state.occupants
         serials = dict.fromkeys(s for section in sections for s in occupants.get(section, ()))
@@ -154,7 +149,7 @@ class Tracking:
         if claim is None:
             if self._flickered_at_tail(section, near, _FLICKER):
                 return True
-            claim = next(iter(self.claims(section, self._state.trains.values())), None)
+            claim = next(iter(self._claims(section)), None)
         if claim and claim.authority is Authority.GIVEN and not self._against_entry(claim):
             self.take(claim)
         elif working := self._roster.arriving(section):
@@ -167,6 +162,18 @@ class Tracking:
             else:
                 return self._unannounced(section)
         return True
+
+    def _claims(self, section: str) -> list[Claim]:
+        """The trains that can have got to this section, the likeliest first."""
+        trains = list(self._state.trains.values())
+        if not self._state.stale and not any(map(self.is_stray, self._neighbours[section])):
+            near = {section}
+            for _ in range(_MOST_SKIPPED + 1):
+                near |= {beyond for name in near for beyond in self._neighbours[name]}
+            serials = {train.serial for train in self.trains_in(near)}
+            trains = [t for t in trains if t.serial in serials or t.missing_since is not None]
+        claims = [claim for train in trains for claim in self._claims_of(train, section)]
+        return sorted(claims, key=lambda claim: (claim.authority, len(claim.ways), claim.reverses))
 
     def _next_in_line(self, section: str, near: list[Train]) -> Claim | None:
         for reverses in (False, True):

@@ -4,6 +4,7 @@ A train that waits takes up the track behind a signal. Trains are tried one at a
 running from signal to signal while the others stand, which is how they can always be worked.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -33,12 +34,12 @@ def stuck(runs: Sequence[Run]) -> int:
     fewest, seen, stack = len(runs), {start}, [start]
     while stack and fewest and len(seen) < _MOST_POSITIONS:
         positions = stack.pop()
+        taken = _taken(runs, positions)
         waiting = [train for train, run in enumerate(runs) if positions[train] < len(run) - 1]
         fewest = min(fewest, len(waiting))
         for train in waiting:
-            if runs[train][positions[train] + 1].approach.isdisjoint(
-                _others(runs, positions, train)
-            ):
+            here, there = runs[train][positions[train] : positions[train] + 2]
+            if _is_free(there, here, taken):
                 moved = _after_free_runs(runs, _moved(positions, train, positions[train] + 1))
                 if moved not in seen:
                     seen.add(moved)
@@ -48,21 +49,23 @@ def stuck(runs: Sequence[Run]) -> int:
 
 def _after_free_runs(runs: Sequence[Run], positions: _Positions) -> _Positions:
     """Let out every train whose way to the edge is free: that can only help the others."""
-    progress = True
+    taken, progress = _taken(runs, positions), True
     while progress:
         progress = False
         for train, run in enumerate(runs):
-            ahead = run[positions[train] + 1 :]
-            if ahead and not run[-1].standing:
-                others = _others(runs, positions, train)
-                if all(halt.approach.isdisjoint(others) for halt in ahead):
-                    positions, progress = _moved(positions, train, len(run) - 1), True
+            here, *ahead = run[positions[train] :]
+            if ahead and not run[-1].standing and all(_is_free(h, here, taken) for h in ahead):
+                taken -= Counter(here.standing)
+                positions, progress = _moved(positions, train, len(run) - 1), True
     return positions
 
 
-def _others(runs: Sequence[Run], positions: _Positions, train: int) -> set[str]:
-    others = (run[positions[n]].standing for n, run in enumerate(runs) if n != train)
-    return set().union(*others)
+def _taken(runs: Sequence[Run], positions: _Positions) -> Counter[str]:
+    return Counter(s for run, at in zip(runs, positions, strict=True) for s in run[at].standing)
+
+
+def _is_free(there: Halt, here: Halt, taken: Counter[str]) -> bool:
+    return all(taken[s] <= (s in here.standing) for s in there.approach & taken.keys())
 
 
 def _moved(positions: _Positions, train: int, to: int) -> _Positions:

@@ -10,9 +10,8 @@ from regelpost.post.events import Cause, Kind, Reason
 from regelpost.post.parts import Parts
 from regelpost.post.state import LONG_AGO, Phase, State, Train
 from regelpost.post.view import Mode, Rule
-from regelpost.regulation.deadlock import Run, stuck
 from regelpost.regulation.forecast import Forecaster
-from regelpost.regulation.halts import run_of, runs_to_come
+from regelpost.regulation.halts import Halts
 from regelpost.regulation.needs import Need, due_at, is_regulated, need_of
 from regelpost.regulation.outlook import SLOW_COMMANDING, Outlooks
 from regelpost.regulation.rules import Wait, by_decision, by_plan, by_priority
@@ -30,6 +29,7 @@ class Setting:
         self._area = area
         self._outlooks = Outlooks(area, SLOW_COMMANDING)
         self._forecaster = forecaster
+        self._halts = Halts(area)
         self._entries = {
             way.section: (
                 direction.name,
@@ -184,28 +184,7 @@ class Setting:
         for lock in need.route.locks:
             if field.holds(Element.LOCK, lock, Claim.RELEASED):
                 return Wait(Reason.LOCK_RELEASED, lock)
-        before = run_of(parts, need.train, need.journey, need.leg)
-        after = before[1:]
-        # A train with a free road to the edge is in nobody's way for good.
-        road = {section for halt in after for section in halt.approach}
-        trains = [train for train in parts.state.trains.values() if train is not need.train]
-        if not after[-1].standing and self._is_clear(parts, road, need.train):
-            return None
-        others = [self._run(parts, train) for train in trains]
-        others += [r for r in runs_to_come(parts) if r[0].standing.isdisjoint(need.route.sections)]
-        worse = stuck([after, *others])
-        return Wait(Reason.DEADLOCK) if worse and worse > stuck([before, *others]) else None
-
-    def _is_clear(self, parts: Parts, road: set[str], train: Train) -> bool:
-        state = parts.state
-        return road.isdisjoint(state.expected) and not any(
-            section in state.held or state.occupants.get(section, [train.serial]) != [train.serial]
-            for section in road
-        )
-
-    def _run(self, parts: Parts, train: Train) -> Run:
-        journey = parts.journeys.of(train)
-        return run_of(parts, train, journey, parts.journeys.next_leg(journey))
+        return Wait(Reason.DEADLOCK) if self._halts.would_block(parts, need) else None
 
     def _cancel_orphans(self, parts: Parts) -> None:
         """Take back what was set for a train that turned out not to exist."""
