@@ -12,7 +12,7 @@ import click
 from regelpost.area import problems
 from regelpost.area.text import read_text
 from regelpost.planning.budget import Seconds
-from regelpost.planning.displib import format_solution, parse_problem
+from regelpost.planning.displib import format_solution, lookalikes, parse_problem
 from regelpost.planning.model import MalformedError, Outcome, Problem, Status
 from regelpost.planning.solve import solve
 
@@ -52,12 +52,16 @@ def plan(source: Path, seconds: float, target: Path | None) -> None:
     problem is infeasible or no plan was found in time; no file is written then.
     """
     # Python and the libraries have used some of the time before this line is reached.
-    began = time.monotonic() - time.process_time()
+    now = time.monotonic()
+    deadline = now - time.process_time() + seconds
     problem = _read(source)
     if target:
         _refuse_early(target, source)
-    reserve = min(_SECONDS_TO_FINISH, seconds / 5)
-    outcome = solve(problem, Seconds(began + seconds - reserve - time.monotonic()))
+    for twin in lookalikes(problem):
+        click.echo(problems.Problem(str(source), *twin), err=True)
+    # Checking and writing a plan grow with the problem, as reading it does.
+    reserve = min(_SECONDS_TO_FINISH, seconds / 5) + time.monotonic() - now
+    outcome = solve(problem, Seconds(deadline - reserve - time.monotonic()))
     if target and outcome.plan and outcome.cost is not None:
         _write(target, format_solution(outcome.plan, outcome.cost))
     click.echo(_verdict(outcome, seconds))

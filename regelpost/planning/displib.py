@@ -1,6 +1,7 @@
 """Problems and solutions as JSON, in the format of DISPLIB (displib.github.io)."""
 
 import json
+import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import Annotated, Literal
 
@@ -80,6 +81,19 @@ def parse_problem(text: str) -> Problem:
             Term(t.train, t.operation, t.threshold, t.coeff, t.increment) for t in read.objective
         ),
     )
+
+
+def lookalikes(problem: Problem) -> Iterator[tuple[str, str]]:
+    """Warnings, as place and cause. A mistyped resource lets two trains onto one track."""
+    spellings: dict[str, list[str]] = {}
+    for number, train in enumerate(problem.trains):
+        for index, operation in enumerate(train):
+            for name in (use.resource for use in operation.resources):
+                plain = unicodedata.normalize("NFKC", name).casefold().strip().rstrip(".")
+                if name not in (known := spellings.setdefault(plain, [name])):
+                    known.append(name)
+                    cause = f"{_shown(name)} counts as another resource than {_shown(known[0])}"
+                    yield f"train {number}, operation {index}", f"warning: {cause}"
 
 
 def format_solution(plan: Plan, cost: int) -> str:

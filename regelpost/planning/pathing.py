@@ -34,11 +34,13 @@ def fit(
 
 
 def fixed_part(network: Network, run: Run) -> Run:
-    """The run up to its last operation that cannot be put off, if it holds anything by then."""
+    """The run as far as the train can neither put it off nor avoid it, if it holds anything."""
     steps = network.trains[run[0][1]]
     slack = [steps[index].latest - tick for tick, _, index in run]
     entry = 0 if steps[0].latest < network.horizon else -1
     last = max((n for n, ticks in enumerate(slack) if ticks < network.unit), default=entry)
+    while last >= 0 and _only_stays(steps, run[last][2]):
+        last += 1
     part = run[: last + 1]
     return part if any(steps[index].uses for _, _, index in part) else []
 
@@ -85,6 +87,15 @@ def find_run(schedule: Schedule, train: int, toss: Callable[[], float] | None = 
         for successor in step.successors:
             offer(successor, tick + step.duration, leave_by, cost, trail)
     return None
+
+
+def _only_stays(steps: Sequence[Step], index: int) -> bool:
+    """Whether all that the train can do next is to keep some of what it holds."""
+    step = steps[index]
+    if len(step.successors) != 1:
+        return False
+    following = dict(steps[step.successors[0]].uses).keys()
+    return bool(following) and following <= dict(step.uses).keys()
 
 
 def _claim(schedule: Schedule, part: Run) -> list[tuple[int, int]]:

@@ -8,7 +8,7 @@ from threading import Lock
 
 from regelpost.planning.budget import Meter
 from regelpost.planning.cpsat import Solver
-from regelpost.planning.neighbourhoods import Neighbourhoods
+from regelpost.planning.neighbourhoods import Neighbourhood, some_time, some_trains
 from regelpost.planning.proof import Proof
 from regelpost.planning.reinsertion import ROUNDS, anneal
 from regelpost.planning.standing import Standing
@@ -38,9 +38,12 @@ def search(standing: Standing, meter: Meter) -> None:
         proof.advance()
     if standing.settled:
         return
+    by_trains = Neighbourhood(standing, solver.ask, some_trains, size=3)
+    by_time = Neighbourhood(standing, solver.ask, some_time, size=8)
     methods = [
         _Method(lambda dice: anneal(standing, meter, dice, ROUNDS), weight=2, places=1),
-        _Method(Neighbourhoods(standing, solver.ask).improve, weight=5, places=_MOST_THREADS),
+        _Method(by_trains.improve, weight=4, places=_MOST_THREADS),
+        _Method(by_time.improve, weight=1, places=_MOST_THREADS),
         _Method(lambda _: proof.advance(), weight=3, places=1),
     ]
     lock = Lock()

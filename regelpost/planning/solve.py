@@ -30,7 +30,8 @@ def solve(problem: Problem, budget: Budget, *, hint: Plan | None = None) -> Outc
     if not standing.settled:
         standing.offer(first_schedule(network, alone, meter))
     dice = Random(0)
-    anneal(standing, meter, dice, rounds=2 * len(alone))
+    # A better plan narrows the solver's time windows, which pays from about ten trains.
+    anneal(standing, meter, dice, rounds=min(ROUNDS, len(alone) ** 2 // 10))
     if not standing.settled and _solver_can_help(standing, meter):
         load_solver()(standing, meter)
     while standing.best and not standing.settled and meter.left > 0:

@@ -129,6 +129,17 @@ def test_a_file_that_is_no_problem_is_refused(run, text, message):
     assert result.stderr.startswith(message)
 
 
+def test_names_are_exact_but_a_near_twin_gets_a_warning(run):
+    problem = crossing()
+    problem["trains"][1][0]["resources"] = [{"resource": "Diamond "}]
+    result = run(problem)
+    assert result.stdout == "proven best: cost 0, bound 0\n"
+    assert result.stderr == (
+        "p.json, train 1, operation 0: "
+        'warning: "Diamond " counts as another resource than "diamond"\n'
+    )
+
+
 def test_a_flood_of_faults_is_cut_short(run):
     assert run({"trains": [[]] * 25, "objective": []}).stderr.endswith("\nand 5 more\n")
 
