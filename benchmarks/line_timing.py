@@ -3,7 +3,7 @@
 The real `regelpost run` works Blauwkapel with its terminal on a 200x50 pty. This script is the
 yard, the dispatcher and the stopwatch. It types point commands on a free line, and while each
 is on the line it keeps the terminal redrawing by resizing it. The bare loop is then handed the
-same edges, and writes them to a pty of its own under the same load.
+same edges, and writes them to a pty of its own under the same load. Ctrl-C reports what there is.
 
     python benchmarks/line_timing.py [COMMANDS]
 """
@@ -16,6 +16,7 @@ import sys
 import termios
 import time
 import tty
+from contextlib import suppress
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -48,7 +49,7 @@ asyncio.run(main(os.open(sys.argv[1], os.O_WRONLY | os.O_NOCTTY)))
 class Bench:
     """Times are milliseconds since it was made."""
 
-    def __init__(self):
+    def __init__(self, *options):
         self.area = load_area(AREA)
         self.yard = open_field(self.area, (), 0, None)
         (self.line, line), (self.bare_line, bare_line) = os.openpty(), os.openpty()
@@ -58,14 +59,14 @@ class Bench:
         termios.tcsetwinsize(screen, (50, 200))
         regelpost = Path(sys.executable).with_name("regelpost")
         self.post = subprocess.Popen(
-            [regelpost, "run", AREA, "--line", os.ttyname(line)],
+            [regelpost, "run", AREA, "--line", os.ttyname(line), *options],
             stdin=screen,
             stdout=screen,
             env={**os.environ, "TERM": "xterm-256color", "LC_ALL": "C.UTF-8"},
             process_group=0,
         )
         bare_loop = [sys.executable, "-c", BARE_LOOP, os.ttyname(bare_line)]
-        self.bare = subprocess.Popen(bare_loop, stdin=subprocess.PIPE, bufsize=0)
+        self.bare = subprocess.Popen(bare_loop, stdin=subprocess.PIPE, bufsize=0, process_group=0)
         self.edges = {self.line: [], self.bare_line: []}
         self.drawn = 0
         self._signalled = self._drew = self._resized = 0
@@ -206,12 +207,15 @@ def main(count=20):
         bench.wait(opening_time(bench.area))
         bench.wait_for_quiet(timing.SILENCE)
         began, bench.drawn = bench.now(), 0
-        runs = [one_command(bench, *keys) for keys in islice(point_commands(bench.area), count)]
+        runs = []
+        with suppress(KeyboardInterrupt):
+            for keys in islice(point_commands(bench.area), count):
+                runs.append(one_command(bench, *keys))
         print(f"The terminal drew {bench.drawn / (bench.now() - began):.0f} kB a second.")
     finally:
         bench.close()
     measured = [run for run in runs if run and all(run)]
-    print(f"{len(measured)} of {count} commands found a free line.")
+    print(f"{len(measured)} of {len(runs)} commands found a free line.")
     if not measured:
         return 1
     targets = report(*zip(*measured, strict=True))
