@@ -65,7 +65,9 @@ class Outlooks:
             turned = step.entered_by == step.way.end
             stops[head], floors[head] = kind.turnround if turned else kind.dwell, departure
         run = self._profile(kind, ways, tuple(stops.items()))
-        floors[head] = max(floors.get(head, LONG_AGO), state.now - REPORTING)
+        # It has not left its section yet, but may well have turned round in it.
+        leaves = head + (journey.ways[1:2] == (step.way.reversed(),))
+        floors[leaves] = max(floors.get(leaves, LONG_AGO), state.now - REPORTING)
         for index, route in journey.legs:
             if (hold := state.holds.get(route.name)) is None or hold.sent_at is None:
                 break

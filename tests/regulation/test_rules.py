@@ -75,6 +75,20 @@ def test_every_rule_works_single_track_and_a_terminus(rule):
     assert len(junction.said("train-left")) == 3
 
 
+@pytest.mark.parametrize("rule", Rule)
+@pytest.mark.parametrize("itinerary", ["803804", "7AP763"])
+def test_a_train_that_turns_round_in_a_long_section_gets_its_route_out(rule, itinerary):
+    assert Junction(f"10:30:00: 5,12,{itinerary}", rule=rule).finish().said("train-reversed")
+
+
+def test_every_itinerary_from_an_edge_can_be_run_to_its_end():
+    area = Junction(FREIGHT_AND_EXPRESS).area
+    for name, itinerary in area.itineraries.items():
+        if itinerary.ways[0].start in area.track.edges:
+            junction = Junction(f"10:30:00: 5,10,{name}", rule="first-come").finish()
+            assert [event.kind for event in junction.events if event.zone == 1] == [], name
+
+
 class TestAdvice:
     def advised(self):
         junction = Junction(FREIGHT_AND_EXPRESS, mode="advise")
