@@ -5,7 +5,9 @@ yard, the dispatcher and the stopwatch. It types point commands on a free line, 
 is on the line it keeps the terminal redrawing by resizing it. The bare loop is then handed the
 same edges, and writes them to a pty of its own under the same load. Ctrl-C reports what there is.
 
-    python benchmarks/line_timing.py [COMMANDS]
+    python benchmarks/line_timing.py [COMMANDS [RECORDING]]
+
+The post records into a state folder, unless RECORDING is 0.
 """
 
 import os
@@ -13,6 +15,7 @@ import select
 import signal
 import subprocess
 import sys
+import tempfile
 import termios
 import time
 import tty
@@ -201,8 +204,9 @@ def report(by_post, by_loop):
     }
 
 
-def main(count=20):
-    bench = Bench()
+def main(count=20, recording=1):
+    state = tempfile.TemporaryDirectory()
+    bench = Bench(*(["--state", state.name] if recording else []))
     try:
         bench.wait(opening_time(bench.area))
         bench.wait_for_quiet(timing.SILENCE)
@@ -214,6 +218,7 @@ def main(count=20):
         print(f"The terminal drew {bench.drawn / (bench.now() - began):.0f} kB a second.")
     finally:
         bench.close()
+        state.cleanup()
     measured = [run for run in runs if run and all(run)]
     print(f"{len(measured)} of {len(runs)} commands found a free line.")
     if not measured:

@@ -12,6 +12,7 @@ _COMMANDS = {
     "monitor": "attach",
     "replay": "replay",
     "logbook": "replay",
+    "report": "report",
     "check": "check",
     "import": "authoring",
     "propose": "authoring",

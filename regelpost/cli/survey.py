@@ -8,7 +8,8 @@ import click
 
 from regelpost.area.loading import load_area
 from regelpost.area.model import Area
-from regelpost.area.problems import InputError, Problem, harmless
+from regelpost.area.problems import harmless
+from regelpost.cli.usage import refusing_bad_input, wrong
 from regelpost.panel.hardware import wiring
 from regelpost.panel.hardware.driver import Driver, open_port
 from regelpost.panel.hardware.interview import Interview
@@ -60,7 +61,7 @@ def survey(
     It flashes each lamp, asks what it is, and writes the wiring table. Run it again to go on
     where it was broken off.
     """
-    try:
+    with refusing_bad_input():
         loaded = load_area(area)
         file = output or wiring_file(loaded)
         before = read_wiring(file, loaded) if file.exists() else None
@@ -71,9 +72,6 @@ def survey(
             baud = baud or (before.baud if before else wiring.USUAL_BAUD)
             _conduct(loaded, lamps, baud, TableFile(file, baud), start)
         click.echo("\n".join(map(harmless, _summary(loaded, file))))
-    except InputError as error:
-        click.echo(str(error), err=True)
-        sys.exit(2)
 
 
 def _conduct(area: Area, url: str, baud: int, file: TableFile, start: Stop) -> None:
@@ -82,7 +80,7 @@ def _conduct(area: Area, url: str, baud: int, file: TableFile, start: Stop) -> N
     def show(table: Table) -> None:
         if not driver.show(table):
             cause, fix = "the panel takes no more words", "connect it, and run this again to go on"
-            raise InputError(Problem("", f"--lamps {url}", cause, fix))
+            raise wrong(f"--lamps {url}", cause, fix)
 
     conducted = Survey(area.track, file, Interview(_ask, click.echo), show)
     click.echo(_INSTRUCTIONS)

@@ -8,9 +8,8 @@ from regelpost.post.events import Zone
 from regelpost.post.view import Lamps, Mode, Rule
 from regelpost.service.protocol import Picture
 from regelpost.terminal.cells import Row, block, cells, fit, heading
-from regelpost.terminal.names import SPEEDS
 from regelpost.terminal.palette import Ink
-from regelpost.terminal.status import speed_of
+from regelpost.terminal.status import speed_of, speeds_around
 from regelpost.terminal.wording import Wording, wording_for
 
 HEIGHT = 13
@@ -72,8 +71,7 @@ class Chooser:
 
     def _questions(self, picture: Picture) -> list[Question]:
         status, preferences, send = picture.status, self._preferences, self._send
-        speed = speed_of(status)
-        speeds = sorted({*SPEEDS, speed}, key=lambda s: float("inf" if s == "max" else s))
+        speed, speeds = speed_of(status), speeds_around(status)
         clock = "pause" if status.paused else "resume"
         label = preferences.wording.tables["chooser"]
         simulation = [

@@ -13,6 +13,7 @@ from regelpost.terminal.help import Help
 from regelpost.terminal.logbook import Logbook
 from regelpost.terminal.names import Names
 from regelpost.terminal.palette import Ink
+from regelpost.terminal.status import next_speed
 from regelpost.terminal.wording import Wording, wording_for
 from regelpost.terminal.zones import Pane
 
@@ -67,6 +68,21 @@ class Console:
             self.left = command == Command(Verb.LEAVE)
             # The answer must be in sight.
             self.page = self.panes[Zone.REPLIES].bottom = None
+
+    def steer_replay(self, key: str) -> bool:
+        """Whether this key works the tape, as it does in a replay on an empty line."""
+        status = self.service.picture.status
+        commands = {
+            " ": ":resume" if status.paused else ":pause",
+            ".": ":step",
+            "<": ":goto -1",
+            ">": ":goto +1",
+            "-": f":speed {next_speed(status, -1)}",
+            "+": f":speed {next_speed(status, 1)}",
+        }
+        if status.replay and key in commands:
+            self.service.send(commands[key])
+        return status.replay and key in commands
 
     def open_logbook(self, sought: str = "") -> None:
         self.page, self.sought = Logbook(self.wording), sought

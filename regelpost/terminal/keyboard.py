@@ -32,6 +32,8 @@ class Keyboard:
     def type(self, character: str) -> None:
         if not character.isprintable():
             return
+        if not self.line.text and self._console.steer_replay(character):
+            return
         self.line.insert_text(character)
         at_end = self.line.cursor_position == len(self.line.text)
         if at_end and self._console.names.acts_at_once(self.line.text):

@@ -7,7 +7,8 @@ from regelpost.terminal.cells import Row, block, cells, heading, wrap
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.wording import Wording
 
-Line = tuple[str, Ink]
+Line = tuple[str, str, Ink]
+"""A date, a text and its colour."""
 
 _INDENT = 13
 
@@ -38,7 +39,7 @@ class Logbook:
     def take(self, page: Page, *, newest: bool) -> None:
         if newest:
             self._lines, self._found = [], []
-        lines = [self._line(entry) for entry in reversed(page.entries)]
+        lines = [(page.day, *self._line(entry)) for entry in reversed(page.entries)]
         self._lines += lines
         self._found += filter(self._matches, lines)
         self.before = page.start
@@ -54,23 +55,26 @@ class Logbook:
     def rows(self, wording: Wording, width: int, height: int) -> list[Row]:
         self._height, self._on_show = height - 1, 0
         rows: list[Row] = []
-        for text, ink in self._found[self._skipped : self._skipped + height]:
+        top_day = None
+        for day, text, ink in self._found[self._skipped : self._skipped + height]:
             line = cells(text[:_INDENT], Ink.FAINT) + cells(text[_INDENT:], ink)
             wrapped = wrap(line, width, _INDENT)
+            if top_day and top_day != day:
+                wrapped = [*wrapped, heading(cells(top_day, Ink.STRONG), (), width)]
             if rows and len(rows) + len(wrapped) > self._height:
                 break
-            rows, self._on_show = wrapped + rows, self._on_show + 1
+            rows, self._on_show, top_day = wrapped + rows, self._on_show + 1, day
         older = self.before != 0 or self._skipped + self._on_show < len(self._found)
         note = "↑" * older + "↓" * bool(self._skipped)
         if self._terms and not self._found and self.before == 0:
             note = wording.text("logbook.nothing")
-        title = cells(wording.text("logbook.title"), Ink.STRONG)
+        title = cells(f"{wording.text('logbook.title')} {top_day or ''}".rstrip(), Ink.STRONG)
         return [heading(title, cells(note), width), *block(rows, width, self._height)]
 
     def _matches(self, line: Line) -> bool:
-        return all(term in line[0].casefold() for term in self._terms)
+        return all(term in f"{line[0]} {line[1]}".casefold() for term in self._terms)
 
-    def _line(self, entry: Entry) -> Line:
+    def _line(self, entry: Entry) -> tuple[str, Ink]:
         time = format_time(entry.time % DAY)
         if isinstance(entry, Typed):
             return f"{time}   > {entry.text}", Ink.ADVICE

@@ -7,6 +7,7 @@ from regelpost.post.view import Lamps, LineState, TrainView, View, Worked
 from regelpost.service.protocol import Picture, Status
 from regelpost.terminal.cells import Row, block, cells, fit, heading, spread
 from regelpost.terminal.diagram.viewport import Viewport
+from regelpost.terminal.names import SPEEDS
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.wording import Wording
 
@@ -29,6 +30,7 @@ def status_line(
     # Each part with its ink and its rank.
     left = [
         (title, Ink.BAR_STRONG, 1),
+        (wording.text("status.replay") if status.replay else "", Ink.BAR_STRONG, 8),
         (format_time(status.now % DAY), Ink.BAR_STRONG, 9),
         (wording.text("status.paused"), Ink.BAR_ALARM, 7) if status.paused else (speed, Ink.BAR, 4),
         (wording.text(f"status.{view.mode}"), Ink.BAR, 5),
@@ -51,6 +53,16 @@ def status_line(
 
 def speed_of(status: Status) -> str:
     return "max" if status.speed is None else f"{status.speed:g}"
+
+
+def speeds_around(status: Status) -> list[str]:
+    """The usual ones and the present one, from slow to fast."""
+    return sorted({*SPEEDS, speed_of(status)}, key=lambda s: float("inf" if s == "max" else s))
+
+
+def next_speed(status: Status, step: int) -> str:
+    speeds = speeds_around(status)
+    return speeds[max(0, min(speeds.index(speed_of(status)) + step, len(speeds) - 1))]
 
 
 def _joined(parts: list[tuple[str, Ink, int]], least: int) -> Row:

@@ -160,7 +160,7 @@ def text_rows(text: Text, style: Style) -> list[Row]:
         return wrap(lead + cells(catalogue.text(event)), style.width, len(lead))
     ink = _ink(text)
     digits = 2 if style.width < _NARROW else 3
-    lead = cells(f"{text.number:{digits}}", Ink.FAINT) + cells(f"{marks:1} ", ink)
+    lead = cells(f"{text.number or '':>{digits}}", Ink.FAINT) + cells(f"{marks:1} ", ink)
     indent = len(lead)
     crowded = style.width < (_NARROW if event.kind in ADVICE else _TOO_NARROW_FOR_TIMES)
     if style.times and not crowded:

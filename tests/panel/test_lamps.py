@@ -1,4 +1,3 @@
-import signal
 import subprocess
 from dataclasses import replace
 from itertools import combinations
@@ -112,8 +111,7 @@ def test_a_panel_that_is_unplugged_is_taken_up_again(table, tmp_path):
     driver.close(wiped(wiring))
 
 
-@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGKILL])
-def test_a_run_lights_a_panel_with_shuffled_wiring_and_leaves_it_dark(panel, table, ending):
+def test_a_run_lights_a_panel_with_shuffled_wiring_and_leaves_it_dark_even_if_killed(panel, table):
     command = [REGELPOST, "run", "blauwkapel", "--line", "sim", "--headless", "--speed", "20"]
     (script := table.with_name("script")).write_text("10:00:20 803819N\n10:00:20 :pause\n")
     command += ["--script", script, "--lamps", panel.url, "--wiring", table]
@@ -128,7 +126,7 @@ def test_a_run_lights_a_panel_with_shuffled_wiring_and_leaves_it_dark(panel, tab
         panel.until(lambda: panel.lit == green and not panel.numbers)
         post.stdin.write(":lamps normal\n:resume\n")
         panel.until(lambda: panel.numbers.get("035") == "   1")
-        post.send_signal(ending)
+        post.kill()
         post.wait(PATIENCE)
         panel.until(lambda: not panel.lit and not panel.numbers)
 

@@ -45,7 +45,8 @@ class Seat:
         self._look()
 
     def say(self, kind: Kind, **details) -> None:
-        self.engine.say(self.engine.now, kind, **details)
+        self.post.advance(self.engine.now)
+        self.post.parts.books.say(kind, **details)
         self._look()
 
     def types(self, keys: str) -> None:

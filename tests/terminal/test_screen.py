@@ -252,3 +252,24 @@ def test_a_small_window_opens_among_the_points_and_goes_to_what_is_named():
     assert "803" in seat.screen
     seat.types(":show Gouda\n")
     assert seat.hint.startswith("No signal, point, section or platform")
+
+
+def test_in_a_replay_single_keys_work_the_tape(seat):
+    seat.types(" .")
+    assert seat.sent == []
+    seat.keyboard.escape()
+    seat.send = seat.sent.append
+    seat.picture = replace(seat.picture, status=replace(seat.picture.status, replay=True))
+    assert "REPLAY" in seat.screen and seat.hint.startswith("Space pause")
+    seat.types(" .<>+-:goto +5\n")
+    steering = [":pause", ":step", ":goto -1", ":goto +1", ":speed 2", ":speed 1", ":goto +5"]
+    assert seat.sent == steering
+
+
+def test_the_logbook_says_where_the_date_changes_and_can_be_searched_by_it(seat):
+    seat.types(":log\n")
+    seat.console.page.take(Page((Typed(5000, "17L"),), 1, "2026-12-21"), newest=True)
+    seat.console.page.take(Page((Typed(86_399_000, "19R"),), 0, "2026-12-20"), newest=False)
+    assert re.search(r"Logbook 2026-12-20.*\n.*19R.*\n─ 2026-12-21.*\n.*17L", seat.screen)
+    seat.keyboard.search.text = "12-21"
+    assert "17L" in seat.screen and "19R" not in seat.screen

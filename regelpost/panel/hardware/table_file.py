@@ -1,15 +1,13 @@
 """A wiring table as the survey writes it: saved whole after each answer, its comments kept."""
 
-import os
-from contextlib import suppress
 from pathlib import Path
 
 import tomlkit
 from tomlkit.items import Table
 
-from regelpost.area.problems import InputError, Problem
 from regelpost.area.text import read_text
 from regelpost.panel.hardware.wiring import FORMAT, Stop, format_socket, parse_socket
+from regelpost.panel.saving import save
 
 _NEW = """\
 # How the lamps of the panel are wired, as `regelpost survey` found them.
@@ -48,24 +46,12 @@ class TableFile:
             del table[keys[0]]
 
     def save(self, survey_at: Stop | None) -> None:
-        """Whole or not at all. Raises `InputError`."""
+        """Raises `InputError`."""
         if survey_at is None:
             self._document.pop("survey_at", None)
         else:
             self._document["survey_at"] = format_socket(*survey_at)
-        target = self.path.resolve()
-        draft = target.with_name(f".{target.name}.new")
-        try:
-            with draft.open("w", encoding="utf-8") as file:
-                file.write(tomlkit.dumps(self._document))
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
-        except OSError as error:
-            with suppress(OSError):
-                draft.unlink()
-            cause = f"cannot be written: {str(error.strerror).lower()}"
-            raise InputError(Problem(str(self.path), "", cause, "name another with -o")) from error
+        save(self.path, tomlkit.dumps(self._document))
 
     def _table(self, bit: int | None) -> Table:
         table: Table = self._document.setdefault(

@@ -33,7 +33,7 @@ def lay_out(area: Area, width: int, height: int) -> Plan:
         joints = (stretch.spot(spot) for spot in drawing.joints.values())
         plan.gaps = {spot for spot in joints if not _near_diamond(plan, spot)}
     places = [(label.text, stretch.label(label)) for label in drawing.labels]
-    place_labels(plan, track, places, with_sections=roomy)
+    place_labels(plan, track, places, with_sections=roomy and stretch.doubled)
     return plan
 
 

@@ -8,6 +8,7 @@ from regelpost.terminal.cells import cells
 
 _LARGEST_SCALE = 2
 _MOST_STRETCH = 3
+_ONE_TRACK = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +29,11 @@ class Stretch:
     @property
     def enlargement(self) -> float:
         return self.width / len(self.columns)
+
+    @property
+    def doubled(self) -> bool:
+        """Only then is it plain to which of two tracks a name between them belongs."""
+        return self.height > len(self.rows) or len(self.rows) <= _ONE_TRACK
 
     def spot(self, spot: Spot) -> Spot:
         return self.columns[spot[0]], self.rows[spot[1] - self.first_row]
