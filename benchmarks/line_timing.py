@@ -31,6 +31,8 @@ from regelpost.service.field import open_field, opening_time
 AREA = "blauwkapel"
 P99_OVER_BASELINE, WORST_EDGE, WORST_KEY = 3, 22, 20
 BETWEEN_KEYS, BETWEEN_REDRAWS = 120, 10
+# Longer than the post waits before it asks again for a word that it has missed.
+QUIET = 12_000
 
 BARE_LOOP = """
 import asyncio, os, sys
@@ -102,7 +104,7 @@ class Bench:
 
     def wait_for_quiet(self, quiet):
         """Until no outstation has signalled for so long, which also outlasts any interrogation."""
-        give_up = self.now() + 2 * opening_time(self.area)
+        give_up = self.now() + 3 * opening_time(self.area)
         while self.now() - self._signalled < quiet:
             if self.now() > give_up:
                 sys.exit("Telegrams keep being rejected: this machine is too busy to measure on.")
@@ -171,7 +173,7 @@ def one_command(bench, point, key):
         bench.wait(BETWEEN_KEYS)
     by_post = bench.measure(bench.line, lambda: os.write(bench.screen, key))
     if by_post is None:
-        bench.wait_for_quiet(timing.SILENCE)
+        bench.wait_for_quiet(QUIET)
         return None
     order = " ".join(f"{level}{place_of(at)}" for at, level in by_post[1]).encode() + b"\n"
     return by_post, bench.measure(bench.bare_line, lambda: bench.bare.stdin.write(order))
@@ -209,7 +211,7 @@ def main(count=20, recording=1):
     bench = Bench(*(["--state", state.name] if recording else []))
     try:
         bench.wait(opening_time(bench.area))
-        bench.wait_for_quiet(timing.SILENCE)
+        bench.wait_for_quiet(QUIET)
         began, bench.drawn = bench.now(), 0
         runs = []
         with suppress(KeyboardInterrupt):
