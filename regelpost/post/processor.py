@@ -118,7 +118,9 @@ class Post:
         return self._outputs()
 
     def handle(self, now: int, message: Input) -> list[Output]:
-        self._run_timers(now)
+        # What fell due while no post ran must wait until the old requests have been dealt with.
+        if not isinstance(message, Restart):
+            self._run_timers(now)
         if isinstance(message, Notice):
             self._notify(message)
         else:

@@ -1,6 +1,6 @@
 """Everything that the post remembers, as plain data. Words go by their index in the area.
 
-Tapes store it, so a new field needs a default, and no field may be renamed or change its type.
+Tapes store it, so a new field needs a default, and none may change its name, type or default.
 """
 
 from dataclasses import dataclass, field

@@ -22,6 +22,7 @@ from regelpost.post.messages import (
     Link,
     Notice,
     Output,
+    Restart,
     Signalling,
     Transmit,
 )
@@ -85,7 +86,8 @@ class Engine:
         return self.tell(now, Keyed(text))
 
     def tell(self, now: int, message: Input) -> list[Output]:
-        self._run(now)
+        if not isinstance(message, Restart):
+            self._run(now)
         self._tell(message)
         return self._take_outputs()
 

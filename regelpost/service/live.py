@@ -70,7 +70,7 @@ class LiveService(Service):
             await self._come_to_rest()
             for keeper in keepers:
                 keeper.cancel()
-            await asyncio.wait(keepers)
+            await asyncio.gather(*keepers, return_exceptions=True)
 
     async def _come_to_rest(self) -> None:
         self._engine.close(self._clock.now())

@@ -23,12 +23,13 @@ _TRY_AGAIN = 10.0
 _BEHIND = 5_000
 _MOST_WAITING = 200_000
 
-_Opening = tuple[date, str, str]
+_Text = str | Callable[[], str]
+_Opening = tuple[date, str, Callable[[], str]]
 
 
 class Registration(Recorder):
     def __init__(self, post: Post, calendar: Calendar, now: int, shelf: Shelf) -> None:
-        self._lines: list[str] = []
+        self._lines: list[_Text] = []
         super().__init__(post, calendar, self._lines.append)
         self.trouble: str | None = None
         self.has_gap = False
@@ -85,7 +86,7 @@ class Registration(Recorder):
                 self._lines.append(self.snapshot(now, begins=False))
             self.keep_up(NEVER)
             try:
-                self._store("".join(self._lines), None)
+                self._store(self._lines, None)
             except OSError as error:
                 self._fail(cause_of(error))
         self._keyed_on_disk = self._keyed
@@ -95,20 +96,21 @@ class Registration(Recorder):
         return self._day, self.title(now), self.snapshot(now, begins=True)
 
     def _submit(
-        self, lines: list[str], opening: _Opening | None, wake: Callable[[], object]
+        self, lines: list[_Text], opening: _Opening | None, wake: Callable[[], object]
     ) -> None:
-        text = "".join(lines)
+        batch = lines.copy()
         lines.clear()
         # What was keyed since the first snapshot is not in it.
         self._keyed_in_job = 0 if self._first else self._keyed
-        self._job, self._begun_at = self._disk.submit(self._store, text, opening), time.monotonic()
+        self._job, self._begun_at = self._disk.submit(self._store, batch, opening), time.monotonic()
         self._job.add_done_callback(lambda _: wake())
 
-    def _store(self, text: str, opening: _Opening | None) -> None:
-        if text:
-            self._shelf.append(text)
+    def _store(self, batch: list[_Text], opening: _Opening | None) -> None:
+        if batch:
+            self._shelf.append("".join(text if isinstance(text, str) else text() for text in batch))
         if opening:
-            self._shelf.begin(*opening)
+            day, title, snapshot = opening
+            self._shelf.begin(day, title, snapshot())
 
     def _wait_for_disk(self) -> None:
         if time.monotonic() > self._begun_at + _PATIENCE:

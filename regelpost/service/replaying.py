@@ -205,12 +205,14 @@ class ReplayService(Host):
         """Only for the viewer: the post's desk must stay as the tape has it."""
         texts = list(self._replay.post.desk)
         marked = {text.event for text in texts if not numbers or str(text.number) in numbers}
+        if not numbers or "0" in numbers:
+            self._answer = None
         self._seen = marked | (self._seen & {text.event for text in texts})
         self._revision += 1
 
     def _reply(self, kind: Kind | None, detail: str | None = None) -> None:
         now = self._now + self._replay.post.state.clock_ahead(self._now)
-        self._answer = Text(0, Event(now, kind, 0, detail=detail), unread=False) if kind else None
+        self._answer = Text(0, Event(now, kind, 0, detail=detail)) if kind else None
         self._revision += 1
 
     def _texts(self, post: Post) -> tuple[Text, ...]:

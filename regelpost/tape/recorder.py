@@ -26,12 +26,13 @@ class Recorder:
         """What a new tape begins with, before its first `snapshot`."""
         return f"{HEADER}\n{self._line(now, Definitions(self._post.area.source))}"
 
-    def snapshot(self, now: int, *, begins: bool) -> str:
-        """The lines from which a reader can take up the run, knowing only the area."""
+    def snapshot(self, now: int, *, begins: bool) -> Callable[[], str]:
+        """Gives the lines from which a reader can take up the run, knowing only the area."""
         self.keep_up(now)
         self.since_snapshot = 0
-        state = Snapshot(snapshot.encode(self._post.state), begins)
-        return self._line(now, Dated(now)) + self._line(now, state)
+        stamp, dated = self.calendar.stamp(now), self._line(now, Dated(now))
+        state = snapshot.capture(self._post.state)
+        return lambda: f"{dated}{stamp} {records.write(Snapshot(state(), begins))}\n"
 
     def set_calendar(self, now: int, calendar: Calendar) -> None:
         self.keep_up(now)

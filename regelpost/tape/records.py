@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Generic, TypeVar
 
 from pydantic import TypeAdapter
@@ -67,15 +66,15 @@ Record = Input | Dated | Definitions | Snapshot | Mark
 
 class _Json(Generic[_T]):
     def __init__(self, kind: type[_T], name: str) -> None:
-        self._adapter = cache(lambda: TypeAdapter(kind))
+        self._adapter = TypeAdapter(kind)
         self._name = name
 
     def write(self, value: _T) -> str:
-        return json.dumps(self._adapter().dump_python(value), separators=(",", ":"))
+        return json.dumps(self._adapter.dump_python(value), separators=(",", ":"))
 
     def read(self, text: str) -> _T:
         try:
-            value: _T = self._adapter().validate_python(json.loads(text))
+            value: _T = self._adapter.validate_python(json.loads(text))
         except (ValueError, RecursionError):
             raise ValueError(f"the record of {self._name} is damaged") from None
         return value

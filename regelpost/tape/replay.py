@@ -23,6 +23,8 @@ from regelpost.tape.records import Dated, Definitions, Mark, Record, Snapshot
 
 # What the last telegrams of a tap have set going gets this long to show.
 _AFTERMATH = 5 * SECOND
+# A train that was due this shortly before a tap began is still expected.
+_LEAD_IN = 10 * SECOND
 _SAMPLE = 40
 
 
@@ -167,7 +169,7 @@ class Replay:
         calendar = Calendar(midnight(first.moment))
         start = calendar.time(first.moment)
         regulator = regulators(self.area)
-        post = Post.of(self.area, State(start, passive=True), regulator)
+        post = Post.of(self.area, State(start - _LEAD_IN, passive=True), regulator)
         post.parts.daily.follow(timetable)
         self._lines = self._with_aftermath(self._of_this_area(chain([first], self._lines)))
         return Player(post, calendar, regulator, start)

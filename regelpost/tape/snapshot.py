@@ -1,10 +1,11 @@
 """All that the post remembers, as one line of JSON with a version of its own.
 
-A field that the line lacks takes its default, and one that is not known is ignored. So releases
-can add to the state without a new version.
+A field at its default is left out, and one that is not known is ignored. So releases can add to
+the state without a new version, but a changed name, type or default needs one.
 """
 
 import json
+from collections.abc import Callable
 from functools import cache
 
 from pydantic import TypeAdapter, ValidationError
@@ -21,9 +22,10 @@ class NewerError(ValueError):
     """A later release has written it."""
 
 
-def encode(state: State) -> str:
-    plain = _to_json(_adapter().dump_python(state))
-    return f"{VERSION} {json.dumps(plain, separators=(',', ':'))}"
+def capture(state: State) -> Callable[[], str]:
+    """Copy the state now. Most of the work is in making the text, which any thread may do later."""
+    copy = _adapter().dump_python(state, exclude_defaults=True)
+    return lambda: f"{VERSION} {json.dumps(_to_json(copy), separators=(',', ':'))}"
 
 
 def decode(text: str) -> State:
@@ -47,16 +49,13 @@ def _adapter() -> TypeAdapter[State]:
 
 
 def _to_json(value: object) -> object:
-    if isinstance(value, str | int | float | None):
-        return value
     if isinstance(value, dict):
         if all(type(key) is str and key != _PAIRS for key in value):
             return {key: _to_json(item) for key, item in value.items()}
         return {_PAIRS: [[_to_json(key), _to_json(item)] for key, item in value.items()]}
-    if isinstance(value, set):
-        value = sorted(value)
-    assert isinstance(value, list | tuple), value
-    return [_to_json(item) for item in value]
+    if isinstance(value, list | tuple | set):
+        return list(map(_to_json, sorted(value) if isinstance(value, set) else value))
+    return value
 
 
 def _from_json(mapping: dict[str, object]) -> object:

@@ -20,7 +20,14 @@ from tests.service.halt import (
     simulated_engine,
 )
 
-JOURNEY = ["train-arrived", "route-requested", "route-set", "train-passed-signal", "train-left"]
+JOURNEY = [
+    "train-arrived",
+    "decided",
+    "route-requested",
+    "route-set",
+    "train-passed-signal",
+    "train-left",
+]
 
 
 def test_a_train_runs_through():

@@ -15,7 +15,7 @@ from tests.service.halt import CALENDAR
 def recording(engine, path, calendar=CALENDAR):
     with path.open("w", encoding="utf-8") as file:
         recorder = Recorder(engine.post, calendar, file.write)
-        file.write(recorder.title(engine.now) + recorder.snapshot(engine.now, begins=True))
+        file.write(recorder.title(engine.now) + recorder.snapshot(engine.now, begins=True)())
         engine.witnesses.append(recorder)
         yield recorder
         engine.witnesses.remove(recorder)

@@ -1,0 +1,151 @@
+"""Replay speed and memory, and the restart after a month of traffic.
+
+Blauwkapel's busy day is simulated once. Its telegrams are then given, day after day, to one post
+that sets routes by a daily timetable and records into a state folder and onto two long tapes.
+The baselines are reading a tape without a post, and starting without a state.
+
+    python benchmarks/tapes.py
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from regelpost.area.loading import find_timetable, load_area
+from regelpost.area.times import DAY
+from regelpost.area.timetable import read_timetable
+from regelpost.post.messages import Link, Signalling
+from regelpost.post.processor import Post
+from regelpost.post.view import Mode, Rule
+from regelpost.regulation.regulator import Regulator
+from regelpost.service.clock import calendar_from, wall_clock
+from regelpost.service.engine import Engine
+from regelpost.service.field import open_field
+from regelpost.service.registration import Registration
+from regelpost.service.shelves import SingleTape, StateFolder
+from regelpost.tape.calendar import MILLISECOND, Calendar
+from regelpost.tape.reading import Tape
+from regelpost.tape.records import HEADER
+
+AREA, DAYS = "blauwkapel", 30
+LEAST_RATE, MOST_GROWTH, LONGEST_RESTART = 10_000, 1.1, 2.0
+REGELPOST = Path(sys.executable).with_name("regelpost")
+
+
+class Overhearing(list):
+    def told(self, now, message):
+        self.append((now, message))
+
+    def put_out(self, now, outputs, *, by_timer):
+        pass
+
+
+def daily_post(area, timetable):
+    post = Post(area, (), 0, mode=Mode.AUTO, rule=Rule.FIRST_COME, regulator=Regulator(area))
+    post.parts.daily.follow(timetable)
+    return post
+
+
+def record_month(folder):
+    area = load_area(AREA)
+    timetable = read_timetable(find_timetable(AREA, "busy"), area)
+    engine = Engine(daily_post(area, timetable), 0, open_field(area, timetable, 0, None))
+    engine.witnesses.append(day := Overhearing())
+    engine.run_until(DAY - 1)
+    calendar = Calendar(calendar_from(0, wall_clock()).origin - DAYS * DAY * MILLISECOND)
+    # Without a field or ports, the engine's lines drop what the post sends.
+    engine = Engine(daily_post(area, timetable), 0)
+    shelves = {1: SingleTape(folder / "1.tape"), 10: SingleTape(folder / "10.tape")}
+    shelves[DAYS] = StateFolder(folder / "state")
+    tapes = {days: Registration(engine.post, calendar, 0, shelf) for days, shelf in shelves.items()}
+    engine.witnesses += tapes.values()
+    for number in range(DAYS):
+        for now, message in day:
+            if not (number and isinstance(message, Link)):
+                engine.tell(number * DAY + now, message)
+                for tape in engine.witnesses:
+                    tape.tend(engine.now, lambda: None, calm=True)
+        if tape := tapes.get(number + 1):
+            # As after a kill, so the restart has records to work through.
+            tape.close(engine.now, sound=False)
+            shelves[number + 1].close()
+            engine.witnesses.remove(tape)
+
+
+def run(*arguments):
+    """Seconds and megabytes. The helper is small, since a child starts with its parent's peak."""
+    helper = (
+        "import resource, subprocess, sys, time; began = time.monotonic();"
+        "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True);"
+        "print(time.monotonic() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    seconds, peak = subprocess.check_output(
+        [sys.executable, "-c", helper, REGELPOST, *arguments]
+    ).split()
+    return float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def replay(name, tape, *options):
+    began = time.monotonic()
+    telegrams = sum(isinstance(line.record, Signalling) for line in Tape(tape).lines())
+    reading = time.monotonic() - began
+    with tape.open() as file:
+        telegrams += sum(line.split(maxsplit=2)[1] in "CZ" for line in file)
+    seconds, megabytes = run("replay", tape, "--json", *options)
+    print(
+        f"{name:<20}{telegrams:>10}{telegrams / seconds:>12.0f}"
+        f"{telegrams / reading:>14.0f}{megabytes:>7.0f}"
+    )
+    return telegrams / seconds, megabytes
+
+
+def tap_of(tape):
+    with tape.open() as lines, tape.with_suffix(".tap").open("w") as tap:
+        tap.write(f"{HEADER}\n")
+        tap.writelines(line for line in lines if line.split(maxsplit=2)[1] in "ZSC")
+    return tape.with_suffix(".tap")
+
+
+def start(state):
+    """Seconds until the post first speaks on its line."""
+    near, far = os.openpty()
+    command = [REGELPOST, "run", AREA, "--line", os.ttyname(far), "--timetable", "busy"]
+    began = time.monotonic()
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL}
+    with subprocess.Popen([*command, "--state", state], **streams) as post:
+        os.read(near, 1)
+        took = time.monotonic() - began
+        post.terminate()
+    os.close(near)
+    os.close(far)
+    return took
+
+
+def main():
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        record_month(folder)
+        print(f"{'':<20}{'telegrams':>10}{'a second':>12}{'reading only':>14}{'MB':>7}")
+        _, one_day = replay("one day", folder / "1.tape")
+        rate, ten_days = replay("ten days", folder / "10.tape")
+        tap = tap_of(folder / "10.tape")
+        tap_rate, _ = replay("ten days as a tap", tap, "--area", AREA, "--timetable", "busy")
+        size = sum(tape.stat().st_size for tape in folder.glob("state/*.tape")) / 2**20
+        restart, baseline = start(folder / "state"), start(folder / "empty")
+    print(f"Restart after {DAYS} days, {size:.0f} MB: {restart:.2f} s; fresh {baseline:.2f} s")
+    targets = {
+        f"{LEAST_RATE} telegrams a second, with the regulator at work": rate >= LEAST_RATE,
+        f"{LEAST_RATE} telegrams a second from a tap": tap_rate >= LEAST_RATE,
+        "memory flat from one day to ten": ten_days <= one_day * MOST_GROWTH,
+        f"restart within {LONGEST_RESTART:.0f} s": restart <= LONGEST_RESTART,
+    }
+    for target, met in targets.items():
+        print(f"{'met' if met else 'MISSED':<7}{target}")
+    return 0 if all(targets.values()) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
