@@ -76,3 +76,14 @@ def test_what_cannot_be_read_exits_2(copy):
     assert run(copy).exit_code == 2
     assert run(copy / "absent").exit_code == 2
     assert run("blauwkapel", "--timetable", copy / "absent.txt").exit_code == 2
+
+
+def test_each_line_has_its_load_and_its_interrogation_time():
+    text = run("veenhoek").stdout
+    assert "an interrogation takes 4 s" in text
+    assert text.count("telegrams a minute") == 2
+    quiet, busy = (
+        json.loads(run("blauwkapel", "--json", *more).stdout)["line_loads"]["main"]
+        for more in ([], ["--timetable", "busy"])
+    )
+    assert 0 < quiet["peak_share"] < busy["peak_share"]

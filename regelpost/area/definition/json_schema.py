@@ -31,6 +31,8 @@ _MEANINGS = {
     "braking": "Metres a second, per second.",
     "dwell": "Seconds: the shortest stop at a platform.",
     "turnround": "Seconds: the shortest time to change direction.",
+    "weight": "What a minute of its delay counts for when trains are regulated.",
+    "stop_cost": "Seconds of delay that an unplanned stop counts for.",
     "limits": "Time limits. Each has a default.",
     "point_throw": "Seconds for a point to move.",
     "execution": "Seconds from the end of a command to the report that it was carried out.",

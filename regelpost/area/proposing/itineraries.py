@@ -62,15 +62,21 @@ class _Journeys:
     def __init__(self, track: Track, moves: Moves, entries: list[Way]) -> None:
         self._track, self._moves = track, moves
         lead_ins = [(way, *track.plain_run(way)) for way in entries]
-        self._inwards = [self._spread(lead_in) for lead_in in lead_ins]
+        self._customary: set[Way] = set()
+        self._efforts: dict[Way, float] = {}
+        self._inwards: list[dict[tuple[str, str], Path]] = []
+        for lead_in in lead_ins:
+            self._inwards.append(reached := self._spread(lead_in))
+            whole = (ways for ways in reached.values() if not track.onward(ways[-1]))
+            self._customary.update(way for ways in whole for way in ways)
+            self._efforts.clear()
 
     def worth_having(self) -> Iterator[Path]:
-        """From edge to edge, to and from each place to turn round, then over each unused route."""
+        """From edge to edge, then over each route still unused, then to and from places to turn."""
         track, used = self._track, set[tuple[Signal, Path]]()
-        for ways in (*self._through(), *self._turning()):
-            if legs := list(legs_of(track, ways)):
-                used.update(legs)
-                yield ways
+        for ways in self._through():
+            used.update(legs_of(track, ways))
+            yield ways
         for signal, moves in self._moves.items():
             berth = track.approach(signal)
             for move in moves:
@@ -80,6 +86,7 @@ class _Journeys:
                 if before and (ways := self._best(self._exits((*before, *move)))):
                     used.update(legs_of(track, ways))
                     yield ways
+        yield from (ways for ways in self._turning() if any(legs_of(track, ways)))
 
     def _through(self) -> Iterator[Path]:
         for reached in self._inwards:
@@ -109,7 +116,10 @@ class _Journeys:
         return min(choice, key=self._effort, default=())
 
     def _effort(self, ways: Path) -> float:
-        return sum(effort(self._track, way) for way in ways)
+        for way in ways:
+            if way not in self._efforts:
+                self._efforts[way] = effort(self._track, way, self._customary)
+        return sum(self._efforts[way] for way in ways)
 
     def _spread(self, start: Path) -> dict[tuple[str, str], Path]:
         """The best way on to every worked signal, buffer stop and edge."""

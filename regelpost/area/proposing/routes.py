@@ -1,6 +1,6 @@
 """Routes and itineraries, from paths over the track."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from heapq import heappop, heappush
 from itertools import count
 
@@ -10,14 +10,18 @@ from regelpost.area.track import Position, Signal, Track, Way
 
 Path = tuple[Way, ...]
 
-# In seconds of running. It keeps trains from weaving to save a few metres.
+# In seconds of running. Trains must not weave to save a few metres, and at a loop each
+# direction must keep to its own track, or they cannot cross there.
 _TURNING_OFF = 30
+_AGAINST_TRAFFIC = 300
 
 
-def effort(track: Track, way: Way) -> float:
+def effort(track: Track, way: Way, customary: Container[Way] = ()) -> float:
     """How much a way counts against a path that takes it."""
     reverse = sum(position is Position.REVERSE for _, position in way.points)
-    return track.sections[way.section].length / way.speed + _TURNING_OFF * reverse
+    against = way not in customary and way.reversed() in customary
+    seconds = track.sections[way.section].length / way.speed
+    return seconds + _TURNING_OFF * reverse + _AGAINST_TRAFFIC * against
 
 
 def worked_signal(track: Track, way: Way) -> Signal | None:

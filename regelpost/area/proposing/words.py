@@ -97,9 +97,9 @@ def _outstations(area: Area, workings: Sequence[Working]) -> Iterator[_Outstatio
         words = reports[first:end]
         return _Outstation(words, _commands(words, needs, commanded), times)
 
-    first = 0
+    first, largest = 0, min(_GROUPS, max(1, len(reports) // max(1, len(area.lines))))
     while first < len(reports):
-        sizes = range(min(_GROUPS, len(reports) - first), 0, -1)
+        sizes = range(min(largest, len(reports) - first), 0, -1)
         for outstation in (of(first, first + size) for size in sizes):
             if len(outstation.commands) <= _GROUPS and load_of(outstation.sent).peak <= BUSIEST:
                 break

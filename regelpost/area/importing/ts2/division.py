@@ -111,7 +111,7 @@ class Division:
         owners = [mark.owner for mark in (before, after) if mark.owner is not None]
         if not owners or self._survey.is_stood_in(run, start, end):
             return start, end
-        loops = len(owners) == 2 and owners[0] == owners[1]
+        loops = len({port.item for port in run.ends if port}) == 1 and all(run.ends)
         if before.is_end or after.is_end or loops or end - start > _LONGEST_LEAD * len(owners):
             lead = min(_LEAD, (end - start) / 4)
             return start + lead * bool(before.owner), end - lead * bool(after.owner)

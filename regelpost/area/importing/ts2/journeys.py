@@ -48,6 +48,7 @@ class Diary:
             users = last_use[last.ways[-1].section] if self._stays(last) else []
             return any(time > last.free_at and other != number for time, other in users)
 
+        self._finder.learn()
         journeys: list[Journey] = []
         for number, (train, way) in enumerate(trains):
             clears = any(obstructs(number, last) for last in days[number][-1:])

@@ -43,7 +43,7 @@ class Conflict:
 
 class Survey:
     def __init__(self, document: Document, network: Network, notes: Notes) -> None:
-        self._document, self._network, self._notes = document, network, notes
+        self._network, self._notes = network, notes
         services = document.services.values()
         self._entries = {route.begin_signal for route in document.routes.values()}
         self.platforms = {call.place_code for s in services for call in s.lines if call.must_stop}
@@ -88,8 +88,7 @@ class Survey:
             if step.item.kind != Kind.SIGNAL or step.key in run.buffers.values():
                 continue
             ahead = run.length - step.end if step.forward else step.start
-            stops = self._document.signal_library.stops(step.item.signal_type)
-            if stops == {False} and step.key not in self._entries:
+            if self._network.is_distant(step.item) and step.key not in self._entries:
                 self._leave_out("Distant signals, which cannot show stop", step)
             elif run.ends[step.forward] is None and ahead < _TOGETHER:
                 self._leave_out("Signals that face the end of the track", step)
@@ -129,6 +128,9 @@ class Survey:
             points = [key for key in (one, other) if Port(key, 0) in self._network.ports]
             if one == other or not all(key in steps or key in points for key in (one, other)):
                 self._notes.left_out["Conflicts with what is not track"].append(f"{one}/{other}")
+                continue
+            if self._network.leads_to(one, other):
+                self._notes.left_out["Conflicts between items on one path"].append(f"{one}/{other}")
                 continue
             shares = _intersection(items[one], items[other])
             self.conflicts.append(conflict := Conflict((one, other), shares is not None))

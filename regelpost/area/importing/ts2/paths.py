@@ -54,10 +54,18 @@ class Pathfinder:
         tracks: Mapping[tuple[str, str], Sequence[Booked]],
         routed: Collection[Way],
     ) -> None:
-        self._track, self._tracks = track, tracks
-        ways = (way for section in track.sections.values() for way in section.ways)
-        self._cost = {way: effort(track, way) + _NO_ROUTE * (way not in routed) for way in ways}
+        self._track, self._tracks, self._routed = track, tracks, routed
+        self._cost: dict[Way, float] = {}
         self._found: dict[tuple[Way, tuple[Visit, ...], Ending], Found] = {}
+        self.learn()
+
+    def learn(self) -> None:
+        """From now on, avoid running against the way in which trains are booked over a track."""
+        track, found = self._track, self._found.values()
+        customary = {f.ways[index] for f in found for index in f.calls if index is not None}
+        for way in (way for section in track.sections.values() for way in section.ways):
+            self._cost[way] = effort(track, way, customary) + _NO_ROUTE * (way not in self._routed)
+        self._found.clear()
 
     def find(self, start: Way, visits: tuple[Visit, ...], ending: Ending) -> Found:
         if (start, visits, ending) not in self._found:

@@ -114,6 +114,22 @@ class Network:
         metres = min(max(metres, length / 100), length * 99 / 100) if length else -0.001
         return Spur(run, step.start + metres if forward else step.end - metres, forward)
 
+    def leads_to(self, key: str, other: str) -> bool:
+        """Whether a train can run from one item to the other past at most one stop signal."""
+        pending = [(Port(key, end), 0) for end in range(len(self.items[key].neighbours))]
+        seen: set[Port] = set()
+        for left, signals in pending:
+            if signals > 1 or (port := self.across(left)) is None or port in seen:
+                continue
+            if port.item == other:
+                return True
+            seen.add(port)
+            item = self.items[port.item]
+            stops = item.kind == Kind.SIGNAL and not port.end and not self.is_distant(item)
+            onward = (0,) if port.end else range(1, len(item.neighbours))
+            pending += [(Port(port.item, end), signals + stops) for end in onward]
+        return False
+
     def spot(self, run: Run, metres: float) -> Spot:
         for step in run.steps:
             if step.item.is_line and step.end >= metres:
@@ -168,6 +184,9 @@ class Network:
                     run.steps, run.buffers[1] = run.steps[: index + 1], step.key
                     break
             run.turn()
+
+    def is_distant(self, signal: Item) -> bool:
+        return self._document.signal_library.stops(signal.signal_type) == {False}
 
     def is_buffer(self, item: Item) -> bool:
         stops = self._document.signal_library.stops(item.signal_type)

@@ -89,7 +89,13 @@ class Grid:
             own = {(self._row_of(lane), lane.tail) for lane in node.ins}
             for row, (left, _) in taken.items():
                 if row in last and (row, last[row][0]) not in own:
-                    yield last[row][0], node, last[row][1] + _CLEARANCE - left
+                    other, right = last[row]
+                    # The arms of an X come closer than other track may.
+                    yield (
+                        other,
+                        node,
+                        right + _CLEARANCE - bool(node.diamond or other.diamond) - left,
+                    )
             # Track that begins must leave room for the names of track that has just ended.
             for row in self._named_rows(node.outs, but=node.ins):
                 for other, right in (ended[near] for near in (row - 1, row + 1) if near in ended):
