@@ -153,11 +153,10 @@ def place_of(offset):
 
 
 def is_voided(edges):
-    """The only `0` of a whole command is the first code step of its coupled second."""
-    return any(
-        level == "0" and place_of(at) != timing.COMMAND_PERIOD + timing.START_STEP
-        for at, level in edges
-    )
+    """It has a `0` other than a coupled second's first step, or it was repeated."""
+    coupling = timing.COMMAND_PERIOD + timing.START_STEP
+    stray = any(level == "0" and place_of(at) != coupling for at, level in edges)
+    return stray or any(at > 2 * timing.COMMAND_PERIOD for at, _ in edges)
 
 
 def point_commands(area):
