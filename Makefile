@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test check
+.PHONY: demo test check bench
 
 demo: $(VENV)/.installed
 	@$(BIN)/regelpost demo
@@ -15,6 +15,12 @@ check: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# A missed target does not keep the other benchmarks from running.
+bench: $(VENV)/.installed-dev
+	@missed=0; for benchmark in benchmarks/*.py; do \
+		echo "== $$benchmark"; $(BIN)/python $$benchmark || missed=1; \
+	done; exit $$missed
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Regelpost needs Python 3.11 or later: make PYTHON=python3.11")'

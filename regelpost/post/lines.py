@@ -119,7 +119,11 @@ class Lines:
     def interrogating(self, name: str) -> None:
         line = self._state.lines[name]
         line.asked_at, line.ask_again = self._state.now, False
-        line.unanswered = set(self._words[name])
+        # On a noisy line some word is always lost, so those that answered last time still count.
+        line.unanswered = set(
+            line.missed if line.second_call and line.missed else self._words[name]
+        )
+        line.second_call = False
         self._books.cancel_timer(Check.INTERROGATE, name)
         self._books.set_timer(Check.ANSWERS, name, timing.INTERROGATION + _ANSWER_PAUSE)
 
@@ -163,6 +167,7 @@ class Lines:
             self._conclude(timer.name)
         else:
             # One missed answer may be a single lost telegram.
+            line.second_call = True
             self.interrogate(timer.name)
 
     def check_clean(self, timer: Timer) -> None:

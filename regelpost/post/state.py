@@ -34,6 +34,8 @@ class Line:
     unanswered: set[int] = field(default_factory=set)
     missed: set[int] = field(default_factory=set)
     """Words that did not answer the previous interrogation."""
+    second_call: bool = False
+    """The next interrogation is for those."""
     heard_at: int = LONG_AGO
     known_until: int = LONG_AGO
     busy_since: int = LONG_AGO

@@ -141,3 +141,10 @@ def test_a_request_that_outlasts_a_dead_outstation_never_asks_for_another_route(
     story.wait(200).key("837853N").wait(60)
     asking = [command for command in story.commands if "signal 819 proceed" in command]
     assert all("point 20 reverse" in command for command in asking)
+
+
+def test_the_opening_ends_though_each_interrogation_loses_another_word():
+    story = Story(up=False)
+    story.dead = {"Bilthoven"}
+    story.link(True).wait(32).dead = {"Lunetten"}
+    story.wait(60).expect("line-ready", line="main")

@@ -1,0 +1,65 @@
+"""A post and a simulated yard for a program to drive, with no event loop or other process."""
+
+from collections.abc import Iterable
+
+from regelpost.area.loading import find_timetable, load_area
+from regelpost.area.times import SECOND
+from regelpost.area.timetable import read_timetable
+from regelpost.post.events import Event
+from regelpost.post.messages import Output
+from regelpost.post.processor import Post
+from regelpost.post.view import Mode, Rule, View
+from regelpost.regulation.planner import answer
+from regelpost.regulation.regulator import Regulator
+from regelpost.service.engine import Engine
+from regelpost.service.field import open_field, start_before
+
+
+class Simulation:
+    """It begins just in time to hear every word before the first train. Raises `InputError`."""
+
+    def __init__(
+        self,
+        area: str,
+        timetable: str | None = None,
+        *,
+        mode: str = "manual",
+        rule: str = "optimal",
+        scenario: str | None = None,
+    ) -> None:
+        loaded, file = load_area(area), find_timetable(area, timetable)
+        workings = read_timetable(file, loaded) if file else ()
+        start = start_before(loaded, workings[0].time) if workings else 0
+        self._field = field = open_field(loaded, workings, start, scenario)
+        self._post = Post(
+            loaded,
+            field.timetable,
+            start,
+            mode=Mode(mode),
+            rule=Rule(rule),
+            regulator=Regulator(loaded),
+        )
+        self._engine = Engine(self._post, start, field, answer)
+
+    @property
+    def now(self) -> int:
+        """Milliseconds since the midnight at which the timetable begins."""
+        return self._engine.now
+
+    @property
+    def finished(self) -> bool:
+        """No train is left to run, and the post has seen the last one go."""
+        return self._field.finished and not self._post.following
+
+    def run(self, seconds: float) -> list[Event]:
+        return _events(self._engine.run_until(self.now + round(seconds * SECOND)))
+
+    def key(self, command: str) -> list[Event]:
+        return _events(self._engine.key(self.now, command))
+
+    def view(self) -> View:
+        return self._post.view()
+
+
+def _events(outputs: Iterable[Output]) -> list[Event]:
+    return [output for output in outputs if isinstance(output, Event)]
