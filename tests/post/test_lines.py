@@ -146,5 +146,5 @@ def test_a_request_that_outlasts_a_dead_outstation_never_asks_for_another_route(
 def test_the_opening_ends_though_each_interrogation_loses_another_word():
     story = Story(up=False)
     story.dead = {"Bilthoven"}
-    story.link(True).wait(32).dead = {"Lunetten"}
+    story.link(True).wait(20).dead = {"Blauwkapel"}
     story.wait(60).expect("line-ready", line="main")
