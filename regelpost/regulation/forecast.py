@@ -126,7 +126,7 @@ class Forecaster:
                 begins, earliest = now - outlook.offsets[last - 1 if last > head else head], 0
             ends = run.passes[last] - outlook.notice(last) if end in cuts else run.clears[last]
             passing = {
-                way.section: max(0, _seconds(run.clears[index] + REPORTING - begins))
+                way.section: max(1, _seconds(run.clears[index] + REPORTING - begins))
                 for index, way in enumerate(outlook.ways[tail : last + 1], start=tail)
                 if way.section not in standing
             }
