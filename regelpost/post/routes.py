@@ -108,7 +108,7 @@ class Routes:
         elif self._field.proceed(route.entry) and not hold.withdrawn:
             hold.phase, hold.trodden = Phase.SET, False
         else:
-            self._state.failed_at[hold.route] = self._state.now
+            self.failed(hold)
             self.withdraw(hold)
 
     def section_changed(self, section: str) -> None:

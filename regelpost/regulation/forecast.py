@@ -107,43 +107,25 @@ class Forecaster:
         self, parts: Parts, journey: Journey, outlook: Outlook, leg: int | None
     ) -> list[tuple[int, int, Leg]]:
         """Each leg with the journey's ways that it covers. The first is what the train has."""
-        now, track, head, run = parts.state.now, self._area.track, outlook.head, outlook.profile
+        track = self._area.track
         routes = dict(journey.legs[leg:]) if leg is not None else {}
         given = max((index for index, _ in journey.legs if index not in routes), default=0)
-        cuts = [
+        signals = [
             index
             for index, (way, following) in enumerate(pairwise(journey.ways), start=1)
             if index > given and way.section != following.section and track.signal_after(way)
         ]
         legs, tail = [], outlook.tail
-        for start, end in pairwise([0, *cuts, len(journey.ways)]):
-            first, last = head + start - 1, head + end - 1
+        for start, end in pairwise([0, *signals, len(journey.ways)]):
+            last = outlook.head + end - 1
             standing = covered(track, outlook.ways[: last + 1], outlook.kind.length)
-            if start:
-                begins = run.passes[first] - outlook.notice(first)
-                earliest = _seconds(begins + outlook.offsets[first] - now)
-            else:
-                begins, earliest = now - outlook.offsets[last - 1 if last > head else head], 0
-            ends = run.passes[last] - outlook.notice(last) if end in cuts else run.clears[last]
-            passing = {
-                way.section: max(1, _seconds(run.clears[index] + REPORTING - begins))
-                for index, way in enumerate(outlook.ways[tail : last + 1], start=tail)
-                if way.section not in standing
-            }
-            route = routes.get(start)
-            if route and not self._usable(parts, route):
-                earliest = max(earliest, _INDEFINITE)
-            duration = max(0, _seconds(ends - begins)) if start or end not in cuts else 0
-            name = route.name if route else None
-            each = Leg(
-                name, max(0, earliest), duration, tuple(passing.items()), tuple(sorted(standing))
-            )
+            locked = range(tail, last + 1)
+            each = _timed(outlook, parts.state.now, start, locked, standing)
+            if route := routes.get(start):
+                earliest = max(each.earliest, 0 if self._usable(parts, route) else _INDEFINITE)
+                each = replace(each, route=route.name, earliest=earliest)
             legs.append((start, end, each))
-            tail = (
-                min(i for i in range(tail, last + 1) if outlook.ways[i].section in standing)
-                if standing
-                else last
-            )
+            tail = next((i for i in locked if outlook.ways[i].section in standing), last)
         return legs
 
     def _usable(self, parts: Parts, route: Route) -> bool:
@@ -167,6 +149,29 @@ class Forecaster:
         if successor is None:
             return _STABLED
         return _seconds(max(outlook.kind.turnround, successor.time - outlook.passes(-1)))
+
+
+def _timed(outlook: Outlook, now: int, start: int, locked: range, standing: frozenset[str]) -> Leg:
+    """A leg from the journey's way `start`, which locks these of the outlook's ways."""
+    run, signal, last = outlook.profile, outlook.head + start - 1, locked[-1]
+    final = last == len(outlook.ways) - 1
+    ends = run.clears[last] if final else run.passes[last] - outlook.notice(last)
+    if start:
+        begins = run.passes[signal] - outlook.notice(signal)
+        earliest, duration = begins + outlook.offsets[signal] - now, ends - begins
+        clears = {index: run.clears[index] - begins for index in locked}
+    else:
+        # It is under way, so its times count from now. The next leg has its own earliest start.
+        earliest, duration = 0, ends + outlook.offsets[last] - now if final else 0
+        clears = {index: run.clears[index] + outlook.offsets[index] - now for index in locked}
+    # With no release time at all, a train could pass over another at the first instant.
+    passing = {
+        outlook.ways[index].section: max(1, _seconds(time + REPORTING))
+        for index, time in clears.items()
+        if outlook.ways[index].section not in standing
+    }
+    earliest, duration = max(0, _seconds(earliest)), max(0, _seconds(duration))
+    return Leg(None, earliest, duration, tuple(passing.items()), tuple(sorted(standing)))
 
 
 def _stands(parts: Parts, train: Train) -> bool:
