@@ -36,7 +36,7 @@ class Progress:
         """The train's body has changed."""
         books = self._books
         alarm = self._state.alarms.get((Kind.SECTION_HELD_TOO_LONG, train.serial))
-        if alarm and all(step.way.section != alarm.section for step in train.body):
+        if alarm and (train.ended or all(s.way.section != alarm.section for s in train.body)):
             cleared = alarm.section not in self._state.occupied
             closing = Kind.SECTION_CLEARED if cleared else Kind.ALARM_ENDED
             books.end(

@@ -114,7 +114,9 @@ class RouteChecks:
             # A request is not sent again after a break.
             hold.attempts = self._books.limits.retries
         elif self._field.reported_since(Element.SIGNAL, signal, hold.doubted_at):
-            return True
+            asking = hold.phase is Phase.REQUESTED
+            if not asking or self._lines.caught_up(hold.asked_at + self._books.limits.point_throw):
+                return True
         if now - hold.doubted_at > _LONGEST_DOUBT:
             return True
         self._books.set_timer(Check.ROUTE, route.name, _RECHECK)

@@ -82,6 +82,8 @@ class RouteWords:
         route = self._routes[hold.route]
         proceed = self._wants_proceed(hold, route)
         hold.withdrawn = hold.withdrawn or (hold.cleared and not proceed)
+        if proceed:
+            hold.asked_at = self._state.now + duration
         if not hold.to_send:
             return
         if hold.phase is Phase.REQUESTED and (hold.rearm or hold.words_first):

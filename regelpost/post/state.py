@@ -79,6 +79,8 @@ class Hold:
     rearm: bool = False
     """The signal must be commanded to stop before it can be asked for."""
     sent_at: int | None = None
+    asked_at: int = LONG_AGO
+    """When a word last asked for it, which any other route's telegram does too."""
     attempts: int = 0
     cleared: bool = False
     withdrawn: bool = False

@@ -148,3 +148,15 @@ def test_the_opening_ends_though_each_interrogation_loses_another_word():
     story.dead = {"Bilthoven"}
     story.link(True).wait(20).dead = {"Blauwkapel"}
     story.wait(60).expect("line-ready", line="main")
+
+
+def test_a_retry_does_not_cancel_what_another_routes_word_has_just_asked_for():
+    for delay in range(20, 80, 3):
+        story = Story()
+        story.obeys = False
+        story.key("854834N").wait(delay)
+        story.obeys = True
+        asked = len(story.commands)
+        story.key("837853N").wait(120)
+        since = ["signal 854 proceed" in command for command in story.commands[asked:]]
+        assert since == sorted(since), delay

@@ -312,3 +312,10 @@ class TestTwoFaultsAtOnce:
         story = express("803819").run("033", "034", "035", "036", "037").wait(60)
         story.occupy("035").wait(30).free("037").wait(30)
         assert story.trains() == {"1": ["035"]}
+
+
+def test_an_alarm_about_a_standstill_ends_with_the_working():
+    story = Story("10:00:05: 1,46,66X800").occupy("060").set(*TO_THE_EDGE[:3], "816800")
+    story.run(*FREIGHT_SECTIONS[:8]).wait(200).expect("section-held-too-long", section="089")
+    story.occupy("092").wait(200).expect("train-ended", train="1")
+    assert story.open_alarms() == []
