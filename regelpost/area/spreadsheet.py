@@ -34,6 +34,7 @@ _CLOCK = re.compile(
     r"\s*(?:([ap])\.?m\.?)?",
     re.IGNORECASE,
 )
+_IN_THOUSANDS = re.compile(r"\d{1,3}([,.\s']\d{3})+")
 
 Row = tuple[int, list[str]]
 """The number of its first line, and its cells."""
@@ -186,14 +187,15 @@ def _whole(cell: str) -> str:
     cell = re.sub(r"""^'|^="(.*)"$""", r"\1", cell)
     if re.fullmatch(r"\d[.,]?\d*E\+\d+", cell, re.IGNORECASE):
         raise _fault(f"{quoted(cell)} has been rounded", "give the column the format Text")
-    if re.fullmatch(r"\d{1,3}([,.\s']\d{3})+([.,]0+)?", cell):
+    if _IN_THOUSANDS.fullmatch(cell):
         raise _fault(f"{quoted(cell)} is written in thousands", "give the column the format Text")
     return re.sub(r"^(\d+)[.,]00?$", r"\1", cell)
 
 
 def _name(cell: str, known: Collection[str]) -> str:
     """A spreadsheet drops the leading zeros of what looks like a number."""
-    name = cell if cell in known else _whole(cell)
+    digits = re.sub(r"\D", "", cell) if _IN_THOUSANDS.fullmatch(cell) else cell
+    name = next((form for form in (cell, digits) if form in known), None) or _whole(cell)
     if name in known or not name.isdecimal():
         return name
     meant = [other for other in known if other.lstrip("0") == name.lstrip("0")]

@@ -1,6 +1,7 @@
 """The one place where a user's file becomes text, however it was saved."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -16,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 _DOS_END_OF_FILE = "\x1a"
 
 
@@ -32,6 +34,9 @@ def read_text(path: Path | str, largest: int = LARGEST_FILE) -> str:
     text = _decode(data)
     if text is None or "\0" in text:
         raise _unreadable(path, "is not a text file, or is damaged", "save it as plain UTF-8 text")
+    if _is_mixed(data):
+        cause = "is partly UTF-8 and partly in another encoding"
+        raise _unreadable(path, cause, "mend its accented letters, and save it as UTF-8")
     text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text.removesuffix(_DOS_END_OF_FILE))
 
@@ -43,6 +48,13 @@ def _decode(data: bytes) -> str | None:
         except UnicodeDecodeError:
             continue
     return None
+
+
+def _is_mixed(data: bytes) -> bool:
+    """Read as Windows-1252, such a file would have all its accented letters garbled."""
+    if "cp1252" not in _likely_encodings(data) or not _UTF8_LETTER.search(data):
+        return False
+    return data.decode("utf-8", "ignore").encode() != data
 
 
 def _likely_encodings(data: bytes) -> tuple[str, ...]:

@@ -39,7 +39,10 @@ def said(text, area=VEENHOEK):
         SHEET.replace("09:05:00", "9:05").replace("13:15:00", "13.15.00"),
         SHEET.replace("09:05:00", "9:05:00 AM").replace("13:15:00", "1:15 pm"),
         SHEET.replace("09:05:00", "1899-12-30 09:05:00"),
-        SHEET.replace("0101", "101").replace(",07,", ",7,").replace("3200", "3200.0"),
+        SHEET.replace("0101", "101")
+        .replace(",07,", ",7,")
+        .replace("3200", "3200.0")
+        .replace("1199", "1.199"),
         SHEET.replace("\n13", "\n" + SHEET.splitlines()[0] + "\n# afternoon\n13"),
         "Remarks,BECOMES,Itinerary,Train type,Train,Stops,Entry time (hh:mm),Exit\n"
         '"first\nof the day",102,1199,1,101,"03@9:07,07",9:05,9:10\n,,3200,1,102,,13:15,\n',
@@ -76,7 +79,7 @@ def test_headings_in_a_comment_leave_the_1981_form_alone():
         ("13:15:00", "02/01/2027 13:15", "is not a time of day"),
         ("13:15:00", "", 'line 3: "102 1 3200" has no time'),
         ("0101", "1.01E+02", "has been rounded"),
-        (",3200", ',"3,200"', "is written in thousands"),
+        ("0101", '"1,101"', "is written in thousands"),
         ("0101", '"101;103"', "is more than one value"),
         ("itinerary", "path", "line 1: there is no column itinerary"),
         ("becomes", "becoms", 'the heading "becoms" is not known; write "becomes"'),

@@ -25,9 +25,10 @@ def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding, ending):
     [
         (b"PK\x03\x04\x14\x00\x06\x00\x08 a zipped spreadsheet", "not a text file"),
         (CLEAN.encode("utf-16")[:-1], "damaged"),
+        ("één ".encode() + "één".encode("cp1252"), "partly UTF-8"),
         (b"x" * 2**20 + b"x", "larger than the limit of 1 MB"),
     ],
-    ids=["binary", "cut short", "too large"],
+    ids=["binary", "cut short", "mixed", "too large"],
 )
 def test_what_is_no_text_is_refused_by_name(tmp_path, content, cause):
     (tmp_path / "day.txt").write_bytes(content)

@@ -57,7 +57,7 @@ def test_the_waterloo_and_city_line(rule):
 
 @outside
 def test_gretz_armainvilliers():
-    """The other rules take minutes here, and are in benchmarks/imported_layouts.py."""
+    """The other rules take too long here: name the file to benchmarks/imported_layouts.py."""
     imported = import_ts2(OUTSIDE / "gretz-armainvilliers.json")
     switches = sum(len(point.sections) for point in imported.area.track.points.values())
     assert (switches, len(imported.workings)) == (50, 73)

@@ -65,9 +65,8 @@ class Diary:
         return journey.ways[-1].end not in self._track.edges
 
     def _day(self, train: Train, way: Way, notes: Notes, *, clears: bool) -> Iterator[Journey]:
-        time = max(self._opening, _after(train.appear_time or 0, self._opening))
-        if train.appear_time is None:
-            time = self._opening
+        appears = self._opening if train.appear_time is None else train.appear_time
+        time = max(self._opening, _after(appears, self._opening))
         way, before = self._start(train, way), None
         codes = self._codes(train, notes)
         for index, code in enumerate(codes):
@@ -79,7 +78,7 @@ class Diary:
                 found = self._finder.find(way.reversed(), _visits(calls, ending), ending)
             journey = Journey(code, train.train_type_code, found.ways, time)
             journey.follows_on = before is not None and self._stays(before)
-            self._book(journey, calls, found, from_outside=before is not None)
+            self._book(journey, calls, found, formed=before is not None)
             if journey.free_at > _LAST_TIME:
                 notes.left_out["Services after the second midnight"] += codes[index:]
                 return
@@ -116,9 +115,7 @@ class Diary:
             notes.left_out[f"Services that {cause}"].append(code)
         return list(codes)
 
-    def _book(
-        self, journey: Journey, calls: list[Call], found: Found, *, from_outside: bool
-    ) -> None:
+    def _book(self, journey: Journey, calls: list[Call], found: Found, *, formed: bool) -> None:
         """Times only run forwards, and the last place's departure belongs to the next service."""
         clock, end = journey.time, len(found.ways) - 1
         stops: dict[int, Stop] = {}
@@ -128,7 +125,7 @@ class Diary:
             if index is None:
                 continue
             clock = max([clock, *times])
-            if index == 0 and from_outside:
+            if index == 0 and formed:
                 journey.time = clock
             elif index == end and times and (self._stays(journey) or not call.must_stop):
                 journey.exit_time = times[0]

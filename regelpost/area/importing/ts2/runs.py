@@ -112,7 +112,8 @@ class Network:
         forward, length = step.forward == (came_by == 0), step.end - step.start
         # Just inside the item, so that it is not taken to be beyond a signal at either end.
         metres = min(max(metres, length / 100), length * 99 / 100) if length else -0.001
-        return Spur(run, step.start + metres if forward else step.end - metres, forward)
+        along = step.start + metres if forward else step.end - metres
+        return Spur(run, min(max(along, 0), run.length), forward)
 
     def leads_to(self, key: str, other: str) -> bool:
         """Whether a train can run from one item to the other past at most one stop signal."""

@@ -29,9 +29,8 @@ def with_automatic_signals(track: Track, routes: Sequence[Traced]) -> Track:
     worked = {s for r in routes if not r.persistent and (s := track.signal_after(r.ways[0]))}
 
     def is_automatic(signal: Signal) -> bool:
-        block = track.plain_run(track.onward(track.approach(signal))[0])
         first = track.onward(track.approach(signal))[0]
-        last = (first, *block)[-1]
+        last = (first, *track.plain_run(first))[-1]
         ends = track.signal_after(last) or not track.onward(last)
         return signal not in worked and track.is_plain(first.section) and bool(ends)
 

@@ -50,19 +50,14 @@ class Trackwork:
 
     def way_at(self, head: Spur) -> tuple[str, str]:
         """The section in which a train starts, and the joint that it faces."""
-        stretch = next(
-            s
-            for s in self._plain[head.run]
-            if s.end >= min(head.metres, head.run.length) >= s.start or head.metres < 0
-        )
+        stretch = next(s for s in self._plain[head.run] if s.start <= head.metres <= s.end)
         return self._sections[stretch], self._joints[stretch.joints[head.forward]]
 
     def _name(self, keys: list[str], names: Names, kind: str) -> dict[str, str]:
         """Those whose names can stay go first, so that no other takes one of these."""
         items, given = self._network.items, {}
-        for key in sorted(
-            keys, key=lambda key: typeable(items[key].name) != (items[key].name or 0)
-        ):
+        sound = {key for key in keys if items[key].name == typeable(items[key].name) != ""}
+        for key in sorted(keys, key=lambda key: key not in sound):
             name = items[key].name
             given[key] = names.give(typeable(name) or typeable(key) or kind[0])
             if name and given[key] != name:
