@@ -1,7 +1,8 @@
 """Replay speed and memory, and the restart after a month of traffic.
 
-Blauwkapel's busy day is simulated once. Its telegrams are then given, day after day, to one post
-that sets routes by a daily timetable and records into a state folder and onto two long tapes.
+Blauwkapel's busy day is simulated once, in automatic mode. Its telegrams, and its route requests
+as keyed commands, are then given day after day to one post with a daily timetable, which records
+into a state folder and onto two long tapes.
 The baselines are reading a tape without a post, and starting without a state.
 
     python benchmarks/tapes.py
@@ -12,12 +13,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import closing
 from pathlib import Path
 
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.times import DAY
 from regelpost.area.timetable import read_timetable
-from regelpost.post.messages import Link, Signalling
+from regelpost.post.events import Kind
+from regelpost.post.messages import Keyed, Link, Signalling
 from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.regulator import Regulator
@@ -35,39 +38,56 @@ LEAST_RATE, MOST_GROWTH, LONGEST_RESTART = 10_000, 1.1, 2.0
 REGELPOST = Path(sys.executable).with_name("regelpost")
 
 
-class Overhearing(list):
+class Day(list):
+    """What a dispatcher who sets the same routes by hand would have given the post."""
+
     def told(self, now, message):
         self.append((now, message))
 
     def put_out(self, now, outputs, *, by_timer):
-        pass
+        requests = (o for o in outputs if getattr(o, "kind", None) is Kind.ROUTE_REQUESTED)
+        self.extend((now, Keyed(f"{request.route}N")) for request in requests)
 
 
-def daily_post(area, timetable):
-    post = Post(area, (), 0, mode=Mode.AUTO, rule=Rule.FIRST_COME, regulator=Regulator(area))
+def daily_post(area, timetable, mode):
+    post = Post(area, (), 0, mode=mode, rule=Rule.FIRST_COME, regulator=Regulator(area))
     post.parts.daily.follow(timetable)
     return post
+
+
+def tend(tapes, now):
+    for tape in tapes:
+        tape.tend(now, lambda: None, calm=True)
+
+
+def simulate_day(area, timetable, calendar, path):
+    post = daily_post(area, timetable, Mode.AUTO)
+    engine = Engine(post, 0, open_field(area, timetable, 0, None))
+    with closing(SingleTape(path)) as shelf:
+        engine.witnesses += [day := Day(), tape := Registration(post, calendar, 0, shelf)]
+        tend([tape], 0)
+        engine.run_until(DAY - 1)
+        tape.close(engine.now, sound=True)
+    return day
 
 
 def record_month(folder):
     area = load_area(AREA)
     timetable = read_timetable(find_timetable(AREA, "busy"), area)
-    engine = Engine(daily_post(area, timetable), 0, open_field(area, timetable, 0, None))
-    engine.witnesses.append(day := Overhearing())
-    engine.run_until(DAY - 1)
     calendar = Calendar(calendar_from(0, wall_clock()).origin - DAYS * DAY * MILLISECOND)
+    day = simulate_day(area, timetable, calendar, folder / "auto.tape")
     # Without a field or ports, the engine's lines drop what the post sends.
-    engine = Engine(daily_post(area, timetable), 0)
+    engine = Engine(daily_post(area, timetable, Mode.MANUAL), 0)
     shelves = {1: SingleTape(folder / "1.tape"), 10: SingleTape(folder / "10.tape")}
     shelves[DAYS] = StateFolder(folder / "state")
     tapes = {days: Registration(engine.post, calendar, 0, shelf) for days, shelf in shelves.items()}
     engine.witnesses += tapes.values()
     for number in range(DAYS):
-        for now, message in day:
+        for count, (now, message) in enumerate(day):
             if not (number and isinstance(message, Link)):
                 engine.tell(number * DAY + now, message)
-                for tape in engine.witnesses:
-                    tape.tend(engine.now, lambda: None, calm=True)
+            if count % 500 == 0:
+                tend(engine.witnesses, engine.now)
         if tape := tapes.get(number + 1):
             # As after a kill, so the restart has records to work through.
             tape.close(engine.now, sound=False)
@@ -129,6 +149,7 @@ def main():
         folder = Path(name)
         record_month(folder)
         print(f"{'':<20}{'telegrams':>10}{'a second':>12}{'reading only':>14}{'MB':>7}")
+        auto_rate, _ = replay("one day, automatic", folder / "auto.tape")
         _, one_day = replay("one day", folder / "1.tape")
         rate, ten_days = replay("ten days", folder / "10.tape")
         tap = tap_of(folder / "10.tape")
@@ -137,7 +158,8 @@ def main():
         restart, baseline = start(folder / "state"), start(folder / "empty")
     print(f"Restart after {DAYS} days, {size:.0f} MB: {restart:.2f} s; fresh {baseline:.2f} s")
     targets = {
-        f"{LEAST_RATE} telegrams a second, with the regulator at work": rate >= LEAST_RATE,
+        f"{LEAST_RATE} telegrams a second with the regulator at work": auto_rate >= LEAST_RATE,
+        f"{LEAST_RATE} telegrams a second when worked by hand": rate >= LEAST_RATE,
         f"{LEAST_RATE} telegrams a second from a tap": tap_rate >= LEAST_RATE,
         "memory flat from one day to ten": ten_days <= one_day * MOST_GROWTH,
         f"restart within {LONGEST_RESTART:.0f} s": restart <= LONGEST_RESTART,

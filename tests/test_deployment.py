@@ -38,6 +38,14 @@ def test_systemd_accepts_the_unit_and_finds_it_well_confined(tmp_path):
     subprocess.run([analyze, "security", "--offline=true", "--threshold=20", unit], check=True)
 
 
+@pytest.mark.parametrize(("group", "driver"), [("ttyUSB", "usbserial"), ("ttyACM", "cdc_acm")])
+def test_an_adapter_that_is_plugged_in_later_is_allowed_too(group, driver):
+    lines = (DEPLOYMENT / "regelpost.service").read_text().splitlines()
+    assert f"DeviceAllow=char-{group} rw" in lines
+    loading = {line.split("=")[0] for line in lines if f"modprobe@{driver}.service" in line}
+    assert loading == {"Wants", "After"}
+
+
 def run_through_ser2net(halt, folder):
     """The yard stands in for the interface, and socat for its serial cable."""
     socat, ser2net, device = program("socat"), program("ser2net"), folder / "quicktrol0"

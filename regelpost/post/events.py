@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields
 from enum import IntEnum, StrEnum
+from operator import attrgetter
 from typing import TypedDict
 
 from regelpost.area.words import Element
@@ -300,10 +301,12 @@ class Event:
 
     def fields(self) -> dict[str, str | int]:
         """The fields that are present, with an element also under its own kind: `point`."""
-        present = {name: value for name in _OPTIONAL if (value := getattr(self, name)) is not None}
+        values = zip(_OPTIONAL, _optional_values(self), strict=True)
+        present = {name: value for name, value in values if value is not None}
         if self.element and self.name:
             present.setdefault(self.element.value, self.name)
         return present
 
 
 _OPTIONAL = tuple(field.name for field in fields(Event))[2:]
+_optional_values = attrgetter(*_OPTIONAL)

@@ -1,5 +1,6 @@
 """Taking in a signalling telegram, and handing each change to the part that it concerns."""
 
+from functools import lru_cache
 from operator import ne
 
 from regelpost.area.words import Claim, Element, Statement
@@ -19,19 +20,18 @@ class Reports:
         self._addresses: dict[str, dict[str, int]] = {line: {} for line in parts.area.lines}
         for index, word in enumerate(self._words):
             self._addresses[word.line][word.address] = index
+        # The same few hundred telegrams come all day.
+        self._decoded = lru_cache(maxsize=4096)(self._decode)
 
     def take(self, line: str, telegram: str) -> None:
         parts, state = self._parts, self._state
         if state.raw:
             parts.books.say(Kind.TELEGRAM_RECEIVED, line=line, detail=telegram)
-        address = address_of(telegram, self._addresses[line])
-        if address is None or len(telegram) != SIGNALLING_STEPS:
-            parts.lines.rejected(line, Reason.UNKNOWN_ADDRESS, telegram)
+        decoded = self._decoded(line, telegram)
+        if isinstance(decoded, Reason):
+            parts.lines.rejected(line, decoded, telegram)
             return
-        index, steps = self._addresses[line][address], telegram[len(address) :]
-        if not parts.books.field.possible(index, steps):
-            parts.lines.rejected(line, Reason.IMPOSSIBLE, telegram)
-            return
+        index, steps = decoded
         if self._misaddressed(line, index, steps):
             parts.lines.rejected(line, Reason.IMPLAUSIBLE, telegram)
             return
@@ -48,6 +48,16 @@ class Reports:
         for change in changes:
             parts.crossings.changed(change.element, change.name)
         parts.lines.heard(line, index)
+
+    def _decode(self, line: str, telegram: str) -> tuple[int, str] | Reason:
+        """The word's index and its information steps, or why there are none."""
+        address = address_of(telegram, self._addresses[line])
+        if address is None or len(telegram) != SIGNALLING_STEPS:
+            return Reason.UNKNOWN_ADDRESS
+        index, steps = self._addresses[line][address], telegram[len(address) :]
+        return (
+            (index, steps) if self._parts.books.field.possible(index, steps) else Reason.IMPOSSIBLE
+        )
 
     def _misaddressed(self, line: str, index: int, steps: str) -> bool:
         """Whether this is another word with one step of its address flipped.

@@ -4,6 +4,7 @@ A step is `+`, `-` or `0`. In the information steps `-` means true.
 """
 
 from collections.abc import Container, Iterable, Sequence
+from functools import lru_cache
 
 PLUS, MINUS, ZERO = "+", "-", "0"
 
@@ -16,6 +17,7 @@ def steps_of(truths: Iterable[bool]) -> str:
     return "".join([MINUS if truth else PLUS for truth in truths])
 
 
+@lru_cache(maxsize=4096)
 def truths_of(steps: str) -> tuple[bool, ...]:
     return tuple([step == MINUS for step in steps])
 

@@ -43,11 +43,11 @@ def entries_of(replay: Replay) -> Iterator[Dated]:
 
 
 def rows_of(entries: Iterable[Dated], catalogue: Catalogue, search: str) -> Iterator[Row]:
-    words = search.casefold().split()
+    patterns = [_pattern(word) for word in search.casefold().split()]
     for moment, entry in entries:
         row = _row(moment, entry, catalogue)
         searched = f"{row.time[:19]} {row.kind} {row.text}".casefold()
-        if all(word in searched for word in words):
+        if all(pattern.search(searched) for pattern in patterns):
             yield row
 
 
@@ -62,6 +62,11 @@ def write_csv(rows: Iterable[Row], file: TextIO) -> None:
     writer = csv.writer(file)
     writer.writerow(Row._fields)
     writer.writerows((*row[:4], *map(_as_text, row[4:])) for row in rows)
+
+
+def _pattern(word: str) -> re.Pattern[str]:
+    """A number means that number: train 4 is not in 10:04:21, nor in section 034."""
+    return re.compile(rf"(?<![\w:-]){word}(?![\d:-])" if word.isdecimal() else re.escape(word))
 
 
 def _row(moment: datetime, entry: Event | Typed, catalogue: Catalogue) -> Row:

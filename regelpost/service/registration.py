@@ -16,7 +16,7 @@ from regelpost.service.shelves import Shelf, cause_of
 from regelpost.tape.calendar import Calendar
 from regelpost.tape.recorder import Recorder
 
-# So many records take a restart about a tenth of a second.
+# A restart works through so many records at most, in a few tenths of a second.
 _BETWEEN_SNAPSHOTS = 2_000
 _PATIENCE = 2.0
 _TRY_AGAIN = 10.0

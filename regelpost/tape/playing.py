@@ -21,6 +21,7 @@ from regelpost.tape.records import Dated, Definitions, Mark, Snapshot
 
 Regulators = Callable[[Area], Regulator]
 
+_OVERHEARD = (Commanded, Interrogated)
 _ON_A_LINE = (Signalling, Commanded, Interrogated, Garbled, Link)
 # A post that is left to itself keeps on setting timers, so an absurd stamp would never be reached.
 _LONGEST_SILENCE = 400 * 24 * 3_600_000
@@ -67,7 +68,7 @@ class Player:
             outputs = post.advance(time)
         elif post.state.passive:
             outputs = self._overhear(line, time) + post.handle(time, record)
-        elif not isinstance(record, Commanded | Interrogated):
+        elif not isinstance(record, _OVERHEARD):
             outputs = post.handle(time, record)
         self.time = time
         return outputs

@@ -15,6 +15,8 @@ from regelpost.tape.playing import Player, Regulators
 from regelpost.tape.reading import NewerTapeError, Tape, parse
 from regelpost.tape.records import Dated, Definitions, Snapshot
 
+_MOST_FATAL = 10
+
 _Texts = Sequence[tuple[int, str]]
 
 
@@ -91,7 +93,10 @@ def _from_snapshot(texts: _Texts, area: Area | None, regulators: Regulators) -> 
                 player.play(line, time)
             except Exception:
                 # What has crashed one post must not keep every later one from starting.
-                rest, fatal = rest[:index], [number]
+                fatal.append(number)
+                rest = [*rest[:index], *(rest[index + 1 :] if len(fatal) < _MOST_FATAL else ())]
                 break
         else:
-            return Recovered(area, player.post.state, player.calendar, player.time, damaged + fatal)
+            return Recovered(
+                area, player.post.state, player.calendar, player.time, sorted(damaged + fatal)
+            )

@@ -70,6 +70,17 @@ def test_terminals_leave_hang_and_die_and_the_service_runs_on(halt, tmp_path):
     assert "No post is running" in regelpost("attach", "--state", state).stderr
 
 
+def test_a_terminal_that_is_told_to_end_gives_the_screen_back(halt, tmp_path):
+    with serving(halt, tmp_path / "state", "sim", "--until", "11:00") as post:
+        hears(post, "line-ready")
+        with on_a_screen("attach") as seat:
+            seat.wait(lambda: b"Halt" in seat.shown)
+            seat.post.terminate()
+            assert seat.status() == 0
+            assert termios.tcgetattr(seat.near)[3] & termios.ECHO
+        assert post.poll() is None
+
+
 def test_a_second_post_on_the_same_state_or_line_is_refused(halt, tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as silent:
         url = f"socket://127.0.0.1:{silent.getsockname()[1]}"

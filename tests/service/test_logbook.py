@@ -87,4 +87,5 @@ def test_no_command_can_break_out_of_its_cell():
 def test_a_search_wants_all_its_words():
     entries = Typed(HOUR, "803819N"), Event(2 * HOUR, Kind.ROUTE_SET, 11, route="803819")
     assert [row["kind"] for row in exported(*entries, search="803819")] == ["keyed", "route-set"]
+    assert exported(*entries, search="02") == exported(*entries, search="819") == []
     assert [row["number"] for row in exported(*entries, search="SET 2026-12-20 02:00")] == ["11"]

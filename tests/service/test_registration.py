@@ -189,9 +189,9 @@ async def test_a_record_that_crashes_the_post_does_not_keep_it_from_starting(tmp
     await killed(tmp_path)
     take = Keyboard.take
     monkeypatch.setattr(
-        Keyboard, "take", lambda self, text: take(self, text) if "01" in text else 1 / 0
+        Keyboard, "take", lambda self, text: take(self, text) if "11" in text else 1 / 0
     )
-    assert blocks_in(tmp_path) == {"01"}
+    assert blocks_in(tmp_path) == {"11"}
     assert len(legacy_in(tmp_path).losses) == 1
 
 
