@@ -50,12 +50,13 @@ class Movements:
 
     def place(self, train: Train, way: Way) -> None:
         """Put the whole train on one way, wherever it was."""
-        self._give_up_routes(train)
-        while train.body:
-            self._vacate(train, train.body.pop())
+        self._lift(train)
         train.trail.clear()
+        train.trespassing = train.touched_edge = False
         train.body.append(self._occupy(train, way))
         self._roster.locate(train)
+        if train.mark is not None:
+            self._books.end([Kind.TRAIN_OFF_ITINERARY], train.serial)
         self.changed(train)
 
     def advance(self, train: Train, ways: Sequence[Way], *, unseen: bool = False) -> None:
@@ -88,6 +89,10 @@ class Movements:
                 self._books.set_timer(Check.STRAY, section, self._books.limits.late_report)
         del train.body[:count], train.trail[:-_TRAIL]
         train.tail_moved, train.just_arrived, train.trespassing = state.now, False, False
+        if train.ended and train.itinerary is None:
+            train.ended = False
+            for step in train.body:
+                step.due = state.now + self._progress.allowance(train, step.way.section)
         self.changed(train)
         if len(train.body) == 1 and self._at_terminus(train):
             self._terminate(train)
@@ -160,12 +165,7 @@ class Movements:
         self._books.say(Kind.TRAIN_LEFT, train=train.number, detail=place, seconds=seconds)
 
     def forget(self, train: Train) -> None:
-        self._give_up_routes(train)
-        while train.body:
-            section = train.body[0].way.section
-            self._vacate(train, train.body.pop(0))
-            if section in self._state.occupied:
-                self._books.set_timer(Check.STRAY, section, self._books.limits.late_report)
+        self._lift(train)
         self._progress.watch(train)
         self._books.end(_TRAIN_ALARMS, train.serial)
         for check in (Check.HEAD, Check.MISSING, Check.TERMINUS):
@@ -207,6 +207,15 @@ class Movements:
         if not occupants:
             del self._state.occupants[step.way.section]
 
+    def _lift(self, train: Train) -> None:
+        """Take the train off the track. What still shows occupied then needs explaining."""
+        self._give_up_routes(train)
+        while train.body:
+            section = train.body[0].way.section
+            self._vacate(train, train.body.pop(0))
+            if section in self._state.occupied:
+                self._books.set_timer(Check.STRAY, section, self._books.limits.late_report)
+
     def _begins(self, route: str, way: Way) -> bool:
         return self._books.area.routes[route].sections[0] == way.section
 
@@ -231,7 +240,9 @@ class Movements:
         )
         if departure is not None or just_cleared:
             train.started_from = train.body[-1].way
-        train.ended = False
+        if train.ended:
+            # It is being shunted after its working, or seems to be until its tail moves.
+            train.itinerary = train.mark = None
         books.say(Kind.TRAIN_PASSED_SIGNAL, train=train.number, signal=signal.name)
         if signal.automatic or any(self._begins(name, way) for name in train.routes):
             return
@@ -252,13 +263,9 @@ class Movements:
 
     def _check_itinerary(self, train: Train) -> None:
         was_on = train.mark is not None
-        ends_here = self._at_last_way(train)
         self._roster.locate(train)
         if train.mark is not None:
             self._books.end([Kind.TRAIN_OFF_ITINERARY], train.serial)
-        elif ends_here:
-            # It is being shunted after its working.
-            train.itinerary = None
         elif was_on and not self._on_planned_detour(train):
             self._books.alarm(
                 Kind.TRAIN_OFF_ITINERARY,
@@ -294,6 +301,8 @@ class Movements:
             books.say(Kind.TRAIN_ENDED, train=before, section=section)
         else:
             self._roster.assign(train, successor)
+            # A round trip ends where the train stands now, but it is at the start of it.
+            train.mark = 0 if train.body[-1].way == self._roster.first_way(successor) else None
             train.just_arrived, train.delay = True, max(0, self._state.now - successor.time)
             books.say(Kind.TRAIN_BECAME, train=train.number, other=before, section=section)
             if turn and self._starts_behind(train, self._roster.first_way(successor)):
@@ -301,4 +310,5 @@ class Movements:
         self._progress.watch(train)
 
     def _starts_behind(self, train: Train, first: Way) -> bool:
-        return any(step.way.reversed() == first for step in train.body)
+        under = [step.way.reversed() for step in train.body]
+        return first in under or first in self._track.plain_run(under[0])

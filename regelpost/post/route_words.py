@@ -45,9 +45,11 @@ class RouteWords:
         return [self._commanding.words[index].line for index in (self.of(hold), *hold.words_first)]
 
     def withheld(self) -> set[int]:
-        """Words that must wait: one of their signals is at stop, and nobody knows yet why."""
-        holds = self._state.holds.values()
-        doubtful = {self.of(hold) for hold in holds if hold.phase is Phase.DROPPED}
+        """Words that wait for a route's other words, or until a signal at stop is explained."""
+        holds, now = self._state.holds.values(), self._state.now
+        doubtful = {
+            self.of(hold) for hold in holds if hold.phase is Phase.DROPPED or hold.not_before > now
+        }
         return doubtful - {self.of(h) for h in holds if h.phase is Phase.CANCELLING and h.to_send}
 
     def before_sending(self, index: int) -> None:
@@ -65,6 +67,9 @@ class RouteWords:
             if index in hold.words_first:
                 hold.words_first.remove(index)
                 self._commanding.enqueue(own_word)
+                # On another line, the signal's word could otherwise get there first.
+                hold.not_before = self._state.now + duration
+                self._books.set_timer(Check.LINE_FREE, self._commanding.words[index].line, duration)
             elif index == own_word:
                 self._carried(hold, duration)
 

@@ -76,6 +76,7 @@ class Hold:
     to_send: bool = True
     """The entry signal's word has yet to carry this phase."""
     words_first: list[int] = field(default_factory=list)
+    not_before: int = LONG_AGO
     rearm: bool = False
     """The signal must be commanded to stop before it can be asked for."""
     sent_at: int | None = None

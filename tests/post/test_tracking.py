@@ -319,3 +319,15 @@ def test_an_alarm_about_a_standstill_ends_with_the_working():
     story.run(*FREIGHT_SECTIONS[:8]).wait(200).expect("section-held-too-long", section="089")
     story.occupy("092").wait(200).expect("train-ended", train="1")
     assert story.open_alarms() == []
+
+
+def test_a_false_occupancy_before_a_stabled_train_leaves_it_stabled():
+    story = Story("10:00:05: 1,12,803873").occupy("033")
+    story.set("803819", "819837", "837853", "853861", "861873")
+    story.run(*(f"0{n}" for n in range(33, 45)), "049").expect("train-ended", train="1")
+    story.occupy("046").wait(5).free("046").wait(900)
+    assert (story.trains(), story.open_alarms(), story.post.following) == (
+        {"1": ["049"]},
+        [],
+        False,
+    )
