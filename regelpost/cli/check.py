@@ -4,13 +4,14 @@ import json
 import sys
 import textwrap
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import pairwise
 from pathlib import Path
 from typing import NoReturn
 
 import click
 
 from regelpost.area.loading import find_timetable, load_area
-from regelpost.area.model import Area, Route, Working
+from regelpost.area.model import Area, Itinerary, Route, Working
 from regelpost.area.problems import InputError, UnreadableError, harmless
 from regelpost.area.times import MINUTE, SECOND, format_time
 from regelpost.area.timetable import read_timetable
@@ -24,6 +25,7 @@ FAILED, UNREADABLE = 1, 2
 _CAPACITY = MINUTE / SIGNALLING_PERIOD
 _CROWDED = 0.9
 _MOST_LISTED = 60
+_LOCAL = ("starts_inside", "ends_inside", "reverses_on")
 
 
 @click.command()
@@ -149,6 +151,8 @@ def counted(number: int, noun: str) -> str:
 def _description(area: Area) -> dict[str, object]:
     """Outside programs rely on these fields: add to them, but change none."""
     track = area.track
+    itineraries = {name: _itinerary(area, way) for name, way in area.itineraries.items()}
+    through = {name: its for name, its in itineraries.items() if not any(map(its.get, _LOCAL))}
     return {
         "name": area.name,
         "title": area.title,
@@ -170,9 +174,9 @@ def _description(area: Area) -> dict[str, object]:
             for name, crossing in track.crossings.items()
         },
         "routes": {name: _route(route) for name, route in area.routes.items()},
-        "itineraries": {
-            name: {"routes": itinerary.routes, "sections": itinerary.sections}
-            for name, itinerary in area.itineraries.items()
+        "itineraries": through,
+        "local_itineraries": {
+            name: its for name, its in itineraries.items() if name not in through
         },
         "train_types": {
             code: {"name": kind.name, "length_m": _plain(kind.length)}
@@ -195,6 +199,17 @@ def _route(route: Route) -> dict[str, object]:
         "directions": route.directions,
         "stop_passes": route.stop_passes,
         "on_sight": route.on_sight,
+    }
+
+
+def _itinerary(area: Area, itinerary: Itinerary) -> dict[str, object]:
+    ways, edges = itinerary.ways, area.track.edges
+    return {
+        "routes": itinerary.routes,
+        "sections": itinerary.sections,
+        "starts_inside": ways[0].start not in edges,
+        "ends_inside": ways[-1].end not in edges,
+        "reverses_on": [a.section for a, b in pairwise(ways) if a.section == b.section],
     }
 
 

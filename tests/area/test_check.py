@@ -48,6 +48,17 @@ def test_json_gives_the_area_as_the_post_understands_it():
     assert (group_a["steps"][0], group_a["steps"][-1]) == ("point 20 reverse", None)
 
 
+def test_a_program_can_walk_every_itinerary_from_edge_to_edge():
+    area = json.loads(run("blauwkapel", "--json").stdout)
+    through, local = area["itineraries"], area["local_itineraries"]
+    assert {its["sections"][0] for its in through.values()} == {"033", "060", "075", "023"}
+    assert {its["sections"][-1] for its in through.values()} == {"048", "091", "069", "016"}
+    assert all(len(set(its["sections"])) == len(its["sections"]) for its in through.values())
+    assert (local["803873"]["starts_inside"], local["803873"]["ends_inside"]) == (False, True)
+    assert (local["872804"]["starts_inside"], local["872804"]["ends_inside"]) == (True, False)
+    assert local["803804"]["reverses_on"] == ["049"]
+
+
 def test_at_rest_a_word_says_only_that_its_points_lie_normal():
     word = json.loads(run("veenhoek", "--json").stdout)["signalling_words"][1]
     assert word["steps"][3] == "point 2 normal"
