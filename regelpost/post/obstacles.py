@@ -8,7 +8,7 @@ from regelpost.area.words import Claim, Element, Statement
 from regelpost.post.books import Books
 from regelpost.post.commanding import Commanding
 from regelpost.post.elements import needs, sections_of, signal_command
-from regelpost.post.events import Cause, Reason
+from regelpost.post.events import Cause, Kind, Reason
 from regelpost.post.state import Hold, Phase
 
 
@@ -102,9 +102,9 @@ class Obstacles:
         indexes = dict.fromkeys([preferred, *(commanding.word_for(c, preferred) for c in others)])
         for word in (commanding.words[index] for index in indexes):
             line = self._state.lines[word.line]
-            if not line.up:
+            if not line.up and self._books.is_open([Kind.LINK_DOWN], word.line):
                 yield Obstacle(Reason.LINK_DOWN, subject=word.line)
-            if line.opening:
+            if line.opening or not line.up:
                 yield Obstacle(Reason.LINE_OPENING, subject=word.line)
             if not line.ready:
                 # The word would command its unknown elements too.

@@ -90,6 +90,9 @@ class Routes:
     def enter(self, hold: Hold, train: Train) -> None:
         if hold.phase is Phase.REQUESTED:
             self._report_set(hold)
+        elif hold.phase is Phase.CANCELLING and not hold.given_up:
+            too_late = Obstacle(Reason.ENTERED, other=train.number)
+            self._books.say(Kind.CANCELLATION_REFUSED, route=hold.route, **too_late.details())
         self._books.end([Kind.ROUTE_NOT_CANCELLED], hold.route)
         self._books.cancel_timer(Check.ROUTE, hold.route)
         hold.phase, hold.train = Phase.ENTERED, train.serial
@@ -194,10 +197,10 @@ class Routes:
             books.say(Kind.ROUTE_SET, route=name, reason=reason)
 
     def _cleared_unasked(self, signal: str, blind: bool) -> None:
-        entered = any(
-            route.name in self._state.holds for route in self._books.area.routes_from[signal]
-        )
-        if not blind and not entered and not self._books.track.signals[signal].automatic:
+        holds = (self._state.holds.get(r.name) for r in self._books.area.routes_from[signal])
+        # A skip may have taken the head past the signal before it was reported clear.
+        late = any(hold and hold.phase is Phase.ENTERED and not hold.trodden for hold in holds)
+        if not blind and not late and not self._books.track.signals[signal].automatic:
             self._books.alarm(Kind.SIGNAL_CLEARED_UNASKED, signal, signal=signal)
             self._lines.verify(self._books.track.signals[signal].berth)
 
@@ -227,7 +230,8 @@ class Routes:
             books.say(Kind.ROUTE_CANCELLED, route=route.name, reason=reason, seconds=seconds)
             return
         self._holds.drop(hold)
-        for command in self._obstacles.needs[route.name]:
+        stop_passes = [command_of(Element.STOP_PASS, name) for name in route.stop_passes]
+        for command in (*self._obstacles.needs[route.name], *stop_passes):
             self._orders.withdraw(command)
         if not hold.given_up:
             books.say(Kind.ROUTE_CANCELLED, route=route.name)

@@ -43,8 +43,11 @@ def test_a_paired_point_is_not_moved_under_a_route_over_its_other_half():
 
 
 def test_nothing_is_requested_before_the_field_is_known():
-    story = Story(up=False).key("803819N").link(True).key("803819N", "17R")
-    assert [e.reason for e in story.events] == ["link-down", "line-opening", "line-opening"]
+    coming_up = Story(up=False).key("803819N")
+    assert [e.reason for e in coming_up.events] == ["line-opening"]
+    story = Story(up=False).link(False).forget().key("803819N").link(True).key("803819N", "17R")
+    reasons = [e.reason for e in story.events if e.reason]
+    assert reasons == ["link-down", "line-opening", "line-opening"]
     assert not story.post.view().sections["033"].known
     assert story.wait(60).commands == []
 
@@ -143,6 +146,11 @@ class TestCancelling:
         story = Story(EXPRESS).set("803819").occupy("033", "034").key("803819H", "882870H")
         story.expect("cancellation-refused", route="803819", reason="entered", other="1")
         story.expect("cancellation-refused", route="882870", reason="not-set")
+
+    def test_one_that_the_train_overtakes_is_answered_too(self):
+        story = Story(EXPRESS).set("803819").occupy("033").key("803819H").occupy("034").wait(30)
+        story.expect("cancellation-refused", route="803819", reason="entered", other="1")
+        assert not story.said("route-cancelled")
 
     def test_a_signal_that_ignores_it_is_reported_once_and_told_again(self):
         story = Story().set("803819").forget()
