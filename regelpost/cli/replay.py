@@ -2,13 +2,16 @@
 
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
+from click.core import ParameterSource
 
 from regelpost.cli.options import Showing
 from regelpost.cli.usage import PATH, lang_option, parsed, refusing_bad_input, showing_options, warn
+from regelpost.post.catalogue import LANGUAGES
 from regelpost.service.clock import MAX, parse_speed
 
 if TYPE_CHECKING:
@@ -41,14 +44,19 @@ def replay(
 ) -> None:
     """Play a tape again: one that the post recorded, or a tap on another's line.
 
-    The TAPE named demo is bundled.
+    The TAPE named demo is bundled. Without --lang, a tape speaks as its run did.
     """
     from regelpost.cli.launch import launch
     from regelpost.cli.tapes import open_replay
     from regelpost.service.replaying import ReplayService
 
-    def wire(stack: ExitStack) -> "Host":
+    with refusing_bad_input():
         played = open_replay(tape, area, timetable)
+    unasked = click.get_current_context().get_parameter_source("lang") is ParameterSource.DEFAULT
+    if unasked and (lang := played.tape.lang) and lang in LANGUAGES:
+        showing = replace(showing, lang=lang)
+
+    def wire(stack: ExitStack) -> "Host":
         stack.callback(lambda: warn(played.warnings))
         pace = parse_speed(speed or (MAX if showing.headless else "1"))
         return ReplayService(played, pace, watched=not showing.headless)

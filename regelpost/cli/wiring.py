@@ -42,12 +42,12 @@ def wire(options: Options, stack: ExitStack) -> Service:
     service = (_simulated if simulated else _live)(options, area, timetable, legacy, stack)
     _add_instruments(service, options, stack)
     if folder:
-        service.record_on(folder)
+        service.record_on(folder, options.showing.lang)
     if options.record:
         tape = stack.enter_context(closing(SingleTape(options.record)))
         if tape.moved_to:
             tell(f"The earlier {options.record} is kept as {tape.moved_to}.")
-        service.record_on(tape)
+        service.record_on(tape, options.showing.lang)
     return service
 
 

@@ -28,9 +28,11 @@ _Opening = tuple[date, str, Callable[[], str]]
 
 
 class Registration(Recorder):
-    def __init__(self, post: Post, calendar: Calendar, now: int, shelf: Shelf) -> None:
+    def __init__(
+        self, post: Post, calendar: Calendar, now: int, shelf: Shelf, lang: str | None = None
+    ) -> None:
         self._lines: list[_Text] = []
-        super().__init__(post, calendar, self._lines.append)
+        super().__init__(post, calendar, self._lines.append, lang)
         self.trouble: str | None = None
         self.has_gap = False
         self._shelf = shelf

@@ -66,8 +66,8 @@ class Service(Host):
     def _pace(self, paused: bool, speed: float | None) -> None:
         """The dispatcher wants the clock so."""
 
-    def record_on(self, shelf: Shelf) -> None:
-        registration = Registration(self.post, self.calendar, self._engine.now, shelf)
+    def record_on(self, shelf: Shelf, lang: str | None = None) -> None:
+        registration = Registration(self.post, self.calendar, self._engine.now, shelf, lang)
         self.registrations.append(registration)
         self.witnesses.append(registration)
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from regelpost.area.problems import Problem, UnreadableError, quoted
 from regelpost.post.messages import Commanded, Signalling
 from regelpost.tape import records
-from regelpost.tape.records import FORMAT, HEADER, TITLE, Record
+from regelpost.tape.records import FORMAT, HEADER, LANGUAGE, TITLE, Record
 
 _LONGEST_LINE = 2**26
 # Leaves room for any arithmetic on a stamp.
@@ -36,6 +36,8 @@ class Tape:
         self.torn: int | None = None
         """The number of a last line that was not written in full."""
         self.progress = 0.0
+        self.lang: str | None = None
+        """The language in which the run was shown. It is known once a record has been read."""
 
     def problem(self, number: int, cause: str, fix: str = "") -> Problem:
         return Problem(str(self.path), f"line {number}", cause, fix)
@@ -66,6 +68,8 @@ class Tape:
                     for number, text in enumerate(texts, start=2):
                         if size and number % 256 == 0:
                             self.progress = min(raw.tell() / size, 1)
+                        if number == 2 and text.startswith(LANGUAGE):
+                            self.lang = text.removeprefix(LANGUAGE).strip()
                         if number > after and not text.isspace() and not text.startswith("#"):
                             yield number, text
         except OSError as error:

@@ -10,21 +10,24 @@ from regelpost.post.processor import Post
 from regelpost.quicktrol import timing
 from regelpost.tape import records, snapshot
 from regelpost.tape.calendar import Calendar
-from regelpost.tape.records import HEADER, Dated, Definitions, Mark, Record, Snapshot
+from regelpost.tape.records import HEADER, LANGUAGE, Dated, Definitions, Mark, Record, Snapshot
 
 
 class Recorder:
-    def __init__(self, post: Post, calendar: Calendar, write: Callable[[str], None]) -> None:
+    def __init__(
+        self, post: Post, calendar: Calendar, write: Callable[[str], None], lang: str | None = None
+    ) -> None:
         self.calendar = calendar
         self.since_snapshot = 0
-        self._post, self._write = post, write
+        self._post, self._write, self._lang = post, write, lang
         # A telegram is stamped with its end, so it waits here while it is on the line.
         self._on_the_line: list[tuple[int, int, Record]] = []
         self._order = count()
 
     def title(self, now: int) -> str:
         """What a new tape begins with, before its first `snapshot`."""
-        return f"{HEADER}\n{self._line(now, Definitions(self._post.area.source))}"
+        language = f"{LANGUAGE} {self._lang}\n" if self._lang else ""
+        return f"{HEADER}\n{language}{self._line(now, Definitions(self._post.area.source))}"
 
     def snapshot(self, now: int, *, begins: bool) -> Callable[[], str]:
         """Gives the lines from which a reader can take up the run, knowing only the area."""

@@ -26,6 +26,7 @@ from regelpost.post.plans import Planned
 FORMAT = 1
 TITLE = "# regelpost tape"
 HEADER = f"{TITLE} {FORMAT}"
+LANGUAGE = "# language"
 
 _SIGNALLING = re.compile(r"(\S+)\s+([+-]{15})")
 _COMMAND = re.compile(r"(\S+)\s+([+0-]{15})")

@@ -41,6 +41,14 @@ def test_a_replay_is_the_run_byte_for_byte_whatever_has_become_of_the_area(halt,
     assert damaged.stderr.startswith(f"{tape}, line {whole.count(chr(10))}: ")
 
 
+def test_a_tape_speaks_the_language_of_its_run_unless_told_otherwise(halt, tmp_path):
+    tape = tmp_path / "run.tape"
+    live = simulate(halt, "--json", "--lang", "nl", "--record", tape)
+    assert "Trein" in live.stdout
+    assert regelpost("replay", tape, "--json").stdout == live.stdout
+    assert "Trein" not in regelpost("replay", tape, "--json", "--lang", "en").stdout
+
+
 def test_the_bundled_tap_shows_the_four_trains(tmp_path):
     events = events_in(regelpost("replay", "demo", "--json", cwd=tmp_path).stdout)
     assert sorted(e["train"] for e in events if e["kind"] == "train-left") == list("1234")
