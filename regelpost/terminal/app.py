@@ -2,6 +2,7 @@
 
 import asyncio
 import gc
+import signal
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -46,6 +47,7 @@ class _Terminal:
         self._client = client
         self._console = Console(client, lang, panel_url)
         self._keyboard = Keyboard(self._console)
+        self._post_gone = False
         self._drawn, self._changed = asyncio.Event(), asyncio.Event()
         search = BeforeInput(lambda: self._console.wording.text("logbook.prompt") + "> ")
         prompt = BeforeInput("> ", Ink.STRONG)
@@ -68,6 +70,8 @@ class _Terminal:
         def start() -> None:
             # A full collection over all that was imported would hold up a key.
             gc.freeze()
+            # prompt_toolkit leaves this signal alone, and it would leave the screen raw.
+            asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, self._exit)
             for job in (self._watch, self._redraw, self._flash, self._read_logbook):
                 self._app.create_background_task(job())
 
@@ -75,7 +79,7 @@ class _Terminal:
         with suppress(EOFError):
             await self._app.run_async(pre_run=start)
         wording, unsent = self._console.wording, self._keyboard.line.text.strip()
-        farewell = [] if self._console.left else [wording.text("notice.stopped")]
+        farewell = [wording.text("notice.stopped")] if self._post_gone else []
         if unsent:
             farewell.append(wording.text("notice.not-sent", text=harmless(unsent)))
         return farewell
@@ -98,7 +102,10 @@ class _Terminal:
             self._app.exit()
 
     async def _watch(self) -> None:
-        await self._client.watch(self._changed.set)
+        # Left to itself prompt_toolkit carries on after an error, with a picture that looks live.
+        with suppress(ValueError):
+            await self._client.watch(self._changed.set)
+        self._post_gone = not self._console.left
         self._exit()
 
     async def _redraw(self) -> None:

@@ -122,6 +122,12 @@ def still_post(start, tmp_path_factory):
         yield attached
 
 
+def test_a_report_that_cannot_be_read_leaves_no_frozen_picture(still_post):
+    program, post = still_post()
+    post.sendall(b"{}\n")
+    assert program.ends() == 0
+
+
 def test_a_dispatcher_sets_a_trains_way_and_reads_it_back(start):
     program = start([*RUN, "--speed", "10"])
     program.shows("Train 1 arrives on section 033|1→")
