@@ -228,9 +228,13 @@ class Roster:
         return self.is_due(working) and not self._is_late(working)
 
     def _pass_over(self, working: Working) -> None:
-        """Trains at one entry keep their order, so those booked before this one will not come."""
+        """Trains at one entry keep their order, so those booked before this one will not come.
+
+        One that is not due yet still may: a mistyped number must not wipe out the timetable.
+        """
         queue = self._state.expected.get(self.first_way(working).section, [])
-        for earlier in queue[: queue.index(working)] if working in queue else []:
+        before = queue[: queue.index(working)] if working in queue else []
+        for earlier in filter(self.is_due, before):
             self.strike(earlier)
             self._remember(earlier)
             self._books.say(Kind.TRAIN_PASSED_OVER, train=earlier.number, other=working.number)

@@ -2,7 +2,7 @@
 
 from itertools import islice, takewhile
 
-from regelpost.area.track import Way
+from regelpost.area.track import Signal, Way
 from regelpost.area.words import Element
 from regelpost.post.books import Books
 from regelpost.post.events import SECTION_ALARMS, STRAY_ALARMS, Kind
@@ -84,7 +84,7 @@ class Search:
         signals = filter(None, map(self._paths.worked_signal, ways))
         if ways[-1].end not in self._books.track.edges:
             return None
-        return None if any(self._field.proceed(signal.name) for signal in signals) else path
+        return None if any(self._still_before(train, signal) for signal in signals) else path
 
     def out_of_sight(self, train: Train) -> bool:
         ways = [*(step.way for step in train.body), *self._paths.authorised(train)]
@@ -94,6 +94,15 @@ class Search:
         """Whether a train that shows nowhere may have run into this section."""
         missing = (t for t in self._state.trains.values() if t.missing_since is not None)
         return any(way.section == section for train in missing for way in self._overrun(train))
+
+    def _still_before(self, train: Train, signal: Signal) -> bool:
+        """Stop is no sign of a passing if it was commanded, or proceed is still awaited."""
+        hold = self._holds.at_signal(signal.name)
+        if hold and hold.phase is not Phase.DROPPED and not hold.trodden:
+            since = train.missing_since
+            if since is not None and since < (hold.sent_at or 0):
+                return True
+        return self._field.proceed(signal.name)
 
     def _was_occupied(self, way: Way, train: Train) -> bool:
         """Whether it was reported occupied for no reason before the train could have got there."""
@@ -194,7 +203,7 @@ class Search:
         """
         state, path = self._state, self._overrun(train)
         joins = {(way.section, way.end): index for index, way in enumerate(path) if index}
-        for other in state.trains.values():
+        for other in (other for other in state.trains.values() if other is not train):
             taken = [*other.trail, *(step.way for step in other.body)]
             for index, way in enumerate(other.trail):
                 left = state.left_by.get(way.section, ("", 0))[0] == other.number
