@@ -25,6 +25,11 @@ bundled = cache(load_area)
 CATALOGUES = {lang: Catalogue(lang) for lang in LANGUAGES}
 
 
+@cache
+def names(steps):
+    return [str(step) for step in steps]
+
+
 class Story:
     def __init__(
         self, timetable="", area="blauwkapel", *, mode="manual", rule="first-come", true=(), up=True
@@ -46,6 +51,7 @@ class Story:
         self.events, self.commands, self.outputs = [], [], []
         self.interrogations = 0
         self._spent, self._reported, self._asked = set(), {}, []
+        self._all_told = None
         if up:
             self.link(True)
             self.until("10:00:00")
@@ -64,8 +70,8 @@ class Story:
             assert self.reservation(self.area.routes[route].sections[0]) == "set", self.texts()
         return self
 
-    def link(self, up):
-        for line in self.area.lines:
+    def link(self, up, *lines):
+        for line in lines or self.area.lines:
             self.handle(Link(line, up))
         return self
 
@@ -104,7 +110,7 @@ class Story:
         end = self.now + round(seconds * 1000)
         while True:
             if (word := self._next_word(self.now < end)) is not None:
-                self._reported[word] = steps = self.telegram(word)
+                self._reported[id(word)] = steps = self.telegram(word)
                 self._asked = [asked for asked in self._asked if asked is not word]
                 self._advance(self.now + SIGNALLING_PERIOD)
                 if self.post.state.lines[word.line].up and not self.deaf:
@@ -118,7 +124,7 @@ class Story:
         return self.wait((parse_time(time) - self.now) / 1000)
 
     def telegram(self, word):
-        return encode_signalling(word.address, [str(step) in self.true for step in word.steps])
+        return encode_signalling(word.address, [name in self.true for name in names(word.steps)])
 
     def word_with(self, statement):
         return next(w for w in self.area.signalling_words if statement in map(str, w.steps))
@@ -174,13 +180,14 @@ class Story:
         self.now = to
 
     def _next_word(self, at_leisure):
-        alive = [w for w in self.area.signalling_words if w.outstation not in self.dead]
-        changed = (
-            w for w in alive if w in self._reported and self._reported[w] != self.telegram(w)
-        )
-        return next(changed, None) or next(
-            (w for w in self._asked if at_leisure and w in alive), None
-        )
+        if (self.true, self.dead) != self._all_told:
+            for word in self.area.signalling_words:
+                alive = word.outstation not in self.dead
+                if alive and self._reported.get(id(word)) not in (None, self.telegram(word)):
+                    self._all_told = None
+                    return word
+            self._all_told = set(self.true), set(self.dead)
+        return next((w for w in self._asked if at_leisure and w.outstation not in self.dead), None)
 
     def _take(self, outputs):
         self.outputs += outputs
