@@ -96,16 +96,17 @@ def record_month(folder):
 
 
 def run(*arguments):
-    """Seconds and megabytes. The helper is small, since a child starts with its parent's peak."""
+    """Seconds, CPU seconds and megabytes. Through a helper: a child inherits its parent's peak."""
     helper = (
         "import resource, subprocess, sys, time; began = time.monotonic();"
         "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True);"
-        "print(time.monotonic() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+        "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
+        "print(time.monotonic() - began, used.ru_utime + used.ru_stime, used.ru_maxrss)"
     )
-    seconds, peak = subprocess.check_output(
+    seconds, busy, peak = subprocess.check_output(
         [sys.executable, "-c", helper, REGELPOST, *arguments]
     ).split()
-    return float(seconds), int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
+    return float(seconds), float(busy), int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def replay(name, tape, *options):
@@ -114,9 +115,9 @@ def replay(name, tape, *options):
     reading = time.monotonic() - began
     with tape.open() as file:
         telegrams += sum(line.split(maxsplit=2)[1] in "CZ" for line in file)
-    seconds, megabytes = run("replay", tape, "--json", *options)
+    seconds, busy, megabytes = run("replay", tape, "--json", *options)
     print(
-        f"{name:<20}{telegrams:>10}{telegrams / seconds:>12.0f}"
+        f"{name:<20}{telegrams:>10}{telegrams / seconds:>12.0f}{telegrams / busy:>14.0f}"
         f"{telegrams / reading:>14.0f}{megabytes:>7.0f}"
     )
     return telegrams / seconds, megabytes
@@ -148,7 +149,10 @@ def main():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         record_month(folder)
-        print(f"{'':<20}{'telegrams':>10}{'a second':>12}{'reading only':>14}{'MB':>7}")
+        print(
+            f"{'':<20}{'telegrams':>10}{'a second':>12}{'a CPU second':>14}"
+            f"{'reading only':>14}{'MB':>7}"
+        )
         auto_rate, _ = replay("one day, automatic", folder / "auto.tape")
         _, one_day = replay("one day", folder / "1.tape")
         rate, ten_days = replay("ten days", folder / "10.tape")

@@ -39,11 +39,13 @@ class Daily:
     def check(self, _: Timer) -> None:
         state, roster = self._state, self._roster
         self._give_up([w for w in roster.waiting() if w.time < state.now - _GIVEN_UP_AFTER])
-        present = {w.number for w in roster.waiting()}
-        present |= {train.number for train in state.trains.values() if train.working}
+        booked = {working.number for working in roster.waiting()}
+        present = {train.number for train in state.trains.values() if train.working}
         formed = {working.becomes for working in state.daily}
         for working in self._between(max(state.booked_until, state.now), state.now + _AHEAD):
-            if working.number in present and working.time < state.now + _GIVEN_UP_AFTER:
+            # A train that stands here overnight does not stand for tomorrow's.
+            came_early = working.number in present and working.time < state.now + _GIVEN_UP_AFTER
+            if came_early or working.number in booked:
                 continue
             if working.number in formed:
                 state.successors[working.number] = working

@@ -77,3 +77,9 @@ def test_a_new_timetable_replaces_the_old_but_not_what_the_dispatcher_added():
     story = daily("11:00:00: 1,1,1100").key(":add 12:30:00: 3,1,1100")
     story.post.parts.daily.follow(parse_timetable("11:15:00: 2,1,1100", AREA))
     assert expected(story.wait(1)) == [("2", "11:15:00"), ("3", "12:30:00")]
+
+
+def test_a_number_that_is_expected_already_is_not_booked_twice():
+    story = Story("22:00:00: 1,1,1100", AREA)
+    story.post.parts.daily.follow(parse_timetable("22:00:00: 1,1,1100", AREA))
+    assert expected(story.wait(1)) == [("1", "22:00:00")]
