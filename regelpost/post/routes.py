@@ -180,7 +180,9 @@ class Routes:
     def recover(self) -> None:
         """Reports are whole again after a break."""
         for hold in list(self._state.holds.values()):
-            if hold.phase is Phase.CANCELLING and hold.to_send:
+            # The retries of a cancellation may have been spent on a silent outstation.
+            pending = hold.to_send or self._field.proceed(self._routes[hold.route].entry)
+            if hold.phase is Phase.CANCELLING and pending:
                 self._words.hurry(hold)
         for signal in self._books.track.signals.values():
             if not signal.automatic and not self._books.is_open(
