@@ -73,10 +73,11 @@ def _place(outstations: Sequence[_Outstation]) -> str:
 
 
 def _assumed_traffic(area: Area) -> list[Working]:
-    """For an hour, a train sets out from every start, over each of its itineraries in turn."""
+    """For an hour, a train sets out from every edge, over each of its itineraries in turn."""
     starts: dict[Way, list[str]] = defaultdict(list)
     for name, itinerary in area.itineraries.items():
-        starts[itinerary.ways[0]].append(name)
+        if itinerary.ways[0].start in area.track.edges or not area.track.edges:
+            starts[itinerary.ways[0]].append(name)
     kind = next(iter(area.train_types))
     return [
         Working(time + number * MINUTE % _ASSUMED_HEADWAY, "", kind, name)
