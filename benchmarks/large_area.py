@@ -112,9 +112,9 @@ class TimedPost(Post):
         return self._timed(super().advance, now)
 
     def _timed(self, call, *arguments):
-        began = time.perf_counter()
+        began = time.process_time()
         outputs = call(*arguments)
-        self.seconds += time.perf_counter() - began
+        self.seconds += time.process_time() - began
         return outputs
 
 
