@@ -15,6 +15,7 @@ from regelpost.post.messages import Input, Keyed, Link, Output
 from regelpost.post.processor import Post
 from regelpost.quicktrol import timing
 from regelpost.quicktrol.analyser import Analyser, Sort
+from regelpost.service.monitor import strays_in
 from regelpost.service.shelves import cause_of
 
 LOOPBACK = "127.0.0.1"
@@ -34,6 +35,7 @@ class Metrics:
         self._events = self._counter("events", "Texts, by kind", "kind", "zone")
         self._keyed = self._counter("keyed_commands", "Commands of the dispatcher")
         self._telegrams = self._counter("telegrams", "Telegrams on the line", "line", "sort")
+        self._strays = self._counter("ignored_bytes", "Bytes read that were no level", "line")
         self._edges = Histogram(
             "regelpost_edge_error_seconds",
             "How far the worst edge of each telegram lay from its place",
@@ -47,6 +49,7 @@ class Metrics:
         self._disk = self._gauge("disk_failed", "Whether tape or logbook cannot be written")
         for line in post.area.lines:
             self._up.labels(line).set(0)
+            self._strays.labels(line)
         try:
             self._server, _ = start_http_server(port, LOOPBACK, registry)
         except OSError as error:
@@ -74,6 +77,8 @@ class Metrics:
         self._trains.set(len(self._state.trains))
 
     def __call__(self, now: int, line: str, outgoing: bool, data: str) -> None:
+        if not outgoing and (strays := strays_in(data)):
+            self._strays.labels(line).inc(len(strays))
         for telegram in self._analysers[line].take(now, outgoing, data):
             self._telegrams.labels(line, telegram.sort).inc()
             if telegram.sort is not Sort.INTERROGATION:

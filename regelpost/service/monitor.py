@@ -4,12 +4,26 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from regelpost.area.model import Area
+from regelpost.area.times import SECOND
 from regelpost.area.words import Word
 from regelpost.quicktrol.analyser import Analyser, Sort, Telegram
-from regelpost.quicktrol.codec import ZERO, address_of, decode_command, decode_signalling
+from regelpost.quicktrol.codec import (
+    MINUS,
+    PLUS,
+    ZERO,
+    address_of,
+    decode_command,
+    decode_signalling,
+)
 from regelpost.tape.calendar import Calendar
 
 _ARROWS = {Sort.COMMAND: "out", Sort.INTERROGATION: "out", Sort.SIGNALLING: "in"}
+_STRAYS_SHOWN = 16
+
+
+def strays_in(data: str) -> str:
+    """What an interface has sent that is no level. Mostly it tells of a wrong baud rate."""
+    return data.replace(PLUS, "").replace(MINUS, "")
 
 
 class Monitor:
@@ -27,13 +41,21 @@ class Monitor:
         self._truths: dict[tuple[Sort, Word], Sequence[bool]] = {}
         self._counts: Counter[tuple[str, Sort]] = Counter()
         self._least: dict[tuple[str, Sort], float] = {}
+        self._strays: Counter[str] = Counter()
+        self._strays_shown_at: dict[str, int] = {}
 
     def take(
         self, calendar: Calendar, now: int, line: str, outgoing: bool, data: str
     ) -> Iterator[str]:
+        if not outgoing and (strays := strays_in(data)):
+            self._strays[line] += len(strays)
+            if now >= self._strays_shown_at.get(line, -SECOND) + SECOND:
+                self._strays_shown_at[line] = now
+                shown = strays[:_STRAYS_SHOWN].encode("latin-1").hex(" ")
+                head = f"{_clock(calendar, now)} {line} in "
+                yield f"{head} bytes that are no level, {self._strays[line]} so far: {shown}"
         for telegram in self._analysers[line].take(now, outgoing, data):
-            clock = calendar.moment(telegram.start).time().isoformat("milliseconds")
-            head = f"{clock} {line} {_ARROWS[telegram.sort]:<3}"
+            head = f"{_clock(calendar, telegram.start)} {line} {_ARROWS[telegram.sort]:<3}"
             if telegram.sort is Sort.INTERROGATION:
                 yield f"{head} interrogation"
                 continue
@@ -47,6 +69,8 @@ class Monitor:
         for (line, sort), count in sorted(self._counts.items()):
             least = self._least[line, sort]
             yield f"Line {line}, {sort}: {count} telegrams, least margin {least:.1f} ms"
+        for line, count in sorted(self._strays.items()):
+            yield f"Line {line}: {count} bytes were no level, and ignored; check the baud rate"
 
     def _meaning(self, line: str, telegram: Telegram) -> str:
         words, steps = self._words[line, telegram.sort], telegram.steps
@@ -75,3 +99,7 @@ class Monitor:
             if truth != was
         ]
         return ", ".join(news) or ("unchanged" if before else "nothing is true")
+
+
+def _clock(calendar: Calendar, time: int) -> str:
+    return calendar.moment(time).time().isoformat("milliseconds")

@@ -59,6 +59,16 @@ def test_a_monitor_that_joins_in_mid_command_waits_for_the_next_and_reads_a_coup
     assert second.endswith(f"{word.address}: {step}")
 
 
+def test_the_monitor_shows_bytes_that_are_no_level_once_a_second_and_counts_them_all():
+    monitor = Monitor(AREA)
+    passed = [(at, "main", False, "\xfe-\x1b") for at in range(0, 1500, 100)]
+    assert watch(monitor, [*passed, (50, "main", True, "?")]) == [
+        "00:00:00.000 main in  bytes that are no level, 2 so far: fe 1b",
+        "00:00:01.000 main in  bytes that are no level, 22 so far: fe 1b",
+    ]
+    assert next(monitor.summary()).startswith("Line main: 30 bytes were no level")
+
+
 def test_the_trace_holds_every_edge_of_a_command(tmp_path):
     engine = simulated_engine(Mode.AUTO)
     with closing(Trace(tmp_path / "t.vcd", AREA.lines)) as trace:
@@ -85,6 +95,7 @@ def test_the_metrics_count_the_run_on_loopback():
         engine.witnesses.append(metrics)
         engine.probes.append(metrics)
         engine.run_until(START + MINUTE)
+        engine.receive(engine.now, "main", "x-y")
         host, port = metrics._server.server_address
         with pytest.raises(InputError, match=f"--metrics {port}: cannot listen there"):
             Metrics(engine.post, port)
@@ -93,6 +104,7 @@ def test_the_metrics_count_the_run_on_loopback():
             families = text_string_to_metric_families(connection.getresponse().read().decode())
     values = {(s.name, *s.labels.values()): s.value for family in families for s in family.samples}
     assert host == LOOPBACK
+    assert values["regelpost_ignored_bytes_total", "main"] == 2
     assert values["regelpost_link_up", "main"] == 1
     assert values["regelpost_events_total", "train-left", "2"] == 1
     assert values["regelpost_telegrams_total", "main", "command"] == 1
