@@ -45,7 +45,6 @@ class CodeLine:
     def __init__(self) -> None:
         self.deadline = NEVER
         self.news: list[News] = []
-        self.ignored_bytes = 0
         self._up: bool | None = None
         self._sender = Sender()
         self._receiver: Receiver | None = None
@@ -88,10 +87,14 @@ class CodeLine:
             self._receiver.close()
         return self.advance(now)
 
+    def went_out(self, now: int) -> None:
+        """The bytes last given had reached the port by `now`, which may be too late."""
+        self._sender.went_out(now)
+        self.deadline = min(self.deadline, self._sender.deadline)
+
     def receive(self, now: int, byte: str, punctual: bool = True) -> str:
         """One byte from the interface. It is not `punctual` if it may have lain waiting."""
         if byte != MINUS and byte != PLUS:
-            self.ignored_bytes += 1
             return ""
         self._down_at = now + SILENCE
         receiver = self._receiver

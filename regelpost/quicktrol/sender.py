@@ -53,6 +53,8 @@ class Sender:
         self._edges: deque[Edge] = deque()
         # What is on the line, if its edges have to be punctual.
         self._command: _Telegram | None = None
+        # Of the level last given, until `went_out` has judged it.
+        self._due = NEVER
         self._free_at = -NEVER
         self._closed = False
 
@@ -91,9 +93,16 @@ class Sender:
             self._start(now, self._waiting.popleft())
         elif self._command and now - self.deadline > timing.MARGIN:
             self._void(now, self._command)
-        level = self._edges.popleft()[1]
+        self._due, level = self._edges.popleft()
         self.deadline = self._edges[0][0] if self._edges else self._free_at
         return level
+
+    def went_out(self, now: int) -> None:
+        """The level last given had reached the port by `now`."""
+        due, self._due = self._due, NEVER
+        if self._command and now - due > timing.MARGIN:
+            self._void(now, self._command)
+            self.deadline = now
 
     def _queue(self, now: int, telegram: _Telegram) -> None:
         if not self._closed:

@@ -2,7 +2,8 @@
 
 With a field, the lines' bytes go to it and come from it, and everything happens exactly at its
 deadline, however seldom the engine is called. Without one, the caller carries the bytes
-(`connect`, `receive`, `take_written`), and whatever is due happens at the time of the call.
+(`connect`, `receive`, `write`), and whatever is due happens at the time of the call. Real time
+passes while the post thinks, so there a telegram starts at the next later time that is given.
 
 Whatever the post is told passes through `_tell`, with its time. The same calls on a new post give
 the same outputs, and that is all that a tape needs.
@@ -58,6 +59,8 @@ class Engine:
         self.witnesses: list[Witness] = []
         self.probes: list[Probe] = []
         self.lines = {name: CodeLine() for name in post.area.lines}
+        self.write: Callable[[str, str], int] = lambda name, data: self.now
+        """Puts bytes on a line's port, and gives the time by which they had gone."""
         self.revision = 0
         """Rises whenever the post may have changed."""
         # Each line's deadline is booked in the agenda. An entry that differs from it is void.
@@ -65,7 +68,7 @@ class Engine:
         self._booked = dict.fromkeys(self.lines, NEVER)
         self._post_due = NEVER
         self._outputs: list[Output] = []
-        self._written: list[tuple[str, str]] = []
+        self._unsent: list[Transmit | Interrogate] = []
         self._closed = False
         if field:
             for name, line in self.lines.items():
@@ -76,6 +79,8 @@ class Engine:
         """Nothing happens before this time."""
         field_due = self.field.next_deadline if self.field else None
         due = min(self._agenda[0][0], self._post_deadline(), _or_never(field_due))
+        if self._unsent:
+            due = min(due, self.now + 1)
         return None if due == NEVER else max(due, self.now)
 
     def run_until(self, now: int) -> list[Output]:
@@ -116,14 +121,10 @@ class Engine:
         self._serve(name, line, "".join([line.receive(self.now, byte, punctual) for byte in data]))
         return self._take_outputs()
 
-    def take_written(self) -> list[tuple[str, str]]:
-        """Each line's name and the bytes for its port, in order."""
-        written, self._written = self._written, []
-        return written
-
     def close(self, now: int) -> None:
         """Leave the post as it is. The lines finish what they have begun, and come to rest."""
         self._closed, self._post_due, self.now = True, NEVER, max(now, self.now)
+        self._send_unsent()
         for name, line in self.lines.items():
             self._serve(name, line, line.close(self.now))
 
@@ -132,8 +133,9 @@ class Engine:
         until = max(until, self.now)
         field, agenda = self.field, self._agenda
         self._post_due = self._post_deadline()
-        if field is None:
+        if field is None and until > self.now:
             self.now = until
+            self._send_unsent()
         while True:
             line_due, name = agenda[0]
             due = line_due if line_due <= self._post_due else self._post_due
@@ -169,18 +171,20 @@ class Engine:
 
     def _serve(self, name: str, line: CodeLine, written: str) -> None:
         """Follow up a call to a line: its deadline, its bytes and its news."""
+        field, gone_at = self.field, self.now
+        if written:
+            if field is None:
+                gone_at = self.write(name, written)
+                line.went_out(gone_at)
+            for probe in self.probes:
+                probe(gone_at, name, True, written)
         if line.deadline < self._booked[name]:
             self._booked[name] = line.deadline
             heappush(self._agenda, (line.deadline, name))
-        if written:
-            for probe in self.probes:
-                probe(self.now, name, True, written)
-        if field := self.field:
+        if field:
             for byte in written:
                 if answers := field.receive(self.now, name, byte):
                     self._hear(answers)
-        elif written:
-            self._written.append((name, written))
         while line.news:
             self._tell(_input(name, line.news.pop(0)))
 
@@ -197,12 +201,10 @@ class Engine:
         for witness in self.witnesses if outputs else ():
             witness.put_out(self.now, outputs, by_timer=by_timer)
         for output in outputs:
-            if isinstance(output, Transmit):
-                line = self.lines[output.line]
-                self._serve(output.line, line, line.send(self.now, output.commands))
-            elif isinstance(output, Interrogate):
-                line = self.lines[output.line]
-                self._serve(output.line, line, line.interrogate(self.now))
+            if isinstance(output, (Transmit, Interrogate)):
+                self._unsent.append(output)
+                if self.field:
+                    self._send_unsent()
             elif isinstance(output, Announced) and self.field:
                 self.field.announce(self.now, output.working)
         for forecast in outputs if self._planner else ():
@@ -212,6 +214,15 @@ class Engine:
                 and (plan := self._planner(forecast))
             ):
                 self._tell(plan)
+
+    def _send_unsent(self) -> None:
+        unsent, self._unsent = self._unsent, []
+        for telegram in unsent:
+            line = self.lines[telegram.line]
+            if isinstance(telegram, Transmit):
+                self._serve(telegram.line, line, line.send(self.now, telegram.commands))
+            else:
+                self._serve(telegram.line, line, line.interrogate(self.now))
 
     def _post_deadline(self) -> int:
         return NEVER if self._closed else _or_never(self.post.next_deadline)

@@ -45,6 +45,7 @@ class LiveService(Service):
         self._links = {
             name: SerialLink(port, partial(self._hear, name)) for name, port in ports.items()
         }
+        engine.write = self._write
         self._heard: deque[tuple[str, str | Change]] = deque()
         self._stalled_until = 0
         self._plans: deque[Planned] = deque()
@@ -60,11 +61,10 @@ class LiveService(Service):
                 self._follow_script()
                 self._attend_keyboards(_KEYS_AT_ONCE)
                 self._follow_wall_clock()
-                self._write()
                 self._tend()
                 if self._engine.now >= self._until:
                     self.stop()
-                await self._write_and_wait()
+                await self._wait()
         finally:
             self.planner.close()
             await self._come_to_rest()
@@ -75,9 +75,8 @@ class LiveService(Service):
     async def _come_to_rest(self) -> None:
         self._engine.close(self._clock.now())
         while not all(line.at_rest for line in self._engine.lines.values()):
-            await self._write_and_wait()
+            await self._wait()
             self._work_lines()
-        self._write()
 
     def _hear(self, name: str, heard: str | Change) -> None:
         self._heard.append((name, heard))
@@ -127,14 +126,13 @@ class LiveService(Service):
             if isinstance(output, Forecast):
                 self.planner.ask(output)
 
-    async def _write_and_wait(self) -> None:
-        self._write()
+    async def _wait(self) -> None:
         due = min(self._engine.now + _HEARTBEAT, self._engine.next_deadline or timing.NEVER)
         await self._sleep(self._clock.seconds_until(due))
 
-    def _write(self) -> None:
-        for name, data in self._engine.take_written():
-            self._links[name].write(data)
+    def _write(self, name: str, data: str) -> int:
+        self._links[name].write(data)
+        return self._clock.now()
 
     def _pace(self, paused: bool, speed: float | None) -> None:
         self._say(Kind.CLOCK_FIXED)

@@ -12,7 +12,6 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from hashlib import sha256
 from pathlib import Path
-from typing import cast
 from urllib.parse import urlsplit
 
 import serial
@@ -25,7 +24,6 @@ _SOCKET = "socket://"
 _REOPEN_AFTER = 2.0
 # A connection can die without a word. An interface that is merely silent keeps its port so long.
 _DEAD_AFTER = 15.0
-_LAST_BYTES = 0.5
 
 _FIXES = {
     errno.ENOENT: f"give a serial device, {_SOCKET}HOST:PORT or sim",
@@ -52,10 +50,10 @@ class Absent:
 
 
 class Port:
-    """An open device or socket, in the shape that pyserial-asyncio drives.
+    """An open device or socket, in the shape that pyserial-asyncio reads.
 
-    Given pyserial's own object, that library would block the loop: it drains on closing, sleeps
-    after closing a socket, and spins on a full buffer.
+    Given pyserial's own object, that library would block the loop: it drains on closing, and sleeps
+    after closing a socket. It gets nothing to write, as it does so only at the loop's next turn.
     """
 
     def __init__(self, url: str, baud: int) -> None:
@@ -85,11 +83,12 @@ class Port:
             raise serial.SerialException("the other end has gone")
         return data
 
-    def write(self, data: bytes) -> int:
-        # A level that cannot go now is worthless later, and reading notices a port that has gone.
-        with suppress(OSError):
-            os.write(self.fileno(), data)
-        return len(data)
+    def write(self, data: bytes) -> bool:
+        """Whether it took all. Nothing is kept for later. Raises `OSError` if it has gone."""
+        try:
+            return os.write(self.fileno(), data) == len(data)
+        except BlockingIOError:
+            return False
 
     def flush(self) -> None:
         """Left to `release`."""
@@ -108,14 +107,16 @@ class SerialLink:
 
     def __init__(self, port: Port | Absent, heard: Callable[[str | Change], None]) -> None:
         self._port, self._heard = port, heard
-        self._transport: asyncio.Transport | None = None
+        self._open: Port | None = None
 
     def write(self, data: str) -> None:
-        if self._transport:
-            self._transport.write(data.encode())
+        # A level that cannot go now is worthless later, and reading notices a port that has gone.
+        if self._open:
+            with suppress(OSError):
+                self._open.write(data.encode())
 
     async def keep_open(self) -> None:
-        """Until it is cancelled. What has been written by then still goes out."""
+        """Until it is cancelled."""
         port = self._port
         if isinstance(port, Absent):
             self._heard(Change.CLOSED)
@@ -130,20 +131,17 @@ class SerialLink:
     async def _carry(self, port: Port) -> None:
         listener = _Listener(self._heard)
         loop = asyncio.get_running_loop()
-        opened, _ = await serial_asyncio.connection_for_serial(loop, lambda: listener, port)
-        self._transport = transport = cast(asyncio.Transport, opened)
+        transport, _ = await serial_asyncio.connection_for_serial(loop, lambda: listener, port)
+        self._open = port
         self._heard(Change.OPENED)
         try:
             while (patience := listener.heard_at + _DEAD_AFTER - time.monotonic()) > 0:
                 if await listener.lost_within(patience):
                     break
         finally:
-            self._transport = None
+            self._open = None
             self._heard(Change.CLOSED)
             transport.close()
-            if not await listener.lost_within(_LAST_BYTES):
-                transport.abort()
-                await listener.lost_within(_LAST_BYTES)
 
     async def _reopen(self) -> Port:
         while True:

@@ -71,7 +71,8 @@ class Trace:
             for now, line, outgoing, data in () if self.trouble else batch:
                 # Time 0 holds the levels at rest.
                 self._start = now - 1 if self._start is None else self._start
-                self._end = now - self._start
+                # What was written bears the time of writing, which what was read may just precede.
+                self._end = max(self._end, now - self._start)
                 for byte in data:
                     for wire, level in _LEVELS.get((outgoing, byte), {}).items():
                         self._writer.change(self._wires[line, wire], self._end, level)

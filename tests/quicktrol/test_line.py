@@ -59,13 +59,12 @@ def test_an_interface_that_never_answers_is_reported():
     assert fresh.news == [DOWN]
 
 
-def test_other_bytes_are_counted_and_do_not_keep_the_link_up():
+def test_other_bytes_do_not_keep_the_link_up():
     wire = Wire.settled()
     wire.answering = False
     for byte in "0A?\xff\n":
         wire.wait(700)
         wire.line.receive(wire.now, byte)
-    assert wire.line.ignored_bytes == 5
     assert wire.news() == [DOWN]
 
 

@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -70,6 +71,19 @@ def test_a_command_with_a_late_edge_is_voided_and_sent_again(edge, lateness):
     again = next(time for time, level in edges(wire) if level == "+" and time > edge + lateness)
     assert again >= 1500
     assert sampled_command(edges(wire), again) == OTHER
+
+
+@pytest.mark.parametrize(("lateness", "levels"), [(22, "+-+-"), (23, "+0-+-+-")])
+def test_an_edge_is_judged_by_when_it_reached_the_port(lateness, levels):
+    wire = Wire.settled()
+    wire.send(IDLE)
+    wire.line.went_out(wire.now + lateness)
+    wire.wait(1400)
+    wire.line.went_out(wire.now - 80)
+    # What is written later, such as a poll, is no edge.
+    wire.line.went_out(wire.now + 500)
+    wire.wait(5000)
+    assert wire.bytes("+-0") == levels
 
 
 def test_a_command_is_sent_again_only_once():

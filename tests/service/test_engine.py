@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -83,16 +84,23 @@ class Bench:
 
     def __init__(self):
         self.engine = Engine(post_at_halt(timetable="")[0], START)
-        self.level, self.written = "-", []
+        self.level, self.written, self.asked = "-", [], False
+        self.stall = 0
+        self.engine.write = self.write
         self.outputs = self.engine.connect(START, "main")
+
+    def write(self, _, data):
+        gone_at, self.stall = self.engine.now + self.stall, 0
+        self.written += [(gone_at, byte) for byte in data if byte in "+-0"]
+        self.asked |= "?" in data
+        return gone_at
 
     def wait(self, duration):
         for now in range(self.engine.now, self.engine.now + duration + 1):
             self.outputs += self.engine.run_until(now)
-            for _, data in self.engine.take_written():
-                self.written += [(now, byte) for byte in data if byte in "+-0"]
-                if "?" in data:
-                    self.outputs += self.engine.receive(now, "main", self.level)
+            if self.asked:
+                self.asked = False
+                self.outputs += self.engine.receive(now, "main", self.level)
 
     def signal(self, steps, punctual=True):
         start = self.engine.now
@@ -112,13 +120,28 @@ def ready_bench():
     return bench
 
 
-def test_on_a_real_line_a_key_puts_the_start_step_out_at_once():
+@pytest.mark.parametrize("thinking", [1, 90])
+def test_on_a_real_line_a_command_is_timed_from_when_the_post_has_done_with_the_key(thinking):
     bench = ready_bench()
-    now = bench.engine.now
-    bench.engine.key(now, "1199N")
+    bench.engine.key(bench.engine.now, "1199N")
+    assert bench.engine.next_deadline == bench.engine.now + 1
+    bench.engine.run_until(now := bench.engine.now + thinking)
     bench.wait(1500)
-    assert bench.written[:4] == [(START, "-"), (START + 500, "0"), (START + 2500, "-"), (now, "+")]
+    assert bench.written[:4] == [(START, "-"), (START + 501, "0"), (START + 2501, "-"), (now, "+")]
     assert sampled_command(bench.written, now) == SET_1199
+
+
+@pytest.mark.parametrize("edge", [1, 241])
+def test_a_command_with_an_edge_that_reached_the_port_late_is_voided_and_sent_again(edge):
+    bench = ready_bench()
+    bench.engine.key(bench.engine.now, "1199N")
+    bench.wait(edge - 1)
+    bench.written.clear()
+    bench.stall = 60
+    bench.wait(3500)
+    (late, _), void, (_, rest), (again, _), *_ = bench.written
+    assert (void, rest) == ((late, "0"), "-")
+    assert sampled_command(bench.written, again) == SET_1199
 
 
 def test_a_telegram_that_was_read_late_is_rejected():

@@ -1,5 +1,6 @@
 import asyncio
 import os
+import select
 import socket
 from contextlib import asynccontextmanager
 
@@ -51,6 +52,19 @@ async def test_a_connection_that_dies_without_a_word_is_made_again(monkeypatch):
         assert heard[:2] == [Change.OPENED, Change.CLOSED]
     for writer in writers:
         writer.close()
+
+
+async def test_a_level_goes_out_without_waiting_for_the_loop():
+    near, far = os.openpty()
+    link = SerialLink(Port(os.ttyname(far), 9600), (heard := []).append)
+    keeper = asyncio.create_task(link.keep_open())
+    await until(lambda: heard)
+    link.write("+")
+    assert select.select([near], [], [], PATIENCE)[0] and os.read(near, 9) == b"+"
+    keeper.cancel()
+    await asyncio.wait([keeper])
+    os.close(near)
+    os.close(far)
 
 
 def test_a_second_post_on_the_same_device_is_refused():

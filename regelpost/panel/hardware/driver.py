@@ -5,7 +5,6 @@ was switched off or missed a word comes right by itself. A turn sends no more th
 can carry: nothing queues up, and a slow line skips states instead of running behind.
 """
 
-import os
 import threading
 import time
 from contextlib import suppress
@@ -123,10 +122,8 @@ class Driver:
         words = self._latches.turn(self.table, first_phase=in_first_phase(self._elapsed))
         data = b"".join(frame(*word) for word in words)
         try:
-            if os.write(port.fileno(), data) == len(data):
+            if port.write(data):
                 return
-        except BlockingIOError:
-            pass
         except OSError:
             self._port = None
             port.release()
