@@ -1,11 +1,16 @@
 """The dispatcher's say in regulation: answering advice, and holding or taking over a train."""
 
+from collections.abc import Iterable
+from dataclasses import replace
+
 from regelpost.post.books import Books
 from regelpost.post.events import ADVICE, Kind, Reason
 from regelpost.post.names import Refusal
 from regelpost.post.plans import Planned, Precedence
 from regelpost.post.state import LONG_AGO, Train
 from regelpost.post.view import Mode, Rule, Worked
+
+_PLAN_KEPT = 300_000
 
 
 class Advice:
@@ -18,9 +23,27 @@ class Advice:
         regulation = self._regulation
         if answer.time != regulation.asked_at:
             return
-        regulation.asked_at, regulation.plan, regulation.unread = None, answer, True
-        regulation.stirred = True
+        kept = regulation.plan.turns if regulation.plan else ()
+        regulation.plan = replace(answer, turns=(*kept, *answer.turns))
+        regulation.asked_at, regulation.unread = None, True
+        for train in self._state.trains.values():
+            if (
+                train.waiting_since is not None
+                or regulation.foreseen.get(train.number) == answer.time
+            ):
+                train.look_at = LONG_AGO
         self._books.end([Kind.PLANNER_FAILED], "")
+
+    def foresee(self, numbers: Iterable[str]) -> None:
+        """These trains have been looked at anew, so what was planned for them is void."""
+        regulation, now = self._regulation, self._state.now
+        regulation.foreseen |= dict.fromkeys(numbers, now)
+        regulation.foreseen = {
+            number: time for number, time in regulation.foreseen.items() if now - time < _PLAN_KEPT
+        }
+        turns = regulation.plan.turns if regulation.plan else ()
+        kept = (turn for turn in turns if regulation.foreseen.get(turn.train, now) != now)
+        regulation.plan = Planned(now, tuple(kept))
 
     def change(self, mode: Mode, rule: Rule) -> None:
         """What was advised or approved under the old mode does not carry over."""
@@ -72,6 +95,7 @@ class Advice:
 
     def replan(self) -> None:
         self._regulation.plan, self._regulation.looked_at = None, LONG_AGO
+        self._regulation.foreseen.clear()
 
     def _decide(self, about: str, approve: bool) -> None:
         order = self._regulation.advised.pop(about).order

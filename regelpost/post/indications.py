@@ -39,10 +39,15 @@ class Indications:
                     state.occupied ^= {statement.name}
         return changed
 
+    @property
+    def whole(self) -> bool:
+        """Every word has been heard, and none is stale."""
+        return not self._state.stale and len(self._state.heard) == len(self._words)
+
     def doubt(self, element: Element, name: str) -> Reason | None:
         """Why the element's last report cannot be relied on, if it cannot."""
         state = self._state
-        if not state.stale and len(state.heard) == len(self._words):
+        if self.whole:
             return None
         words = self._words_of.get((element, name), set())
         if not words <= state.heard.keys():

@@ -161,6 +161,8 @@ class Regulation:
     """Something has happened that may concern any train."""
     review_at: int | None = None
     looked_at: int = LONG_AGO
+    foreseen: dict[str, int] = field(default_factory=dict)
+    """When each train's run was last looked at, by its number."""
     trains_seen: int = 0
     asked_at: int | None = None
     """The time of the forecast that awaits its answer."""

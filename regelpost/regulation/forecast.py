@@ -1,6 +1,6 @@
 """The post's state as each train's possible legs, with the time that each locks its sections."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Set
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -13,6 +13,7 @@ from regelpost.post.parts import Parts
 from regelpost.post.plans import Leg, Prospect
 from regelpost.post.state import Train
 from regelpost.post.view import Worked
+from regelpost.regulation.company import road_of, trains_over, workings_over
 from regelpost.regulation.detours import Detours
 from regelpost.regulation.halts import covered
 from regelpost.regulation.outlook import REPORTING, USUAL_COMMANDING, Outlook, Outlooks
@@ -29,10 +30,37 @@ class Forecaster:
         self._outlooks = Outlooks(area, USUAL_COMMANDING)
         self._detours = Detours(area)
 
-    def prospects(self, parts: Parts, *, detours: bool = True) -> tuple[Prospect, ...]:
-        trains = parts.state.trains.values()
-        present = [self._present(parts, train, detours) for train in trains if not train.ended]
-        return (*present, *self._expected(parts, detours))
+    def rivals(self, parts: Parts, trains: Iterable[Train]) -> list[Prospect]:
+        """These trains and those that share track with them, as booked. Empty for a lone train."""
+        road = {section for train in trains for section in road_of(parts, train)}
+        present, coming = list(trains_over(parts, road)), _due_over(parts, road)
+        if len(present) + len(coming) < 2:
+            return []
+        return [
+            *(self.of_train(parts, train, detours=False) for train in present),
+            *(self.of_working(parts, each, each.time, detours=False) for each in coming),
+        ]
+
+    def entangled(self, parts: Parts, trains: Iterable[Train]) -> tuple[Prospect, ...]:
+        """These trains and all that can affect them, however indirectly, with their detours."""
+        present: dict[str, Prospect] = {}
+        expected: dict[str, Prospect] = {}
+        searched, road = set[str](), {s for train in trains for s in road_of(parts, train)}
+        while road := road - searched:
+            searched |= road
+            for train in trains_over(parts, road):
+                if train.number not in present:
+                    present[train.number] = self.of_train(parts, train)
+            for working in _due_over(parts, road):
+                if working.number not in expected:
+                    expected[working.number] = self.of_working(parts, working, working.time)
+            legs = (leg for each in (*present.values(), *expected.values()) for leg in each.legs)
+            road = {s for leg in legs for s in (*leg.standing, *(s for s, _ in leg.passing))}
+        return (*present.values(), *expected.values())
+
+    def is_barred(self, parts: Parts, train: Train) -> bool:
+        """Whether a block or a fault lies on the train's road."""
+        return not all(self._usable(parts, route) for _, route in parts.journeys.of(train).legs)
 
     def of_working(
         self, parts: Parts, working: Working, enters: int, *, detours: bool = True
@@ -44,7 +72,7 @@ class Forecaster:
         first = replace(coming.legs[0], passing=(), standing=())
         return replace(coming, legs=(first, *coming.legs[1:]))
 
-    def _present(self, parts: Parts, train: Train, detours: bool) -> Prospect:
+    def of_train(self, parts: Parts, train: Train, *, detours: bool = True) -> Prospect:
         journey = parts.journeys.of(train)
         predict = partial(self._outlooks.of, parts, train)
         leg = parts.journeys.next_leg(journey)
@@ -57,13 +85,6 @@ class Forecaster:
         passing = tuple((section, time + _INDEFINITE) for section, time in first.passing)
         first = replace(first, duration=first.duration + _INDEFINITE, passing=passing)
         return replace(prospect, legs=(first, *later), stop_cost=0)
-
-    def _expected(self, parts: Parts, detours: bool) -> Iterator[Prospect]:
-        """The next train at each entry, while it may still be on time."""
-        now = parts.state.now
-        for queue in parts.state.expected.values():
-            if queue and now - REPORTING <= queue[0].time <= now + _HORIZON:
-                yield self.of_working(parts, queue[0], queue[0].time, detours=detours)
 
     def _prospect(
         self,
@@ -120,10 +141,10 @@ class Forecaster:
             last = outlook.head + end - 1
             standing = covered(track, outlook.ways[: last + 1], outlook.kind.length)
             locked = range(tail, last + 1)
-            each = _timed(outlook, parts.state.now, start, locked, standing)
-            if route := routes.get(start):
-                earliest = max(each.earliest, 0 if self._usable(parts, route) else _INDEFINITE)
-                each = replace(each, route=route.name, earliest=earliest)
+            route = routes.get(start)
+            each = _timed(outlook, parts.state.now, route, start, locked, standing)
+            if route and not self._usable(parts, route):
+                each = replace(each, earliest=max(each.earliest, _INDEFINITE))
             legs.append((start, end, each))
             tail = next((i for i in locked if outlook.ways[i].section in standing), last)
         return legs
@@ -131,14 +152,19 @@ class Forecaster:
     def _usable(self, parts: Parts, route: Route) -> bool:
         """Whether nothing but other trains keeps a route from being set."""
         books, state = parts.books, parts.state
-        elements = [(Element.SIGNAL, route.entry), *((Element.POINT, p) for p in route.points)]
-        elements += [(Element.SECTION, section) for section in route.sections]
+        if state.blocks or not books.field.whole:
+            elements = [(Element.SIGNAL, route.entry), *((Element.POINT, p) for p in route.points)]
+            elements += [(Element.SECTION, section) for section in route.sections]
+            if any(each in state.blocks or books.field.doubt(*each) for each in elements):
+                return False
+        if state.alarms and (
+            any(books.is_open(STRAY_ALARMS, section) for section in route.sections)
+            or any(books.is_open([Kind.POINT_NOT_DETECTED], point) for point in route.points)
+        ):
+            return False
         return not (
             route.name in state.failed_at
-            or any(each in state.blocks or books.field.doubt(*each) for each in elements)
-            or any(books.is_open(STRAY_ALARMS, section) for section in route.sections)
             or any(train.ended for train in parts.tracking.trains_in(route.sections))
-            or any(books.is_open([Kind.POINT_NOT_DETECTED], point) for point in route.points)
             or any(books.field.holds(Element.LOCK, lock, Claim.RELEASED) for lock in route.locks)
         )
 
@@ -151,7 +177,20 @@ class Forecaster:
         return _seconds(max(outlook.kind.turnround, successor.time - outlook.passes(-1)))
 
 
-def _timed(outlook: Outlook, now: int, start: int, locked: range, standing: frozenset[str]) -> Leg:
+def _due_over(parts: Parts, road: Set[str]) -> list[Working]:
+    """The trains that are due soon, and may still be on time."""
+    now = parts.state.now
+    return [w for w in workings_over(parts, road) if now - REPORTING <= w.time <= now + _HORIZON]
+
+
+def _timed(
+    outlook: Outlook,
+    now: int,
+    route: Route | None,
+    start: int,
+    locked: range,
+    standing: frozenset[str],
+) -> Leg:
     """A leg from the journey's way `start`, which locks these of the outlook's ways."""
     run, signal, last = outlook.profile, outlook.head + start - 1, locked[-1]
     final = last == len(outlook.ways) - 1
@@ -171,7 +210,8 @@ def _timed(outlook: Outlook, now: int, start: int, locked: range, standing: froz
         if outlook.ways[index].section not in standing
     }
     earliest, duration = max(0, _seconds(earliest)), max(0, _seconds(duration))
-    return Leg(None, earliest, duration, tuple(passing.items()), tuple(sorted(standing)))
+    name = route.name if route else None
+    return Leg(name, earliest, duration, tuple(passing.items()), tuple(sorted(standing)))
 
 
 def _stands(parts: Parts, train: Train) -> bool:
@@ -194,7 +234,8 @@ def _linked(branches: list[tuple[int, int, list[Leg]]]) -> tuple[Leg, ...]:
     for _, end, legs in branches:
         for leg in legs:
             following = beginning.get(end, []) if leg is legs[-1] else [len(linked) + 1]
-            linked.append(replace(leg, following=tuple(following)))
+            times = leg.earliest, leg.duration, leg.passing, leg.standing
+            linked.append(Leg(leg.route, *times, tuple(following)))
     return tuple(linked)
 
 

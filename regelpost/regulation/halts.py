@@ -7,6 +7,7 @@ from regelpost.area.track import Track, Way
 from regelpost.post.journeys import Journey
 from regelpost.post.parts import Parts
 from regelpost.post.state import Train
+from regelpost.regulation.company import may_pass, workings_over
 from regelpost.regulation.deadlock import Halt, Run, stuck
 from regelpost.regulation.needs import Need
 
@@ -64,12 +65,10 @@ def _coming_over(parts: Parts, sections: frozenset[str]) -> Iterator[str]:
     if not sections:
         return
     for train in parts.state.trains.values():
-        booked = parts.area.itineraries.get(train.itinerary or "")
-        if booked is None or train.mark is None or not sections.isdisjoint(booked.sections):
+        if may_pass(parts, train, sections):
             yield train.body[-1].way.section
-    for entry, queue in parts.state.expected.items():
-        if queue and not sections.isdisjoint(parts.area.itineraries[queue[0].itinerary].sections):
-            yield entry
+    for working in workings_over(parts, sections):
+        yield parts.roster.first_way(working).section
 
 
 def _trains_for(parts: Parts, section: str) -> list[Train]:

@@ -97,10 +97,11 @@ class Outlooks:
     ) -> tuple[dict[int, int], dict[int, int]]:
         """How long the train stands at the end of some ways, and until when at least."""
         stops, floors = {}, {}
+        stopping = working is not None and bool(working.stops)
         for index in range(head, len(ways)):
             way, following = ways[index], ways[index + 1 : index + 2]
             turned = index > head and ways[index - 1].section == way.section
-            if not turned and (stop := booked_stop(self._area, working, way.section)):
+            if stopping and not turned and (stop := booked_stop(self._area, working, way.section)):
                 stops[index], floors[index] = kind.dwell, stop.departure or LONG_AGO
             if following and following[0].section == way.section:
                 stops[index] = kind.turnround

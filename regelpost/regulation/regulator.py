@@ -5,7 +5,8 @@ from functools import partial
 from regelpost.area.model import Area
 from regelpost.post.events import Kind
 from regelpost.post.parts import Parts
-from regelpost.post.plans import Forecast, Planned
+from regelpost.post.plans import Forecast
+from regelpost.post.state import LONG_AGO, Train
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.advising import advise
 from regelpost.regulation.forecast import Forecaster
@@ -34,7 +35,8 @@ class Regulator:
         if state.mode is Mode.ADVISE and state.trains:
             # Advice has to come well before the routes are needed.
             arrived = regulation.trains_seen != state.serials
-            self._look_ahead(parts, 0 if arrived else _REPLAN_EVERY)
+            if arrived or state.now >= regulation.looked_at + _REPLAN_EVERY:
+                self._look_ahead(parts, list(state.trains.values()))
             advise(parts)
             times.append(max(regulation.looked_at + _REPLAN_EVERY, state.now + 1000))
         if (
@@ -46,22 +48,27 @@ class Regulator:
         return min(times, default=None)
 
     def _before_deciding(self, parts: Parts, needs: list[Need]) -> None:
-        state = parts.state
+        state, foreseen = parts.state, parts.state.regulation.foreseen
         if state.mode is Mode.AUTO and state.rule is Rule.OPTIMAL:
             new = any(need.train.waiting_since == state.now for need in needs)
-            self._look_ahead(parts, _FRESH if new else _REPLAN_EVERY)
+            outdated = state.now - (_FRESH if new else _REPLAN_EVERY)
+            trains = [need.train for need in needs]
+            if any(foreseen.get(train.number, LONG_AGO) <= outdated for train in trains):
+                self._look_ahead(parts, trains)
 
-    def _look_ahead(self, parts: Parts, if_older: int) -> None:
+    def _look_ahead(self, parts: Parts, trains: list[Train]) -> None:
+        """Have these trains planned anew. Those that they cannot affect keep their turns."""
         state, regulation = parts.state, parts.state.regulation
-        if regulation.asked_at is not None or state.now < regulation.looked_at + if_older:
+        if regulation.asked_at is not None:
             return
         regulation.looked_at, regulation.trains_seen = state.now, state.serials
-        troubled = state.alarms or state.blocks or state.failed_at or regulation.decisions
-        if troubled or has_conflict(self._forecaster.prospects(parts, detours=False)):
-            regulation.asked_at = state.now
-            prospects, advising = self._forecaster.prospects(parts), state.mode is Mode.ADVISE
+        barred = any(self._forecaster.is_barred(parts, train) for train in trains)
+        if barred or regulation.decisions or has_conflict(self._forecaster.rivals(parts, trains)):
+            prospects = self._forecaster.entangled(parts, trains)
+            regulation.asked_at, advising = state.now, state.mode is Mode.ADVISE
             parts.books.outputs.append(
                 Forecast(state.now, prospects, tuple(regulation.decisions), advising)
             )
+            parts.advice.foresee(prospect.train for prospect in prospects)
         else:
-            regulation.plan = Planned(state.now, ())
+            parts.advice.foresee(train.number for train in trains)

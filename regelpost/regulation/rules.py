@@ -7,6 +7,7 @@ from regelpost.post.events import Reason
 from regelpost.post.parts import Parts
 from regelpost.post.plans import Precedence, Prospect
 from regelpost.post.view import Worked
+from regelpost.regulation.company import trains_over
 from regelpost.regulation.forecast import Forecaster
 from regelpost.regulation.needs import Need, need_of
 from regelpost.regulation.problem import free_finish, lockings
@@ -25,13 +26,15 @@ class Wait:
 
 def by_priority(parts: Parts, forecaster: Forecaster, need: Need) -> Wait | None:
     """Give way to a more important train that this route would hold up."""
-    prospects = forecaster.prospects(parts, detours=False)
-    own = next(prospect for prospect in prospects if prospect.train == need.train.number)
+    rivals = [t for t in trains_over(parts, set(need.route.sections)) if t is not need.train]
+    if not rivals:
+        return None
+    own = forecaster.of_train(parts, need.train, detours=False)
     mine = list(lockings(own))
     frees = {s: end for s, _, end, _ in mine if s in need.route.sections}
     holds = {section for section, _, _, leg in mine if leg is own.legs[0]}
-    for other in prospects:
-        if _rank(other) <= _rank(own) or not parts.roster.find(other.train):
+    for other in (forecaster.of_train(parts, train, detours=False) for train in rivals):
+        if _rank(other) <= _rank(own):
             continue
         theirs = list(lockings(other))
         # It is no use waiting for a train that cannot get past this one.

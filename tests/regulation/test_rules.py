@@ -129,3 +129,17 @@ class TestAdvice:
     def test_another_line_cannot_be_approved(self):
         junction, _ = self.advised()
         assert junction.key("10A").said("command-refused", reason="no-advice")
+
+
+def test_a_train_that_shares_no_track_with_a_conflict_is_left_out_of_its_plan():
+    asked = []
+
+    def planner(forecast):
+        asked.append({prospect.train for prospect in forecast.prospects})
+        return answer(forecast)
+
+    standing = "09:55:00: 9,12,803881,stop=Bilthoven@10:09:00\n"
+    following = "10:00:00: 3,12,66X804,stop=Overvecht@10:05:00\n10:01:30: 1,10,66X804"
+    junction = Junction(standing + following, planner=planner).finish()
+    assert junction.order_at("804", "881") == ["3", "1", "9"]
+    assert asked[-1] == {"1", "3"}
