@@ -40,7 +40,13 @@ class UnreadableError(InputError):
 
 def harmless(text: str) -> str:
     """The text with its control characters spelt out, so that a terminal only prints them."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def cause_of(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()
 
 
 def quoted(text: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from itertools import count
 from pathlib import Path
 
-from regelpost.area.problems import Problem, UnreadableError
+from regelpost.area.problems import Problem, UnreadableError, cause_of
 
 
 def present(folder: Path, names: Iterable[str]) -> list[str]:
@@ -31,9 +31,10 @@ def save(folder: Path, files: Mapping[str, str]) -> dict[str, str]:
     except OSError as error:
         for draft in filter(os.path.lexists, drafts.values()):
             draft.unlink()
-        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-        cause = f"cannot be written to: {(reason or str(error)).lower()}"
-        raise UnreadableError(Problem(str(folder), "", cause)) from error
+        reason = "it is a file" if isinstance(error, FileExistsError) else cause_of(error)
+        raise UnreadableError(
+            Problem(str(folder), "", f"cannot be written to: {reason}")
+        ) from error
     return kept
 
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
-from regelpost.area.problems import Problem, UnreadableError
+from regelpost.area.problems import Problem, UnreadableError, cause_of
 
 LARGEST_FILE = 16 * 2**20
 
@@ -27,8 +27,8 @@ def read_text(path: Path | str, largest: int = LARGEST_FILE) -> str:
         with Path(path).open("rb") as file:
             data = file.read(largest + 1)
     except (OSError, ValueError) as error:
-        reason = error.strerror if isinstance(error, OSError) else None
-        raise _unreadable(path, f"cannot be read: {(reason or str(error)).lower()}") from error
+        reason = cause_of(error) if isinstance(error, OSError) else str(error)
+        raise _unreadable(path, f"cannot be read: {reason}") from error
     if len(data) > largest:
         raise _unreadable(path, f"is larger than the limit of {largest // 2**20} MB")
     text = _decode(data)

@@ -46,7 +46,10 @@ def attach(*, state: Path | None, lang: str) -> None:
 @_state
 @click.option("--vcd", type=PATH, metavar="FILE", help="Trace the lines for PulseView or GTKWave.")
 def monitor(*, state: Path | None, vcd: Path | None) -> None:
-    """Print a running post's telegrams, decoded and with their timing margins, until Ctrl-C."""
+    """Print a running post's telegrams as they pass.
+
+    Each is decoded, and has its timing margin. Ctrl-C ends it.
+    """
     from regelpost.cli.monitor import run_monitor
 
     with _joining(state) as socket_path:

@@ -17,10 +17,9 @@ from regelpost.area.times import MINUTE, SECOND, format_time
 from regelpost.area.timetable import read_timetable
 from regelpost.area.traffic import Load, line_loads
 from regelpost.area.words import Claim, Word
+from regelpost.cli.usage import BAD_INPUT, FAILED
 from regelpost.quicktrol.codec import steps_of
 from regelpost.quicktrol.timing import INTERROGATION_HEARD, SIGNALLING_PERIOD
-
-FAILED, UNREADABLE = 1, 2
 
 _CAPACITY = MINUTE / SIGNALLING_PERIOD
 _CROWDED = 0.9
@@ -69,7 +68,7 @@ def check(name_or_folder: str, choice: str | None, as_json: bool) -> None:
 
 def exit_with(error: InputError) -> NoReturn:
     click.echo(f"{error}\n{counted(len(error.problems), 'fault')} found.", err=True)
-    sys.exit(UNREADABLE if isinstance(error, UnreadableError) else FAILED)
+    sys.exit(BAD_INPUT if isinstance(error, UnreadableError) else FAILED)
 
 
 def _summary(

@@ -8,7 +8,7 @@ from collections.abc import Awaitable, Callable
 from contextlib import ExitStack
 from pathlib import Path
 
-from regelpost.area.problems import InputError
+from regelpost.area.problems import InputError, cause_of
 from regelpost.cli.options import Showing
 from regelpost.cli.progress import Progress
 from regelpost.cli.screen import run_headless, run_with_terminal
@@ -67,7 +67,7 @@ def _print_events(service: Host, showing: Showing, state: Path | None) -> None:
     finally:
         output.close(_LAST_OUTPUT if signalled else None)
     if output.error and not isinstance(output.error, BrokenPipeError):
-        raise RunError(f"standard output cannot be written: {str(output.error.strerror).lower()}")
+        raise RunError(f"standard output cannot be written: {cause_of(output.error)}")
     if output.lost:
         raise RunError(f"standard output was read too slowly, and {output.lost} events are lost")
 

@@ -6,14 +6,13 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from regelpost.area.problems import InputError, Problem
+from regelpost.area.problems import InputError, Problem, cause_of
 from regelpost.cli.progress import Progress
 from regelpost.cli.tapes import open_replay
 from regelpost.cli.usage import warn
 from regelpost.post.catalogue import Catalogue
 from regelpost.service.export import entries_of, rows_of, write_csv, write_text
 from regelpost.service.logbook import LOGBOOK, Dated, LogbookFiles
-from regelpost.service.shelves import cause_of
 
 
 def show_logbook(

@@ -5,18 +5,18 @@ import os
 import sys
 import time
 from pathlib import Path
-from typing import NoReturn
 
 import click
 
 from regelpost.area import problems
 from regelpost.area.text import read_text
+from regelpost.cli.usage import FAILED, PATH, refusing_bad_input, tell
+from regelpost.panel.saving import save
 from regelpost.planning.budget import Seconds
 from regelpost.planning.displib import format_solution, lookalikes, parse_problem
 from regelpost.planning.model import MalformedError, Outcome, Problem, Status
 from regelpost.planning.solve import solve
 
-FAILED, UNREADABLE = 1, 2
 _MOST_FAULTS = 20
 _SECONDS_TO_FINISH = 0.4
 
@@ -28,7 +28,7 @@ def _positive(_: click.Context, __: click.Parameter, seconds: float) -> float:
 
 
 @click.command()
-@click.argument("source", metavar="PROBLEM.json", type=click.Path(path_type=Path))
+@click.argument("source", metavar="PROBLEM.json", type=PATH)
 @click.option(
     "--seconds",
     default=10.0,
@@ -45,6 +45,7 @@ def _positive(_: click.Context, __: click.Parameter, seconds: float) -> float:
     type=click.Path(dir_okay=False, readable=False, path_type=Path),
     help="Write the plan to this file. Without it, only the outcome is printed.",
 )
+@refusing_bad_input()
 def plan(source: Path, seconds: float, target: Path | None) -> None:
     """Plan a dispatching problem in the DISPLIB format.
 
@@ -55,15 +56,15 @@ def plan(source: Path, seconds: float, target: Path | None) -> None:
     now = time.monotonic()
     deadline = now - time.process_time() + seconds
     problem = _read(source)
-    if target:
-        _refuse_early(target, source)
+    if target and (cause := _hindrance(target, source)):
+        raise problems.InputError(problems.Problem(str(target), "", f"cannot be written: {cause}"))
     for twin in lookalikes(problem):
-        click.echo(problems.Problem(str(source), *twin), err=True)
+        tell(str(problems.Problem(str(source), *twin)))
     # Checking and writing a plan grow with the problem, as reading it does.
     reserve = min(_SECONDS_TO_FINISH, seconds / 5) + time.monotonic() - now
     outcome = solve(problem, Seconds(deadline - reserve - time.monotonic()))
     if target and outcome.plan and outcome.cost is not None:
-        _write(target, format_solution(outcome.plan, outcome.cost))
+        save(target, format_solution(outcome.plan, outcome.cost))
     click.echo(_verdict(outcome, seconds))
     if outcome.plan is None:
         sys.exit(FAILED)
@@ -72,50 +73,24 @@ def plan(source: Path, seconds: float, target: Path | None) -> None:
 def _read(source: Path) -> Problem:
     try:
         return parse_problem(read_text(source))
-    except problems.InputError as error:
-        message = str(error)
     except MalformedError as error:
         shown = [problems.Problem(str(source), *fault) for fault in error.faults[:_MOST_FAULTS]]
-        more = len(error.faults) - len(shown)
-        message = str(problems.InputError(shown)) + (f"\nand {more} more" if more else "")
-    click.echo(message, err=True)
-    sys.exit(UNREADABLE)
+        if more := len(error.faults) - len(shown):
+            shown.append(problems.Problem("", "", f"and {more} more"))
+        raise problems.InputError(shown) from error
 
 
-def _refuse_early(target: Path, source: Path) -> None:
-    """Say now, and not after the search, that the plan could not be kept."""
+def _hindrance(target: Path, source: Path) -> str | None:
+    """Why the plan could not be kept, which is better said before the search than after it."""
     try:
         exists = target.exists()
         if exists and target.samefile(source):
-            _cannot_write(target, "it is the problem itself")
+            return "it is the problem itself"
         if not target.parent.is_dir():
-            _cannot_write(target, "its folder does not exist")
-        if not os.access(target if exists else target.parent, os.W_OK):
-            _cannot_write(target, "permission denied")
+            return "its folder does not exist"
     except OSError as error:
-        _cannot_write(target, str(error.strerror).lower())
-
-
-def _write(target: Path, text: str) -> None:
-    """An earlier solution is replaced only by a whole one."""
-    try:
-        if target.exists() and not target.is_file():
-            target.write_text(text, encoding="utf-8")
-            return
-        real = target.resolve()
-        draft = real.with_name(f".plan-{os.getpid()}.tmp")
-        try:
-            draft.write_text(text, encoding="utf-8")
-            draft.replace(real)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        _cannot_write(target, str(error.strerror).lower())
-
-
-def _cannot_write(target: Path, cause: str) -> NoReturn:
-    click.echo(problems.Problem(str(target), "", f"cannot be written: {cause}"), err=True)
-    sys.exit(UNREADABLE)
+        return problems.cause_of(error)
+    return None if os.access(target if exists else target.parent, os.W_OK) else "permission denied"
 
 
 def _verdict(outcome: Outcome, seconds: float) -> str:

@@ -42,7 +42,7 @@ def _checked_speed(text: str) -> str:
 def replay(
     *, tape: str, area: str | None, timetable: str | None, speed: str | None, showing: Showing
 ) -> None:
-    """Play a tape again: one that the post recorded, or a tap on another's line.
+    """Play a tape of the post's own, or a tap on another's line.
 
     The TAPE named demo is bundled. Without --lang, a tape speaks as its run did.
     """
@@ -87,7 +87,10 @@ def logbook(
     timetable: str | None,
     lang: str,
 ) -> None:
-    """Print, search or export every text and command of a tape or a state folder."""
+    """Print, search or export every text and command of a run.
+
+    It reads a tape, or the folder that the post had as --state.
+    """
     from regelpost.cli.logbook import show_logbook
 
     with refusing_bad_input():

@@ -1,4 +1,4 @@
-"""What the commands that run, replay and attach have in common."""
+"""What the commands have in common: options, exit statuses and how they complain."""
 
 import os
 import sys

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from prompt_toolkit.utils import get_cwidth
 
+from regelpost.area.problems import harmless
 from regelpost.terminal.palette import Ink
 
 Cell = tuple[str, Ink]
@@ -27,16 +28,6 @@ def cells(text: str, ink: Ink = Ink.PLAIN) -> Row:
             letter = -1 if row[-1][0] else -2
             row[letter] = (row[letter][0] + character, ink)
     return tuple(row)
-
-
-def harmless(text: str) -> str:
-    if text.isprintable():
-        return text
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-
-
-def text_of(row: Iterable[Cell]) -> str:
-    return "".join(text for text, _ in row)
 
 
 def blank(width: int) -> Row:

@@ -63,3 +63,7 @@ def with_train(
         next_route=next_route,
     )
     return replace(view, trains={**view.trains, number: train})
+
+
+def text_of(row) -> str:
+    return "".join(text for text, _ in row)

@@ -10,11 +10,11 @@ from regelpost.post.view import Rule
 from regelpost.regulation.regulator import Regulator
 from regelpost.service.engine import Engine
 from regelpost.service.protocol import Picture, Status
-from regelpost.terminal.cells import Row, text_of
+from regelpost.terminal.cells import Row
 from regelpost.terminal.console import Console
 from regelpost.terminal.keyboard import Keyboard
 from regelpost.terminal.screen import render
-from tests.terminal.scenes import blauwkapel
+from tests.terminal.scenes import blauwkapel, text_of
 from yardsim.plugin import open_field
 
 

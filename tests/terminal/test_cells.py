@@ -2,7 +2,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from prompt_toolkit.utils import get_cwidth
 
-from regelpost.terminal.cells import cells, cut, fit, in_ascii, text_of, wrap
+from regelpost.terminal.cells import cells, cut, fit, in_ascii, wrap
+from tests.terminal.scenes import text_of
 
 awkward = st.text(st.sampled_from("ab  東京é\u0301\x1b\n\u202e\u200d\x9b😀"), max_size=60)
 quick = settings(derandomize=True, deadline=None, max_examples=150)

@@ -8,13 +8,13 @@ from regelpost.area.loading import bundled_areas, load_area
 from regelpost.area.track import Position
 from regelpost.area.words import Element
 from regelpost.post.view import Reservation
-from regelpost.terminal.cells import cells, in_ascii, text_of
+from regelpost.terminal.cells import cells, in_ascii
 from regelpost.terminal.diagram.layout import lay_out
 from regelpost.terminal.diagram.paint import Window, paint
 from regelpost.terminal.diagram.plan import Tag
 from regelpost.terminal.diagram.symbols import tag_width
 from regelpost.terminal.diagram.viewport import Viewport
-from tests.terminal.scenes import at_rest, blauwkapel, changed, with_route, with_train
+from tests.terminal.scenes import at_rest, blauwkapel, changed, text_of, with_route, with_train
 
 AREA = blauwkapel()
 REST = at_rest(AREA)
