@@ -11,11 +11,12 @@ from prompt_toolkit import Application
 from prompt_toolkit.layout import BufferControl, DynamicContainer, HSplit, Layout, Window
 from prompt_toolkit.layout.processors import BeforeInput
 
+from regelpost.area.problems import harmless
 from regelpost.panel.address import posted_url
 from regelpost.panel.state import FLASH, in_first_phase
 from regelpost.service.client import Client
 from regelpost.service.protocol import LONGEST_PAGE
-from regelpost.terminal.cells import Row, harmless
+from regelpost.terminal.cells import Row
 from regelpost.terminal.console import Console
 from regelpost.terminal.display import Display, shows_unicode
 from regelpost.terminal.keyboard import Keyboard
@@ -25,6 +26,7 @@ from regelpost.terminal.screen import render
 
 _BETWEEN_REDRAWS = 0.02
 _BETWEEN_PICTURES = 0.1
+_QUIET, _PATIENCE = 1.5, 3.0
 
 
 def run_terminal(socket_path: Path, lang: str) -> None:
@@ -72,7 +74,7 @@ class _Terminal:
             gc.freeze()
             # prompt_toolkit leaves this signal alone, and it would leave the screen raw.
             asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, self._exit)
-            for job in (self._watch, self._redraw, self._flash, self._read_logbook):
+            for job in (self._watch, self._heed, self._redraw, self._flash, self._read_logbook):
                 self._app.create_background_task(job())
 
         # The end of input is a terminal that was closed.
@@ -107,6 +109,18 @@ class _Terminal:
             await self._client.watch(self._changed.set)
         self._post_gone = not self._console.left
         self._exit()
+
+    async def _heed(self) -> None:
+        """A paused post is as quiet as one that hangs, but it answers."""
+        while True:
+            before = self._client.picture
+            await asyncio.sleep(_QUIET)
+            if self._client.picture is before:
+                answer = asyncio.create_task(self._client.logbook(1))
+                await asyncio.wait([answer], timeout=_PATIENCE)
+                self._console.post_is_silent = not answer.done()
+                await answer
+                self._console.post_is_silent = False
 
     async def _redraw(self) -> None:
         """A fast simulation sends more pictures than are worth drawing."""

@@ -14,6 +14,7 @@ from regelpost.terminal.logbook import Logbook
 from regelpost.terminal.names import Names
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.status import next_speed
+from regelpost.terminal.trains import Trains
 from regelpost.terminal.wording import Wording, wording_for
 from regelpost.terminal.zones import Pane
 
@@ -35,11 +36,12 @@ class Console:
         self.viewport = Viewport(service.area)
         self.panes = {zone: Pane(zone) for zone in Zone}
         self.focus = Zone.MOVEMENTS
-        self.page: Help | Logbook | Chooser | None = None
+        self.page: Help | Logbook | Chooser | Trains | None = None
         self.sought = ""
         """What `:log` asked for."""
         self.notice: Row = ()
         """An answer of the terminal's own, which stands until the next key."""
+        self.post_is_silent = False
         self.left = False
 
     @property
@@ -67,7 +69,8 @@ class Console:
             self.service.send(text)
             self.left = command == Command(Verb.LEAVE)
             # The answer must be in sight.
-            self.page = self.panes[Zone.REPLIES].bottom = None
+            self.page = Trains() if command == Command(Verb.TRAINS) else None
+            self.panes[Zone.REPLIES].bottom = None
 
     def steer_replay(self, key: str) -> bool:
         """Whether this key works the tape, as it does in a replay on an empty line."""

@@ -33,8 +33,7 @@ def _hindrance(picture: Picture) -> Line | None:
         return "paused", {}
     if not all(section.known for section in view.sections.values()):
         return "interrogating", {}
-    unnamed = next((number for number in view.trains if number.startswith("?")), None)
-    return ("unnamed", {"train": unnamed}) if unnamed else None
+    return None
 
 
 def _next_step(area: Area, picture: Picture) -> Line:
@@ -50,6 +49,8 @@ def _next_step(area: Area, picture: Picture) -> Line:
     for train, route in wanted:
         if _is_clear(view, route):
             return _how_to_set(area, picture, train, route)
+    if unnamed := next((number for number in view.trains if number.startswith("?")), None):
+        return "unnamed", {"train": unnamed}
     if any(text.unread and text.event.zone is Zone.ALARMS for text in picture.texts):
         return "alarms", {}
     if wanted:

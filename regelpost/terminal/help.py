@@ -3,10 +3,11 @@
 from functools import lru_cache
 
 from regelpost.post.commands import Verb, form
-from regelpost.terminal.cells import Row, beside, block, cells, fit, heading, wrap
+from regelpost.terminal.cells import Row, beside, block, cells, fit, wrap
 from regelpost.terminal.diagram.legend import legend
 from regelpost.terminal.hints import explain
 from regelpost.terminal.names import SCREEN_WORDS
+from regelpost.terminal.paging import Paged
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.wording import Wording
 from regelpost.terminal.zones import MARKS
@@ -15,20 +16,9 @@ _TWO_COLUMNS = 150
 _WIDEST_TERM = 22
 
 
-class Help:
-    def __init__(self) -> None:
-        self._top = 0
-        self._height = 1
-
-    def scroll(self, rows: int = 0, pages: int = 0) -> None:
-        self._top += rows + pages * max(1, self._height - 1)
-
+class Help(Paged):
     def rows(self, wording: Wording, width: int, height: int) -> list[Row]:
-        page, self._height = _page(wording, width), height - 1
-        top = self._top = max(0, min(self._top, len(page) - self._height))
-        more = "↑" * (top > 0) + "↓" * (top + self._height < len(page))
-        title = heading(cells(wording.text("help.title"), Ink.STRONG), cells(more), width)
-        return [title, *block(page[top:], width, self._height)]
+        return self._window(wording.text("help.title"), _page(wording, width), width, height)
 
 
 @lru_cache(maxsize=2)

@@ -9,7 +9,7 @@ from prompt_toolkit.filters import Condition, FilterOrBool
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.keys import Keys
 
-from regelpost.post.commands import LONE_KEYS
+from regelpost.post.commands import LONE_KEYS, Command, Verb, parse
 from regelpost.terminal.chooser import Chooser
 from regelpost.terminal.console import Console
 from regelpost.terminal.logbook import Logbook
@@ -88,6 +88,9 @@ class Keyboard:
             self._console.submit("EX")
 
     def _submit(self) -> None:
+        # A post that hangs would carry it out when it wakes, however things stand by then.
+        if self._console.post_is_silent and parse(self.line.text) != Command(Verb.LEAVE):
+            return
         self._console.submit(self.line.text)
         self._clear()
         if self.searching:

@@ -11,10 +11,11 @@ from regelpost.terminal.help import Help
 from regelpost.terminal.hints import hint
 from regelpost.terminal.logbook import Logbook
 from regelpost.terminal.palette import Ink
-from regelpost.terminal.status import status_line, train_list
+from regelpost.terminal.status import status_line
+from regelpost.terminal.trains import Trains, train_list
 from regelpost.terminal.zones import Style
 
-_HOW = {Help: "help.how", Logbook: "logbook.how", Chooser: "chooser.how"}
+_HOW = {Help: "help.how", Trains: "help.how", Logbook: "logbook.how", Chooser: "chooser.how"}
 _MOST_ALARMS = 8
 
 
@@ -27,6 +28,8 @@ def render(console: Console, typed: str, width: int, height: int, *, lit: bool =
         return block(_too_small(console, width, height), width, height - 1)
     if isinstance(console.page, Help | Logbook):
         body = console.page.rows(wording, width, height - arrangement.FIXED_ROWS)
+    elif isinstance(console.page, Trains):
+        body = console.page.rows(picture, wording, width, height - arrangement.FIXED_ROWS)
     else:
         body = _diagram_and_zones(console, width, height, lit)
     status = status_line(area.title, picture, console.viewport, wording, width)
@@ -43,6 +46,8 @@ def _too_small(console: Console, width: int, height: int) -> list[Row]:
 
 def _hint(console: Console, typed: str) -> Row:
     area, picture, wording = console.service.area, console.service.picture, console.wording
+    if console.post_is_silent:
+        return wording.row("notice.silent", Ink.ALARM)
     if typed.strip() and not isinstance(console.page, Logbook):
         return hint(typed, area, console.names, picture, wording)
     if console.page:

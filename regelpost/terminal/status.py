@@ -1,17 +1,14 @@
-"""The status line, and the list of trains that a wide window adds."""
+"""The status line."""
 
 from regelpost.area.times import DAY, format_time
-from regelpost.panel.wording import format_delay
 from regelpost.post.events import Zone
-from regelpost.post.view import Lamps, LineState, TrainView, View, Worked
+from regelpost.post.view import Lamps, LineState
 from regelpost.service.protocol import Picture, Status
-from regelpost.terminal.cells import Row, block, cells, fit, heading, spread
+from regelpost.terminal.cells import Row, cells, spread
 from regelpost.terminal.diagram.viewport import Viewport
 from regelpost.terminal.names import SPEEDS
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.wording import Wording
-
-_TRAIN_COLUMNS = ("number", "section", "itinerary", "delay", "next")
 
 
 def status_line(
@@ -67,25 +64,3 @@ def next_speed(status: Status, step: int) -> str:
 
 def _joined(parts: list[tuple[str, Ink, int]], least: int) -> Row:
     return sum((cells(f" {text} ", ink) for text, ink, rank in parts if text and rank >= least), ())
-
-
-def train_list(view: View, wording: Wording, width: int, height: int) -> list[Row]:
-    """A heading and `height` rows."""
-    trains = list(view.trains.values())
-    step = width // len(_TRAIN_COLUMNS)
-    titles = [wording.text(f"trains.{column}") for column in _TRAIN_COLUMNS]
-    table = [(titles, Ink.FAINT)] if len(trains) < height else []
-    table += [(_train_fields(train, wording), Ink.PLAIN) for train in trains]
-    rows = [sum((fit(cells(text, ink), step) for text in texts), ()) for texts, ink in table]
-    note = cells(f"+{len(rows) - height}") if len(rows) > height else ()
-    title = cells(wording.text("zone.trains"), Ink.STRONG)
-    return [heading(title, note, width), *block(rows, width, height)]
-
-
-def _train_fields(train: TrainView, wording: Wording) -> list[str]:
-    delay = "" if train.delay is None else format_delay(train.delay)
-    section = train.body[-1].section if train.body else ""
-    held = wording.text("trains.held") if train.worked is Worked.HELD else None
-    hand = f" {wording.text('trains.by-hand')}" if train.worked is Worked.BY_HAND else ""
-    next_route = held or train.next_route or ""
-    return [train.number + hand, section, train.itinerary or "", delay, next_route]

@@ -25,8 +25,8 @@ from tests.terminal.seat import Seat
 PATIENCE = 60
 RUN = ["from regelpost.cli.main import main; main()", "run", "blauwkapel", "--line", "sim"]
 ATTACH = (
-    "import pathlib, sys; from regelpost.terminal.app import run_terminal; "
-    "run_terminal(pathlib.Path(sys.argv[1]), 'en')"
+    "import pathlib, sys; from regelpost.terminal import app; app._PATIENCE = int(sys.argv[2]); "
+    "app.run_terminal(pathlib.Path(sys.argv[1]), 'en')"
 )
 
 
@@ -109,14 +109,14 @@ def still_post(start, tmp_path_factory):
         listener.listen()
         listener.settimeout(PATIENCE)
 
-        def attached(**environment):
-            program, seat = start([ATTACH, str(path)], **environment), Seat()
+        def attached(patience=10 * PATIENCE, **environment):
+            program, seat = start([ATTACH, str(path), str(patience)], **environment), Seat()
             seat.wait(12)
             post = stack.enter_context(listener.accept()[0])
             post.settimeout(PATIENCE)
             welcome = Welcome(VERSION, seat.area.source, seat.picture)
             post.sendall(REPORTS.dump_json(welcome) + b"\n")
-            program.shows("Train 1 is approaching")
+            program.shows("Train 1 arrives")
             return program, post
 
         yield attached
@@ -126,6 +126,16 @@ def test_a_report_that_cannot_be_read_leaves_no_frozen_picture(still_post):
     program, post = still_post()
     post.sendall(b"{}\n")
     assert program.ends() == 0
+
+
+def test_a_post_that_hangs_is_noticed_and_gets_no_command(still_post):
+    program, post = still_post(patience=0)
+    program.shows("The post does not answer")
+    program.types("17L")
+    program.shows("\n> 17L")
+    program.types("\x15ex")
+    assert program.ends() == 0
+    assert re.findall(r'"text":"(.*?)"', post.makefile().read()) == ["ex"]
 
 
 def test_a_dispatcher_sets_a_trains_way_and_reads_it_back(start):

@@ -139,7 +139,7 @@ def test_any_window_is_filled_exactly_on_every_page(area):
     raise_alarms(seat, 3)
     seat.say(Kind.TRAIN_LEFT, train="東京" * 40, detail="\x1b[2J")
     for seat.size in [(1, 1), (5, 2), (39, 30), (40, 14), (80, 24), (81, 15), (150, 14), (250, 70)]:
-        for keys in ("", "H", "K", ":log\n"):
+        for keys in ("", "H", "K", ":log\n", ":trains\n"):
             seat.console.page = None
             seat.types(keys)
             width, height = seat.size
@@ -157,6 +157,18 @@ def test_a_wide_window_lists_the_trains():
     seat = Seat(size=(200, 50))
     seat.wait(12)
     assert re.search(r"│1 +033 +803881 +\S* +803819", seat.screen)
+
+
+def test_the_answer_to_trains_is_whole_in_a_small_window_and_keeps_up(seat):
+    seat.types(":trains\n")
+    seat.wait(12)
+    seat.types(":trains\n")
+    assert re.search(r"\n1 +033 +803881 +\S* +803819", seat.screen)
+    assert re.findall(r"Train (\d) expected", seat.screen) == ["2", "3", "4"]
+    seat.wait(15)
+    assert re.findall(r"Train (\d) expected", seat.screen) == ["3", "4"]
+    seat.types("803881N")
+    assert "Itinerary 803881 requested" in seat.screen
 
 
 @pytest.mark.parametrize("lang", LANGUAGES)

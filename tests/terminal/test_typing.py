@@ -145,6 +145,16 @@ def test_a_newcomer_gets_every_train_across_by_typing_what_the_screen_says(seat)
     assert not seat.post.desk.zones[Zone.BUFFER]
 
 
+def test_a_train_without_a_name_does_not_keep_the_others_from_their_routes(seat):
+    seat.wait(12)
+    trains = seat.picture.view.trains
+    stranger = replace(trains["1"], number="?1", itinerary=None, next_route=None)
+    for others, advised in ((trains, "803881N"), ({}, ":name ?1")):
+        view = replace(seat.picture.view, trains={"?1": stranger, **others})
+        seat.picture = replace(seat.picture, view=view)
+        assert advised in seat.hint
+
+
 def test_the_screen_does_not_advise_a_route_that_is_blocked(seat):
     seat.wait(12)
     seat.types(":block 035\n")
