@@ -10,7 +10,7 @@ from regelpost.area.times import MINUTE, SECOND, parse_time
 from regelpost.area.timetable import parse_timetable
 from regelpost.panel.report.corridors import corridors_of
 from regelpost.panel.report.history import history_of
-from regelpost.panel.report.journeys import Reckoner
+from regelpost.panel.report.journeys import Reckoner, Span
 from regelpost.panel.report.writing import report_page
 from regelpost.post.events import Kind
 from regelpost.post.processor import Post
@@ -114,6 +114,16 @@ def test_both_tracks_and_the_loop_make_one_corridor_and_the_branch_another(histo
     assert len(list(main.lines(journeys["5"].actual))) == 2
 
 
+def test_a_train_of_another_corridor_is_drawn_without_a_gap_where_it_leaves_the_loop():
+    area = blauwkapel()
+    *others, freight = (
+        [Span(way, at, at, at + 1) for at, way in enumerate(area.itineraries[name].ways)]
+        for name in ("803881", "803873", "7AP881V")
+    )
+    main = next(c for c in corridors_of(area.track, [*others, freight]) if "Utrecht" in c.title)
+    assert len(list(main.lines(freight))) == 1
+
+
 def test_the_report_opens_in_a_browser_with_all_its_parts(page, tape):
     file = tape.with_name("run.html")
     assert regelpost("report", tape, "-o", file).returncode == 0
@@ -143,8 +153,17 @@ def test_its_tables_sort_and_lead_to_the_diagram(page, history, tmp_path):
     rows.first.click()
     expect(page.locator('#corridors [aria-pressed="true"]')).to_contain_text("Hilversum")
     expect(page.locator("#diagram .chosen text")).to_have_text("6")
-    page.get_by_role("searchbox").fill("signal 819")
+    page.get_by_placeholder("Find a train").fill("signal 819")
     expect(rows).to_have_count(1)
+    page.get_by_placeholder("Find an alarm").fill("no such alarm")
+    expect(page.locator("#alarms tbody tr:visible")).to_have_count(0)
+    worst = page.locator("#bottlenecks tbody tr").first
+    expect(worst).to_contain_text(re.compile(r"035\s+819\s+1\s+(\d:\d\d)\s+\1, train 1 at 10:0"))
+    worst.click()
+    expect(page.locator("#diagram .chosen text")).to_have_text("1")
+    # Train 1 stands on 035 for a good part of this quarter of an hour.
+    shares = page.locator("#occupation .margin").all_text_contents()
+    assert 40 < max(int(share.rstrip("%")) for share in shares) < 80
 
 
 def test_markup_in_names_and_messages_stays_text(page, tmp_path):

@@ -41,13 +41,17 @@ class Corridor:
     def lines(self, spans: Sequence[Span]) -> Iterator[list[tuple[int, float]]]:
         """The times and distances of each stretch that a train runs in it."""
         for leg in legs_of(spans):
-            for inside, group in groupby(leg, lambda span: span.way in self.ways):
+            for inside, group in groupby(leg, lambda span: self._holds(span.way)):
                 if inside and len(run := list(group)) >= min(_FEWEST_WAYS, len(leg)):
                     line = [(run[0].entered, self.places["joint", run[0].way.start])]
                     for span in run:
                         end = self.places["joint", span.way.end]
                         line += [(time, end) for time in dict.fromkeys((span.reached, span.left))]
                     yield line
+
+    def _holds(self, way: Way) -> bool:
+        """Also a crossover between two of its tracks that only another corridor's train takes."""
+        return ("joint", way.start) in self.places and ("joint", way.end) in self.places
 
 
 def corridors_of(track: Track, traced: Iterable[Sequence[Span]]) -> list[Corridor]:

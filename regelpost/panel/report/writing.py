@@ -10,7 +10,7 @@ from regelpost.area.track import Track
 from regelpost.panel.pages import templates
 from regelpost.panel.report.corridors import Corridor, corridors_of
 from regelpost.panel.report.history import History, Spell
-from regelpost.panel.report.journeys import Journey, Reckoner, Span
+from regelpost.panel.report.journeys import Journey, Reckoner, Span, Wait
 from regelpost.panel.wording import Phrases, format_delay, format_duration
 from regelpost.post.messages import Commanded, Garbled, Interrogated, Signalling
 from regelpost.quicktrol import timing
@@ -36,6 +36,17 @@ class Load:
     """Of each minute."""
 
 
+@dataclass(frozen=True, slots=True)
+class Bottleneck:
+    """All the waits at one place."""
+
+    waits: int
+    lost: int
+    longest: Wait
+    train: int
+    """The index of the journey with the longest."""
+
+
 def report_page(history: History, lang: str, tape_name: str) -> str:
     reckoner = Reckoner(history)
     journeys = sorted(map(reckoner.journey, history.runs), key=_start_of)
@@ -51,6 +62,7 @@ def report_page(history: History, lang: str, tape_name: str) -> str:
             tape_name=tape_name,
             journeys=journeys,
             start_of=_start_of,
+            bottlenecks=sorted(_bottlenecks(journeys), key=lambda place: -place.lost),
             loads=loads,
             punctual=PUNCTUAL,
             on_time=round(100 * mean(delay <= PUNCTUAL for delay in delays)) if delays else None,
@@ -111,6 +123,16 @@ def _opening(history: History, journeys: Sequence[Journey]) -> tuple[int, int]:
     if history.end - history.begin <= _SHOWN_WHOLE or not hours:
         return history.begin // SECOND, (history.end - history.begin) // SECOND + 1
     return hours.most_common(1)[0][0] * HOUR // SECOND, HOUR // SECOND
+
+
+def _bottlenecks(journeys: Sequence[Journey]) -> Iterator[Bottleneck]:
+    places: dict[tuple[str, str | None], list[tuple[Wait, int]]] = {}
+    for index, journey in enumerate(journeys):
+        for wait in journey.waits:
+            places.setdefault((wait.section, wait.signal), []).append((wait, index))
+    for waits in places.values():
+        longest = max(waits, key=lambda each: each[0].lost)
+        yield Bottleneck(len(waits), sum(wait.lost for wait, _ in waits), *longest)
 
 
 def _loads(history: History) -> Iterator[Load]:

@@ -3,7 +3,7 @@
 
 const byId = (id) => document.getElementById(id);
 const figures = JSON.parse(byId("figures").textContent);
-const [LEFT, RIGHT, TOP] = [130, 16, 22];
+const [LEFT, RIGHT, TOP] = [130, 52, 22];
 const TICKS = [60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 43200, 86400, 604800];
 const [ROW, DIAGRAM, LOAD, COLOURS] = [12, 520, 70, 6];
 const view = { from: figures.opening[0], span: figures.opening[1], corridor: 0, train: null };
@@ -52,12 +52,16 @@ function paper(svg, height, rows) {
   return add(axes, "svg", { width: plotWidth, height });
 }
 
+const noteBeside = (plot, y, text) => add(plot.parentNode, "text", { class: "margin", x: plotWidth + 6, y }, text);
+
 function drawDiagram() {
   const corridor = figures.corridors[view.corridor];
   if (!corridor) return byId("diagram").setAttribute("height", 0);
   const y = (metres) => (12 + (metres * (DIAGRAM - 24)) / corridor.length).toFixed(1);
   const plot = paper(byId("diagram"), DIAGRAM, corridor.places.map(([a, b, name]) => [y((a + b) / 2), name, a === b]));
   for (const [a, b] of corridor.places) add(plot, "path", { class: "platform", d: `M0 ${y(a)}H${plotWidth}V${y(b)}H0z` });
+  const km = [0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 50].find((step) => corridor.length / step < 12000) ?? 100;
+  for (let n = 0; 1000 * n * km <= corridor.length; n++) noteBeside(plot, y(1000 * n * km), `${+(n * km).toFixed(1)} km`);
   const path = (lines) =>
     lines.map((line) => `M${line.map((value, index) => (index % 2 ? y(value) : x(value))).join(" ")}`).join("");
   const visible = (lines) => lines.filter((line) => inView(line[0], line.at(-2)));
@@ -93,9 +97,12 @@ function drawOccupation() {
   figures.sections.forEach(([, reserved, occupied], row) => {
     const bar = (begin, end) => `M${x(begin)} ${ROW * row + 2}v${ROW - 3}H${Math.max(x(end), +x(begin) + 0.6)}v${3 - ROW}z`;
     for (const [begin, end] of reserved) if (inView(begin, end)) paths.reserved += bar(begin, end);
-    for (const [begin, end, train] of occupied) {
-      if (inView(begin, end)) paths[train === null ? "stray" : "occupied"] += bar(begin, end);
+    let taken = 0;
+    for (const [begin, end, train] of occupied.filter(([begin, end]) => inView(begin, end))) {
+      paths[train === null ? "stray" : "occupied"] += bar(begin, end);
+      taken += Math.min(end, view.from + view.span) - Math.max(begin, view.from);
     }
+    if (taken) noteBeside(plot, ROW * (row + 0.5), `${Math.round((100 * taken) / view.span)}%`);
   });
   for (const [style, d] of Object.entries(paths)) add(plot, "path", { class: style, d });
 }
@@ -195,10 +202,12 @@ for (const svg of document.querySelectorAll("section > svg")) {
   };
 }
 byId("from").oninput = (event) => show({ from: +event.target.value });
-byId("find").oninput = (event) => {
-  const sought = event.target.value.trim().toLowerCase();
-  for (const row of byId("trains").tBodies[0].rows) row.hidden = !row.textContent.toLowerCase().includes(sought);
-};
+for (const search of document.querySelectorAll('[type="search"]')) {
+  search.oninput = () => {
+    const sought = search.value.trim().toLowerCase();
+    for (const row of search.parentNode.querySelectorAll("tbody tr")) row.hidden = !row.textContent.toLowerCase().includes(sought);
+  };
+}
 addEventListener("pointermove", tell);
 addEventListener("resize", () => show());
 show();
