@@ -41,7 +41,7 @@ class Trace:
         # PulseView shows no scopes, so each wire bears its line's name.
         self._wires = {
             (line, wire): self._writer.register_var(
-                "lines", re.sub(r"\W", "_", ascii(line)[1:-1]) + f"_{wire}", "wire", 1, init=0
+                "lines", f"{_identifier(line)}_{wire}", "wire", 1, init=0
             )
             for line in lines
             for wire in _WIRES
@@ -79,3 +79,8 @@ class Trace:
             self._file.flush()
         except OSError as error:
             self.trouble = cause_of(error)
+
+
+def _identifier(name: str) -> str:
+    """Viewers give a meaning to most signs. Two names must not become one."""
+    return re.sub(r"[^A-Za-z0-9_]", lambda sign: f"_{ord(sign[0]):x}_", name)

@@ -119,8 +119,8 @@ async def test_a_client_that_never_reads_is_soon_no_longer_written_to(path):
         _, hung = await asyncio.open_unix_connection(path)
         hung.write((REQUESTS.dump_json(ReadLogbook(200)) + b"\n") * 100)
         client = await attach(path)
-        await until(lambda: Kind.TRAIN_LEFT in shown(client))
-        assert 1 <= len(pages) <= 2
+        await until(lambda: pages and Kind.TRAIN_LEFT in shown(client))
+        assert len(pages) <= 2
         hung.close()
 
 

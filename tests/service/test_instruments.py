@@ -108,3 +108,9 @@ def test_the_metrics_count_the_run_on_loopback():
     assert values["regelpost_link_up", "main"] == 1
     assert values["regelpost_events_total", "train-left", "2"] == 1
     assert values["regelpost_telegrams_total", "main", "command"] == 1
+
+
+def test_lines_whose_names_differ_only_in_a_sign_have_wires_of_their_own(tmp_path):
+    Trace(tmp_path / "t.vcd", ["west.2", "west-2", "west_2"]).close()
+    words = (tmp_path / "t.vcd").read_text().split()
+    assert len({word for word in words if word.endswith("_signalling")}) == 3

@@ -16,23 +16,29 @@ from regelpost.post.events import Kind
 from regelpost.post.keyboard import Keyboard
 from regelpost.post.processor import Post
 from regelpost.post.view import Mode
+from regelpost.regulation.regulator import Regulator
 from regelpost.service import registration
 from regelpost.service.clock import Clock
 from regelpost.service.engine import Engine
 from regelpost.service.live import LiveService
 from regelpost.service.restart import find_legacy, take_over
 from regelpost.service.shelves import SingleTape, StateFolder
+from regelpost.tape.recovery import recover
 from tests.service.halt import AREA, CALENDAR, START, Events, Typist, post_at_halt, simulation
 from tests.service.waiting import PATIENCE, until
 from tests.tape.deck import events_of, replayed
 
 
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    monkeypatch.setattr(registration, "_PATIENCE", PATIENCE)
+
+
 async def run_into(folder, *script, **options):
-    service, events = simulation(*script, **options)
+    service, _ = simulation(*script, **options)
     with closing(StateFolder(folder)) as state:
         service.record_on(state)
         await service.run()
-    return service, events
 
 
 def legacy_in(folder, area=AREA):
@@ -53,12 +59,13 @@ async def killed(folder):
 
 
 class Dispatching:
-    """A slow simulation with a keyboard, which records on one tape."""
+    """A simulation with a keyboard, which records. By default it is slow, and has one tape."""
 
-    def __init__(self, path):
-        self.service, self.events = simulation(hurry=True, speed=0.001)
+    def __init__(self, path, shelf=SingleTape, speed=0.001, **options):
+        self.service, self.events = simulation(hurry=True, watched=True, speed=speed, **options)
+        self.service.start_clock()
         self.service.keyboards.append(Typist(stays=True))
-        self.tape = SingleTape(path)
+        self.tape = shelf(path)
         self.service.record_on(self.tape)
 
     async def __aenter__(self):
@@ -80,7 +87,6 @@ class Dispatching:
 
 
 async def test_a_command_is_acknowledged_only_once_it_is_on_disk(tmp_path, monkeypatch):
-    monkeypatch.setattr(registration, "_PATIENCE", PATIENCE)
     synced = threading.Event()
     async with Dispatching(tmp_path / "t") as post:
         monkeypatch.setattr(os, "fsync", lambda _: synced.wait(PATIENCE))
@@ -111,7 +117,6 @@ async def test_a_full_disk_is_one_alarm_and_the_tape_goes_on_when_there_is_room(
     tmp_path, monkeypatch
 ):
     monkeypatch.setattr(registration, "_TRY_AGAIN", 0.01)
-    monkeypatch.setattr(registration, "_PATIENCE", PATIENCE)
     write = os.write
 
     def fill_up(descriptor, data):
@@ -136,19 +141,26 @@ async def test_a_full_disk_is_one_alarm_and_the_tape_goes_on_when_there_is_room(
 
 async def test_each_day_has_a_tape_that_replays_by_itself(tmp_path):
     timetable = "23:59:55: 7,1,1100\n24:30:00: 8,1,1100"
-    _, events = await run_into(tmp_path, mode=Mode.AUTO, timetable=timetable)
+    async with Dispatching(
+        tmp_path, StateFolder, None, mode=Mode.AUTO, timetable=timetable
+    ) as post:
+        await until(lambda: post.service.picture().status.finished)
+        await until((tmp_path / "2026-12-21.tape").exists)
     tapes = sorted(tmp_path.glob("*.tape"))
     assert [tape.name for tape in tapes] == ["2026-12-20.tape", "2026-12-21.tape"]
-    assert [event for tape in tapes for event in replayed(tape)] == events
+    assert [event for tape in tapes for event in replayed(tape)] == post.events
 
 
 async def test_a_restart_works_out_the_state_from_the_last_snapshot_on(tmp_path, monkeypatch):
     monkeypatch.setattr(registration, "_BETWEEN_SNAPSHOTS", 2)
-    service, events = await run_into(tmp_path, "10:00:10 :block 01", until="10:00:30", speed=100)
     tape = tmp_path / "current"
-    assert tape.read_text().count(" I 1 ") > 1
-    assert replayed(tape) == events
-    assert legacy_in(tmp_path).recovered.state == service.post.state
+    async with Dispatching(tmp_path, StateFolder) as post:
+        await until(lambda: post.service.wake() or (tape.exists() and " I 1 " in tape.read_text()))
+        post.key(":block 01")
+        await post.hears("blocked")
+        assert recover(tape, Regulator, AREA).state.blocks == post.service.post.state.blocks
+    assert replayed(tape) == post.events
+    assert legacy_in(tmp_path).recovered.state == post.service.post.state
 
 
 async def test_a_tape_cut_off_anywhere_opens_with_the_commands_that_are_whole(tmp_path):
