@@ -144,6 +144,17 @@ class TestTimetable:
         assert working(imported, "OUT0").time == parse_time("24:03")
         assert working(imported, "IN2").time == parse_time("24:02")
 
+    def test_a_saved_game_has_midnight_for_a_time_that_is_not_given(self, bring_in):
+        saved = dead_end(opens=15 * 60)
+        for call in (call for service in saved.services.values() for call in service["lines"]):
+            call.update({key: "00:00:00" for key, value in call.items() if value == ""})
+        imported = bring_in(saved)
+        assert imported.workings == bring_in(dead_end(opens=15 * 60)).workings
+        assert "IN0" in noted(imported, "00:00:00")
+
+    def test_elsewhere_midnight_is_a_time(self, bring_in):
+        assert working(bring_in(dead_end(opens=23 * 60 + 51)), "OUT0").time == parse_time("24:00")
+
     def test_a_train_that_is_there_at_the_start_waits_for_its_departure(self, bring_in):
         imported = bring_in(headshunt())
         first = working(imported, "S1")

@@ -32,6 +32,12 @@ class Diary:
     def __init__(self, document: Document, track: Track, finder: Pathfinder, notes: Notes) -> None:
         self._document, self._track, self._finder, self._notes = document, track, finder, notes
         self._opening = document.options.current_time or 0
+        # The ts2 server saves a time that is not given as 00:00:00, and its editor as nothing.
+        times = {code: _times(service.lines) for code, service in document.services.items()}
+        self._no_time = None if any(None in booked for booked in times.values()) else 0
+        if self._no_time == 0:
+            remark = "Services whose times of 00:00:00 are taken as not given"
+            notes.changed[remark] += [code for code, booked in times.items() if 0 in booked]
 
     def journeys(self, trains: list[tuple[Train, Way]]) -> list[Journey]:
         """A train that ends where a later one must pass is sent out of the area, if it can be."""
@@ -120,7 +126,7 @@ class Diary:
         clock, end = journey.time, len(found.ways) - 1
         stops: dict[int, Stop] = {}
         for call, index in zip(calls, found.calls, strict=True):
-            booked = call.scheduled_arrival_time, call.scheduled_departure_time
+            booked = (time for time in _times([call]) if time != self._no_time)
             times = [max(clock, _after(time, clock)) for time in booked if time is not None]
             if index is None:
                 continue
@@ -142,6 +148,10 @@ class Diary:
                 notes.left_out["Calls that the train cannot reach"].append(subject)
             elif call.track_code and booked not in self._finder.tracks_at(found.ways[index]):
                 notes.changed["Calls moved to another track of their place"].append(subject)
+
+
+def _times(calls: list[Call]) -> list[int | None]:
+    return [t for c in calls for t in (c.scheduled_arrival_time, c.scheduled_departure_time)]
 
 
 def _ending(service: Service, *, last: bool) -> Ending:
