@@ -130,6 +130,7 @@ def test_back_lets_an_answer_be_corrected_and_quit_keeps_the_place(tmp_path):
     table = surveyed(tmp_path / "panel.toml", (0, None), *answers)
     assert table["lamps"] == {"00.0": "section 01 yellow", "00.1": "section 01 green"}
     assert table["survey_at"] == "00.2"
+    assert 'hexadecimal.\n"00.0"' in (tmp_path / "panel.toml").read_text()
 
 
 def test_going_through_it_again_keeps_what_is_not_answered_otherwise(tmp_path):

@@ -15,11 +15,11 @@ _NEW = """\
 format = {format}
 baud = {baud}
 
-# "ADDRESS.BIT" = the lamp. Addresses are hexadecimal.
 [lamps]
+# "ADDRESS.BIT" = the lamp. Addresses are hexadecimal.
 
-# "ADDRESS" = two digits of the train number indicator of a section.
 [indicators]
+# "ADDRESS" = two digits of the train number indicator of a section.
 """
 
 
