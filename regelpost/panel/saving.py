@@ -4,7 +4,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from regelpost.area.problems import InputError, Problem
+from regelpost.area.problems import InputError, Problem, cause_of
 
 
 def save(path: Path, text: str) -> None:
@@ -23,5 +23,5 @@ def save(path: Path, text: str) -> None:
         if not in_place:
             with suppress(OSError):
                 draft.unlink()
-        cause = f"cannot be written: {str(error.strerror).lower()}"
+        cause = f"cannot be written: {cause_of(error)}"
         raise InputError(Problem(str(path), "", cause, "name another with -o")) from error

@@ -17,9 +17,9 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
-from regelpost.area.problems import Problem, UnreadableError
+from regelpost.area.problems import Problem, UnreadableError, cause_of
 from regelpost.service.protocol import Entry, Page
-from regelpost.service.shelves import LineFile, cause_of
+from regelpost.service.shelves import LineFile
 from regelpost.tape.calendar import Calendar, time_of_day
 
 LOGBOOK = "logbook"

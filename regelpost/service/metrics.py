@@ -9,14 +9,13 @@ from prometheus_client import (
     start_http_server,
 )
 
-from regelpost.area.problems import InputError, Problem
+from regelpost.area.problems import InputError, Problem, cause_of
 from regelpost.post.events import Event, Kind, Zone
 from regelpost.post.messages import Input, Keyed, Link, Output
 from regelpost.post.processor import Post
 from regelpost.quicktrol import timing
 from regelpost.quicktrol.analyser import Analyser, Sort
 from regelpost.service.monitor import strays_in
-from regelpost.service.shelves import cause_of
 
 LOOPBACK = "127.0.0.1"
 

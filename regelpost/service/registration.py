@@ -9,10 +9,11 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from datetime import date
 
+from regelpost.area.problems import cause_of
 from regelpost.post.messages import Input, Keyed
 from regelpost.post.processor import Post
 from regelpost.quicktrol.timing import NEVER
-from regelpost.service.shelves import Shelf, cause_of
+from regelpost.service.shelves import Shelf
 from regelpost.tape.calendar import Calendar
 from regelpost.tape.recorder import Recorder
 

@@ -17,7 +17,7 @@ from urllib.parse import urlsplit
 import serial
 import serial_asyncio
 
-from regelpost.area.problems import InputError, Problem
+from regelpost.area.problems import InputError, Problem, cause_of
 
 _SOCKET = "socket://"
 # By then the outstations have given up on a command that was cut short.
@@ -205,8 +205,8 @@ def _failure(url: str, error: BaseException) -> InputError:
     if isinstance(cause, BlockingIOError):
         return _in_use(url)
     if isinstance(cause, OSError):
-        reason = (cause.strerror or str(cause)).lower()
-        problem = Problem(url, "", f"cannot be opened: {reason}", _FIXES.get(cause.errno or 0, ""))
+        fix = _FIXES.get(cause.errno or 0, "")
+        problem = Problem(url, "", f"cannot be opened: {cause_of(cause)}", fix)
         return InputError(problem) if isinstance(cause, IsADirectoryError) else AbsentError(problem)
     return InputError(Problem(url, "", f"cannot be opened: {cause}"))
 

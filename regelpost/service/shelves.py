@@ -11,7 +11,7 @@ from itertools import chain, count
 from pathlib import Path
 from typing import Protocol
 
-from regelpost.area.problems import InputError, Problem
+from regelpost.area.problems import InputError, Problem, cause_of
 from regelpost.tape.records import TITLE
 
 _SUFFIX = ".tape"
@@ -183,10 +183,6 @@ class StateFolder:
         if self._file:
             self._file.close()
         os.close(self._lock)
-
-
-def cause_of(error: OSError) -> str:
-    return (error.strerror or str(error)).lower()
 
 
 def _unused(paths: Iterator[Path]) -> Path:

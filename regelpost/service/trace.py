@@ -7,8 +7,7 @@ from pathlib import Path
 
 from vcd import VCDWriter
 
-from regelpost.area.problems import InputError, Problem
-from regelpost.service.shelves import cause_of
+from regelpost.area.problems import InputError, Problem, cause_of
 
 _BATCH = 200
 _WIRES = ("command_plus", "command_zero", "signalling", "acknowledge")

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from regelpost.area.problems import Problem, UnreadableError, quoted
+from regelpost.area.problems import Problem, UnreadableError, cause_of, quoted
 from regelpost.post.messages import Commanded, Signalling
 from regelpost.tape import records
 from regelpost.tape.records import FORMAT, HEADER, LANGUAGE, TITLE, Record
@@ -73,7 +73,7 @@ class Tape:
                         if number > after and not text.isspace() and not text.startswith("#"):
                             yield number, text
         except OSError as error:
-            cause = f"cannot be read: {str(error.strerror).lower()}"
+            cause = f"cannot be read: {cause_of(error)}"
             raise UnreadableError(Problem(str(self.path), "", cause)) from None
 
     def _check_header(self, text: str) -> None:
