@@ -30,6 +30,7 @@ from regelpost.service.protocol import (
 from regelpost.service.sockets import address_of
 
 _LONGEST_REPORT = 2**28
+_TIME_TO_WELCOME = 20.0
 
 
 class Client:
@@ -46,15 +47,21 @@ class Client:
 
     @classmethod
     async def connect(cls, path: Path) -> Self:
-        """Raises `OSError` if no post of this version answers there."""
+        """Raises `OSError`. If something listens there, that has no number but a cause in words."""
         with address_of(path) as address:
             reader, writer = await asyncio.open_unix_connection(address, limit=_LONGEST_REPORT)
-        with suppress(ValidationError):
-            welcome = await _next_report(reader)
-            if isinstance(welcome, Welcome) and welcome.version == VERSION:
-                return cls(reader, writer, welcome)
+        cause = "no post of this version answers there"
+        try:
+            with suppress(ValidationError):
+                welcome = await asyncio.wait_for(_next_report(reader), _TIME_TO_WELCOME)
+                if isinstance(welcome, Welcome) and welcome.version == VERSION:
+                    return cls(reader, writer, welcome)
+                if welcome is None:
+                    cause = "the post has no room for another terminal, or is stopping"
+        except TimeoutError:
+            cause = "the post hangs"
         writer.close()
-        raise ConnectionError(f"no post of this version answers at {path}")
+        raise ConnectionError(cause)
 
     async def watch(self, changed: Callable[[], None]) -> None:
         """Call `changed` after each new picture. Returns when the post has stopped."""

@@ -1,4 +1,5 @@
 import asyncio
+import socket
 import stat
 import tempfile
 from contextlib import asynccontextmanager, closing, suppress
@@ -9,6 +10,7 @@ import pytest
 
 from regelpost.post.events import Kind
 from regelpost.post.view import CrossingView, Lamps, Mode, View
+from regelpost.service import control
 from regelpost.service.client import Client
 from regelpost.service.control import ControlSocket
 from regelpost.service.logbook import Logbook
@@ -146,4 +148,20 @@ async def test_a_client_refuses_what_is_not_a_post(path):
 
     async with await asyncio.start_unix_server(greet, path):
         with pytest.raises(ConnectionError, match="no post of this version"):
+            await Client.connect(path)
+
+
+async def test_a_client_does_not_wait_for_ever_on_a_post_that_hangs(path, monkeypatch):
+    monkeypatch.setattr("regelpost.service.client._TIME_TO_WELCOME", 0.01)
+    with socket.socket(socket.AF_UNIX) as hung:
+        hung.bind(str(path))
+        hung.listen()
+        with pytest.raises(ConnectionError, match="the post hangs"):
+            await Client.connect(path)
+
+
+async def test_one_terminal_too_many_is_told_why(path, monkeypatch):
+    monkeypatch.setattr(control, "_MOST_CLIENTS", 1)
+    async with post_on(path, speed=0.001):
+        with closing(await Client.connect(path)), pytest.raises(ConnectionError, match="no room"):
             await Client.connect(path)
