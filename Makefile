@@ -24,6 +24,7 @@ bench: $(VENV)/.installed-dev
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Regelpost needs Python 3.11 or later: make PYTHON=python3.11")'
+	@echo "Setting up $(VENV). The first time, this takes a minute."
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/pip

@@ -87,6 +87,7 @@ class Kind(StrEnum):
     TRAIN_UNANNOUNCED = "train-unannounced", 1, True
     TRAIN_OUT_OF_TURN = "train-out-of-turn", 1, True
     TRAIN_PASSED_OVER = "train-passed-over", 1
+    TRAIN_CAME_AGAIN = "train-came-again", 3
     TRAIN_PRESUMED = "train-presumed", 1, True
     TRAIN_OVERDUE = "train-overdue", 1, True
     TRAIN_OFF_ITINERARY = "train-off-itinerary", 1, True

@@ -8,7 +8,7 @@ from regelpost.area.track import Way
 from regelpost.post.events import ADVICE, Kind, Reason, Zone
 from regelpost.post.messages import Loss
 from regelpost.post.parts import Parts
-from regelpost.post.state import Line, Regulation, State, Step, Train
+from regelpost.post.state import Inherited, Line, Regulation, State, Step, Train
 from regelpost.post.timers import Check, Timer
 
 # The new post finds out about these for itself.
@@ -60,6 +60,7 @@ def salvage(old: State, parts: Parts, *, with_traffic: bool) -> list[Loss]:
     state.serials, state.provisionals = old.serials, old.provisionals
     state.reported = {step for step in old.reported if (step.element, step.name) in elements}
     state.reported &= {step for word in area.signalling_words for step in word.steps}
+    state.inherited = Inherited([], set(state.reported))
     state.occupied = old.occupied & area.track.sections.keys()
     losses += _lost(Reason.LOST_WORKING, _carry_workings(old, parts))
     trains = list(old.trains.values())

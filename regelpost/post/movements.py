@@ -14,6 +14,7 @@ from regelpost.post.state import LONG_AGO, Step, Train
 from regelpost.post.timers import Check, Timer
 
 _TRAIL = 8
+_DELAYS_KEPT = 12
 # A train that passes a signal this soon after it cleared was standing before it, or nearly.
 _AT_REST = 12_000
 _TRAIN_ALARMS = (
@@ -42,6 +43,7 @@ class Movements:
         self.place(train, way)
         if working:
             train.delay = self._state.now - working.time
+            self._state.entry_delays = [*self._state.entry_delays, train.delay][-_DELAYS_KEPT:]
         books.say(
             Kind.TRAIN_ARRIVED, train=train.number, section=way.section, itinerary=train.itinerary
         )

@@ -6,7 +6,7 @@ given up too. From there on the post wants every element as it is reported.
 """
 
 from regelpost.area.times import SECOND
-from regelpost.area.words import Claim, Element
+from regelpost.area.words import Claim, Element, Statement
 from regelpost.post.books import Books
 from regelpost.post.events import Kind, Reason, Zone
 from regelpost.post.messages import Restart
@@ -47,8 +47,9 @@ class Resuming:
             if hold.sent_at is None:
                 self._give_up(hold)
         # A second restart may come before the first has heard the field.
-        before = state.inherited.reported if state.inherited else set(state.reported)
-        state.inherited = Inherited([hold.route for hold in unconfirmed], before)
+        before = state.inherited or Inherited([], set(state.reported), unheard=self._unheard())
+        routes = [hold.route for hold in unconfirmed]
+        state.inherited = Inherited(routes, before.reported, unheard=before.unheard)
 
     def settle(self) -> None:
         """A line has answered, and the trains have been looked for."""
@@ -95,10 +96,14 @@ class Resuming:
         self._books.say(Kind.ROUTE_GIVEN_UP, route=hold.route, reason=Reason.RESTARTED)
         self._routes.cancelled(hold)
 
+    def _unheard(self) -> set[Statement]:
+        words = enumerate(self._books.area.signalling_words)
+        unheard = (word for index, word in words if index not in self._state.heard)
+        return {step for word in unheard for step in word.steps if step}
+
     def _compare(self, inherited: Inherited) -> None:
-        changed = [
-            s for s in inherited.reported ^ self._state.reported if s.claim is not Claim.LOCKED
-        ]
+        differing = (inherited.reported ^ self._state.reported) - inherited.unheard
+        changed = [statement for statement in differing if statement.claim is not Claim.LOCKED]
         for element in Element:
             if names := sorted({change.name for change in changed if change.element is element}):
                 self._books.say(

@@ -148,8 +148,10 @@ class Roster:
         if working is None:
             self.ask(train, Kind.TRAIN_UNANNOUNCED)
             return
+        self._state.came_early.pop(section, None)
         seconds, following = (self._state.now - working.time) // 1000, self.next_at(section)
         if not self.is_due(working):
+            self._state.came_early[section] = working
             self.ask(train, Kind.TRAIN_EARLY, seconds=-seconds)
         elif following and self._looks_like(following) and self._is_late(working):
             self._state.out_of_turn[section] = self._state.out_of_turn.get(section, 0) + 1
@@ -161,8 +163,13 @@ class Roster:
         """The working that is coming in here.
 
         If train after train comes at the time of the next, and nobody has answered, one has
-        dropped out of the timetable.
+        dropped out of the timetable. If one comes at the time of a train that came early, and
+        nobody has confirmed that, the early one was a stranger.
         """
+        early, following = self._state.came_early.get(section), self.next_at(section)
+        awaited = early and self.is_due(early) and self._state.now < early.time + _OVERDUE_AFTER
+        if early and awaited and not (following and self.is_due(following)):
+            self._take_back(early, section)
         queue = self._state.expected.get(section, [])
         shifted = self._state.out_of_turn.get(section, 0) >= _SHIFTED_AFTER
         if shifted and len(queue) > 1 and self._looks_like(queue[1]) and self._is_late(queue[0]):
@@ -171,6 +178,7 @@ class Roster:
 
     def give_back(self, train: Train) -> None:
         """The train was not this working, which is therefore still to come."""
+        self._settle(train.working)
         if train.working and self.first_way(train.working).start in self._books.track.edges:
             self.expect(train.working)
 
@@ -187,9 +195,7 @@ class Roster:
             if working:
                 self._pass_over(working)
             if other:
-                self.assign(other, None)
-                self._books.end(QUESTIONS, other.serial)
-                self.ask(other, Kind.TRAIN_UNANNOUNCED)
+                self._make_unknown(other)
             self.assign(train, working)
             train.number = working.number if working else number
             if working:
@@ -198,6 +204,7 @@ class Roster:
         if itinerary and itinerary != train.itinerary:
             self._reroute(train, itinerary)
         train.doubted_since = None
+        self._settle(train.working)
         if train.working:
             self._state.out_of_turn.pop(self.first_way(train.working).section, None)
         named = Details(train=train.number, other=before, itinerary=train.itinerary)
@@ -220,6 +227,23 @@ class Roster:
             seconds=seconds,
         )
         self._lines.verify(timer.name)
+
+    def _settle(self, working: Working | None) -> None:
+        """There is no more doubt about whether this working has come."""
+        early, number = self._state.came_early, working and working.number
+        self._state.came_early = {entry: w for entry, w in early.items() if w.number != number}
+
+    def _take_back(self, working: Working, section: str) -> None:
+        self._settle(working)
+        self._books.say(Kind.TRAIN_CAME_AGAIN, train=working.number, section=section)
+        if bearer := self.find(working.number):
+            self._make_unknown(bearer)
+        self.expect(working)
+
+    def _make_unknown(self, train: Train) -> None:
+        self.assign(train, None)
+        self._books.end(QUESTIONS, train.serial)
+        self.ask(train, Kind.TRAIN_UNANNOUNCED)
 
     def _is_late(self, working: Working) -> bool:
         return self._state.now > working.time + self._books.limits.early_margin

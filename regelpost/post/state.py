@@ -181,6 +181,8 @@ class Inherited:
     """Those whose request or cancellation had not been confirmed."""
     reported: set[Statement]
     compared: bool = False
+    unheard: set[Statement] = field(default_factory=set)
+    """What had never been reported, and so cannot be said to have changed."""
 
 
 @dataclass(slots=True)
@@ -231,6 +233,10 @@ class State:
     """The workings still to come, by first section, in order of time."""
     out_of_turn: dict[str, int] = field(default_factory=dict)
     """How many trains in a row have come to each entry at the time of the next, unconfirmed."""
+    came_early: dict[str, Working] = field(default_factory=dict)
+    """The last train at an entry, if it came early and nobody has said that it was that one."""
+    entry_delays: list[int] = field(default_factory=list)
+    """How late the last few trains came."""
     successors: dict[str, Working] = field(default_factory=dict)
     departed: list[Working] = field(default_factory=list)
     serials: int = 0

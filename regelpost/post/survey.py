@@ -8,7 +8,7 @@ from regelpost.post import view
 from regelpost.post.elements import command_of
 from regelpost.post.events import Reason
 from regelpost.post.parts import Parts
-from regelpost.post.state import Line, Phase, Train
+from regelpost.post.state import LONG_AGO, Line, Phase, Train
 
 _RESERVATIONS = {
     Phase.REQUESTED: view.Reservation.REQUESTED,
@@ -130,11 +130,15 @@ def _signal(parts: Parts, name: str) -> view.SignalView:
 
 
 def _train(parts: Parts, train: Train) -> view.TrainView:
-    next_route = None
+    next_route = departure = None
     if train.itinerary and not train.ended:
         journey = parts.journeys.of(train)
-        leg = parts.journeys.next_leg(journey)
-        next_route = None if leg is None else journey.legs[leg][1].name
+        if (leg := parts.journeys.next_leg(journey)) is not None:
+            index, route = journey.legs[leg]
+            booked = (parts.progress.departure(train, way.section) for way in journey.ways[:index])
+            times = [time for time in booked if time is not None and time != LONG_AGO]
+            next_route = route.name
+            departure = max(times) + parts.state.clock_ahead() if times else None
     delay = parts.progress.delay(train)
     return view.TrainView(
         number=train.number,
@@ -143,5 +147,6 @@ def _train(parts: Parts, train: Train) -> view.TrainView:
         itinerary=train.itinerary,
         delay=None if delay is None else round(delay, -3),
         next_route=next_route,
+        departure=departure,
         worked=train.worked,
     )

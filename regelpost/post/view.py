@@ -114,6 +114,8 @@ class TrainView:
     delay: int | None
     next_route: str | None
     """The first route of its itinerary that has yet to be requested."""
+    departure: int | None = None
+    """When, by the wall clock, it is booked to leave the last stop before that route."""
     worked: Worked = Worked.BY_THE_POST
 
 

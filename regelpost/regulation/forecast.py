@@ -22,6 +22,7 @@ from regelpost.regulation.outlook import REPORTING, USUAL_COMMANDING, Outlook, O
 _INDEFINITE = 600
 _STABLED = 3_600
 _HORIZON = 120_000
+_PUNCTUAL = 30_000
 
 
 class Forecaster:
@@ -178,8 +179,13 @@ class Forecaster:
 
 
 def _due_over(parts: Parts, road: Set[str]) -> list[Working]:
-    """The trains that are due soon, and may still be on time."""
-    now = parts.state.now
+    """The trains that are due soon, unless it is a day on which few trains keep their time.
+
+    Making way for a train that does not come costs more than being surprised by one that does.
+    """
+    now, delays = parts.state.now, parts.state.entry_delays
+    if 2 * sum(abs(delay) <= _PUNCTUAL for delay in delays) < len(delays):
+        return []
     return [w for w in workings_over(parts, road) if now - REPORTING <= w.time <= now + _HORIZON]
 
 

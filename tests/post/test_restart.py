@@ -147,3 +147,9 @@ def test_after_the_area_has_changed_all_that_fits_is_kept_and_the_rest_is_named(
     assert story.commands == []
     story.key(":trains").expect("train-expected", train="3")
     story.run("033", "034").expect("train-passed-signal", train="1")
+
+
+def test_what_was_never_reported_is_not_said_to_have_changed():
+    story = Story(up=False).link(True).wait(8)
+    assert 0 < len(story.post.state.heard) < len(story.area.signalling_words)
+    restarts(dies(story)).link(True).wait(90).expect("nothing-changed")

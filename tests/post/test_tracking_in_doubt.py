@@ -2,6 +2,7 @@
 
 import pytest
 
+from regelpost.area.times import parse_time
 from tests.post.story import Story
 from tests.post.test_tracking import EXPRESS, express
 
@@ -63,6 +64,29 @@ class TestArrivals:
 
     def test_the_alarm_says_how_early_it_is(self):
         assert Story("10:10:00: 1,10,803881").occupy("033").expect("train-early").seconds == 599
+
+    def early_one(self):
+        story = Story("10:05:00: 1,10,803881\n10:20:00: 3,12,803881").occupy("033")
+        return story.set("803819").run("033", "034", "035")
+
+    def test_a_stranger_gives_the_number_back_when_the_real_train_comes_on_time(self):
+        story = self.early_one().until("10:05:30").occupy("033")
+        story.expect("train-came-again", train="1")
+        assert story.trains() == {"?1": ["035"], "1": ["033"]}
+        assert story.post.parts.roster.booked("3")
+
+    def test_but_not_if_the_dispatcher_has_confirmed_it(self):
+        story = self.early_one().key(":name 1 1").until("10:05:30").occupy("033")
+        assert story.trains() == {"1": ["035"], "3": ["033"]}
+
+    @pytest.mark.parametrize("time", ["10:02:00", "10:12:00", "10:19:00"])
+    def test_nor_if_the_next_train_comes_at_another_time(self, time):
+        assert self.early_one().until(time).occupy("033").trains() == {"1": ["035"], "3": ["033"]}
+
+    def test_the_view_tells_when_a_train_is_booked_to_leave_for_its_next_route(self):
+        story = Story("10:00:05: 1,12,803881,stop=Overvecht@10:09:00").occupy("033")
+        assert story.post.view().trains["1"].departure is None
+        assert story.set("803819").post.view().trains["1"].departure == parse_time("10:09:00")
 
     def test_a_late_train_is_not_doubted_while_the_next_is_not_due(self):
         story = Story(EXPRESS + "\n10:20:00: 3,12,803881").until("10:04:00").occupy("033")

@@ -141,5 +141,20 @@ def test_a_train_that_shares_no_track_with_a_conflict_is_left_out_of_its_plan():
     standing = "09:55:00: 9,12,803881,stop=Bilthoven@10:09:00\n"
     following = "10:00:00: 3,12,66X804,stop=Overvecht@10:05:00\n10:01:30: 1,10,66X804"
     junction = Junction(standing + following, planner=planner).finish()
-    assert junction.order_at("804", "881") == ["3", "1", "9"]
+    assert junction.order_at("804", "881") == ["1", "3", "9"]
     assert asked[-1] == {"1", "3"}
+
+
+@pytest.mark.parametrize(("delay", "foreseen"), [(0, True), (200_000, False)])
+def test_a_train_that_is_due_counts_only_while_most_trains_keep_their_time(delay, foreseen):
+    asked = set()
+
+    def planner(forecast):
+        outside = {p.train for p in forecast.prospects} - junction.post.view().trains.keys()
+        asked.update(outside)
+        return answer(forecast)
+
+    junction = Junction(FREIGHT_AND_EXPRESS, planner=planner)
+    junction.post.state.entry_delays = [delay] * 5
+    junction.finish()
+    assert ("1" in asked) is foreseen
