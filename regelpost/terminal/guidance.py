@@ -1,6 +1,7 @@
 """The line that tells a newcomer what to type next, worked out from the post's state."""
 
 from regelpost.area.model import Area, Route
+from regelpost.area.times import DAY, MINUTE, format_time
 from regelpost.post.events import Zone
 from regelpost.post.view import Lamps, LineState, Mode, TrainView, View, Worked
 from regelpost.service.protocol import Picture
@@ -37,7 +38,7 @@ def _hindrance(picture: Picture) -> Line | None:
 
 
 def _next_step(area: Area, picture: Picture) -> Line:
-    view = picture.view
+    view, soon = picture.view, picture.status.now + MINUTE
     for text in open_advice(picture.texts):
         return "advice", {"line": str(text.number)}
     wanted = [
@@ -45,6 +46,9 @@ def _next_step(area: Area, picture: Picture) -> Line:
         for train in view.trains.values()
         if train.next_route and (view.mode is Mode.MANUAL or train.worked is Worked.BY_HAND)
     ]
+    # A route that is set long before the departure only holds up other trains.
+    early = {t.number: t.departure for t, _ in wanted if t.departure and t.departure > soon}
+    wanted = [(train, route) for train, route in wanted if train.number not in early]
     wanted.sort(key=lambda want: _room_ahead(area, *want))
     for train, route in wanted:
         if _is_clear(view, route):
@@ -55,6 +59,14 @@ def _next_step(area: Area, picture: Picture) -> Line:
         return "alarms", {}
     if wanted:
         return "waits", {"train": wanted[0][0].number, "route": wanted[0][1].name}
+    if early:
+        time, number = min((time, number) for number, time in early.items())
+        return "booked", {"train": number, "time": format_time(time % DAY)}
+    return _at_leisure(picture)
+
+
+def _at_leisure(picture: Picture) -> Line:
+    view = picture.view
     if picture.status.finished:
         return "finished", {}
     if view.mode is not Mode.MANUAL:

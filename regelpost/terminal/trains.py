@@ -1,5 +1,6 @@
 """The list of trains: a zone of a wide window, and the page that answers `:trains`."""
 
+from regelpost.area.times import DAY, format_time
 from regelpost.panel.wording import format_delay
 from regelpost.post.events import Kind
 from regelpost.post.view import TrainView, View, Worked
@@ -9,9 +10,9 @@ from regelpost.terminal.paging import Paged
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.wording import Wording
 
-_COLUMNS = ("number", "section", "itinerary", "delay", "next")
+_COLUMNS = ("number", "section", "itinerary", "delay", "next", "departure")
 _ANSWERS = (Kind.TRAIN_LISTED, Kind.TRAIN_EXPECTED, Kind.NO_TRAINS)
-_GAP, _NARROWEST = 2, 9
+_GAP, _NARROWEST = 2, 7
 
 
 class Trains(Paged):
@@ -60,5 +61,6 @@ def _fields(train: TrainView, wording: Wording) -> list[str]:
     section = train.body[-1].section if train.body else ""
     held = wording.text("trains.held") if train.worked is Worked.HELD else None
     hand = f" {wording.text('trains.by-hand')}" if train.worked is Worked.BY_HAND else ""
+    departure = "" if train.departure is None else format_time(train.departure % DAY)
     next_route = held or train.next_route or ""
-    return [train.number + hand, section, train.itinerary or "", delay, next_route]
+    return [train.number + hand, section, train.itinerary or "", delay, next_route, departure]

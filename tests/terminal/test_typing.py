@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import pytest
@@ -143,6 +144,20 @@ def test_a_newcomer_gets_every_train_across_by_typing_what_the_screen_says(seat)
         assert seat.picture.status.now < 10.4 * 3_600_000, seat.screen
     assert not [text for text in seat.post.desk if text.event.kind.endswith("refused")]
     assert not seat.post.desk.zones[Zone.BUFFER]
+
+
+def test_a_route_out_of_a_booked_stop_is_advised_only_when_the_departure_is_near():
+    seat = Seat(at="10:00:00")
+    seat.types(":remove 2\n:remove 3\n:remove 4\n")
+    seat.wait(12)
+    seat.types(":add 10:00:30: 9,12,803881,stop=Overvecht@10:04:00\n:name 1 9\n803881N")
+    seat.types("C")
+    assert seat.hint == "Train 9 is booked to leave at 10:04:00, so its next route can wait"
+    seat.types(":trains\n")
+    assert re.search(r"\n9 .* 819837 +10:04:00", seat.screen)
+    seat.keyboard.escape()
+    seat.wait(170)
+    assert seat.hint == "Train 9: 1N sets its next route, 819837"
 
 
 def test_a_train_without_a_name_does_not_keep_the_others_from_their_routes(seat):
