@@ -7,11 +7,12 @@ from datetime import datetime
 
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.model import Area, Working
+from regelpost.area.problems import harmless
 from regelpost.area.times import DAY, SECOND, format_time
 from regelpost.area.timetable import read_timetable
 from regelpost.cli.lines import is_simulated, open_ports, scenario_of, urls_of
 from regelpost.cli.options import Options
-from regelpost.cli.usage import tell, wrong
+from regelpost.cli.usage import tell, warn, wrong
 from regelpost.post.messages import ClockSet, Input, Restart
 from regelpost.post.processor import Post
 from regelpost.regulation.regulator import Regulator
@@ -37,6 +38,8 @@ def wire(options: Options, stack: ExitStack) -> Service:
         file := find_timetable(options.area, options.timetable)
     ):
         timetable = read_timetable(file, area)
+        if not timetable:
+            warn([harmless(f"{file} holds no train.")])
     folder = stack.enter_context(closing(StateFolder(options.state))) if options.state else None
     legacy = find_legacy(folder, area) if folder else None
     service = (_simulated if simulated else _live)(options, area, timetable, legacy, stack)
@@ -67,6 +70,8 @@ def _simulated(
     else:
         start = _in_timetable(options.start, timetable)
         script = _script(options, around=start, earliest=start)
+        if timetable and timetable[-1].time < start:
+            warn([f"no train runs, as the last was due at {format_time(timetable[-1].time)}."])
     field = open_field(area, timetable, start, scenario)
     post = _post(options, area, field.timetable, start)
     first_inputs: list[Input] = []

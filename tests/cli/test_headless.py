@@ -74,3 +74,12 @@ def test_help_lists_the_commands_and_does_not_import_the_post():
     probe = "import sys, regelpost.cli.main, regelpost.cli.run; print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", probe], text=True).split()
     assert not {"pydantic", "prompt_toolkit", "asyncio", "serial"} & set(modules)
+
+
+def test_a_run_that_will_have_no_train_says_why(tmp_path):
+    (tmp_path / "empty.csv").touch()
+    run = ("run", "veenhoek", "--line", "sim", "--speed", "max")
+    assert (
+        "empty.csv holds no train" in regelpost(*run, "--timetable", tmp_path / "empty.csv").stderr
+    )
+    assert "the last was due at 08:25:00" in regelpost(*run, "--start", "09:00:00").stderr
