@@ -88,7 +88,8 @@ def propose(folder: Path, replace: tuple[str, ...], timetable: Path | None) -> N
         if not present(folder, [TRACK]):
             raise UnreadableError(Problem(str(folder), "", f"has no {TRACK}", "write that first"))
         given = read_source(folder, [file for file in FILES if file not in again])
-        proposal = complete(given, folder, traffic)
+        with _offering_to_replace(folder, given):
+            proposal = complete(given, folder, traffic)
         kept = save(folder, proposal.files)
     for advice in (*proposal.advice, *unfit):
         _say(advice)
@@ -117,6 +118,18 @@ def _reporting_faults() -> Iterator[None]:
         yield
     except InputError as error:
         exit_with(error)
+
+
+@contextmanager
+def _offering_to_replace(folder: Path, given: Mapping[str, str]) -> Iterator[None]:
+    """After a change of the track, it is the files that were proposed before that do not fit."""
+    try:
+        yield
+    except InputError as error:
+        if {Path(p.file).name for p in error.problems} & given.keys() & {*_PROPOSED.values()}:
+            again = f"regelpost propose {quote(str(folder))} --replace all"
+            exit_with(error, f"If you have changed the track, try: {again}")
+        raise
 
 
 def _size(area: Area) -> str:

@@ -17,7 +17,7 @@ from regelpost.area.times import MINUTE, SECOND, format_time
 from regelpost.area.timetable import read_timetable
 from regelpost.area.traffic import Load, line_loads
 from regelpost.area.words import Claim, Word
-from regelpost.cli.usage import BAD_INPUT, FAILED
+from regelpost.cli.usage import BAD_INPUT, FAILED, tell
 from regelpost.quicktrol.codec import steps_of
 from regelpost.quicktrol.timing import INTERROGATION_HEARD, SIGNALLING_PERIOD
 
@@ -66,8 +66,8 @@ def check(name_or_folder: str, choice: str | None, as_json: bool) -> None:
         )
 
 
-def exit_with(error: InputError) -> NoReturn:
-    click.echo(f"{error}\n{counted(len(error.problems), 'fault')} found.", err=True)
+def exit_with(error: InputError, advice: str = "") -> NoReturn:
+    tell(f"{error}\n{counted(len(error.problems), 'fault')} found. {harmless(advice)}".rstrip())
     sys.exit(BAD_INPUT if isinstance(error, UnreadableError) else FAILED)
 
 

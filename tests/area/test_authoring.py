@@ -79,6 +79,20 @@ def test_nothing_is_proposed_for_a_faulty_track(mine):
     assert "track.toml, line" in result.stderr
 
 
+def test_files_that_no_longer_fit_the_track_can_be_proposed_again(mine):
+    (mine / "track.toml").write_text(contents(mine)["track.toml"].replace('"g"', '"x"'))
+    assert "--replace all" in regelpost("propose", mine).stderr
+    assert regelpost("propose", mine, "--replace", "all").exit_code == 0
+
+
+@pytest.mark.parametrize(
+    ("file", "line"), [("track.toml", 'buffer_stops = ["z"]'), ("area.toml", 'lines = ["a"]')]
+)
+def test_a_key_of_the_file_that_is_added_at_its_end_is_explained(mine, file, line):
+    (mine / file).write_text(f"{contents(mine)[file]}\n{line}\n")
+    assert "move it above the first table" in regelpost("check", mine).stderr
+
+
 def test_the_published_schemas_are_those_of_this_release(tmp_path):
     assert regelpost("schema", tmp_path).exit_code == 0
     assert contents(tmp_path) == contents(SCHEMAS), "run: regelpost schema docs/schemas"

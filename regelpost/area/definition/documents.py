@@ -7,7 +7,7 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, TypeVar, get_args
+from typing import TYPE_CHECKING, TypeVar, get_args, get_origin
 
 from pydantic import ValidationError
 
@@ -116,7 +116,9 @@ def _report(model: type[Table], faults: list["ErrorDetails"], file: Place) -> No
     for fault in faults:
         keys = tuple(key for key in fault["loc"] if key != "[key]")
         place = Place(file.findings, file.file, keys)
-        if fault["type"] == "extra_forbidden":
+        if _has_slipped_into_a_table(model, fault):
+            place.fault(f"counts as part of [{keys[0]}] here", "move it above the first table")
+        elif fault["type"] == "extra_forbidden":
             known = _keys_of(model, keys[:-1])
             place.fault("unknown key", place.suggest(str(keys[-1]), known) or "remove it")
         elif fault["type"] != "missing":
@@ -125,6 +127,16 @@ def _report(model: type[Table], faults: list["ErrorDetails"], file: Place) -> No
             place.fault(
                 "is missing", f"add {keys[-1]} = {FORMAT if keys == ('format',) else '...'}"
             )
+
+
+def _has_slipped_into_a_table(model: type[Table], fault: "ErrorDetails") -> bool:
+    """In TOML a key of the file itself must stand before every heading."""
+    keys = fault["loc"]
+    own = model.model_fields.get(str(keys[-1])) if len(keys) > 1 else None
+    if own is None or get_origin(own.annotation) is dict or any(_tables_in(own.annotation)):
+        return False
+    is_a_list_entry = len(keys) == 2 and isinstance(fault["input"], list)
+    return fault["type"] == "extra_forbidden" or is_a_list_entry
 
 
 def _wording(fault: "ErrorDetails") -> tuple[str, str]:
