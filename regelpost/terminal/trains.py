@@ -45,15 +45,28 @@ def train_list(view: View, wording: Wording, width: int, height: int) -> list[Ro
 def _table(view: View, wording: Wording, width: int) -> list[Row]:
     table = [[cells(wording.text(f"trains.{column}"), Ink.FAINT) for column in _COLUMNS]]
     table += [[*map(cells, _fields(train, wording))] for train in view.trains.values()]
-    widths = [max(_NARROWEST, *map(len, column)) for column in zip(*table, strict=True)]
-    for _ in range(sum(widths) + _GAP * (len(widths) - 1) - width):
-        widths[widths.index(max(widths))] -= 1
+    widths = _widths(table, width - _GAP * (len(_COLUMNS) - 1))
     return [
         sum((fit(fit(field, w), w + _GAP) for field, w in zip(row, widths, strict=True)), ())[
             :width
         ]
         for row in table
     ]
+
+
+def _widths(table: list[list[Row]], room: int) -> list[int]:
+    """Where room is short, padding goes first, then the titles' ends, and only then the facts."""
+    columns = [[len(field) for field in column] for column in zip(*table, strict=True)]
+    widths = [max(_NARROWEST, *column) for column in columns]
+    whole = [max(column) for column in columns]
+    facts = [max(column[1:], default=0) for column in columns]
+    for least in (whole, facts, [0] * len(columns)):
+        while sum(widths) > room:
+            spare = [width - needed for width, needed in zip(widths, least, strict=True)]
+            if max(spare) <= 0:
+                break
+            widths[spare.index(max(spare))] -= 1
+    return widths
 
 
 def _fields(train: TrainView, wording: Wording) -> list[str]:
