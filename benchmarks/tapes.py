@@ -96,15 +96,15 @@ def record_month(folder):
 
 
 def run(*arguments):
-    """Seconds, CPU seconds and megabytes. Through a helper: a child inherits its parent's peak."""
-    helper = (
+    """Seconds, CPU seconds and MB. Via a go-between: a child inherits its parent's peak."""
+    go_between = (
         "import resource, subprocess, sys, time; began = time.monotonic();"
         "subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True);"
         "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
         "print(time.monotonic() - began, used.ru_utime + used.ru_stime, used.ru_maxrss)"
     )
     seconds, busy, peak = subprocess.check_output(
-        [sys.executable, "-c", helper, REGELPOST, *arguments]
+        [sys.executable, "-c", go_between, REGELPOST, *arguments]
     ).split()
     return float(seconds), float(busy), int(peak) / (2**20 if sys.platform == "darwin" else 2**10)
 
