@@ -9,6 +9,7 @@ import time
 import tty
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
+from functools import partial
 
 import pytest
 
@@ -72,13 +73,14 @@ class Interface:
             self.read += data
             os.write(self.near, self.level.encode() * data.count("?"))
 
-    def serve_until(self, condition, *, signalling=False):
+    def serve_until(self, condition, *, after_signalling=None):
         give_up = time.monotonic() + PATIENCE
         while not condition():
             assert time.monotonic() < give_up
             self.listen(0.01)
-            if signalling and self.commanded.endswith("0-"):
+            if after_signalling and self.commanded.endswith("0-"):
                 self.signal()
+                after_signalling()
 
     def signal(self):
         start = time.monotonic()
@@ -103,10 +105,12 @@ def interface():
 def test_a_post_that_is_told_to_stop_finishes_its_telegram_and_leaves_the_line_at_rest(
     halt, interface
 ):
-    (keys := halt / "keys").write_text(":pause\n1199N\n")
     command = (REGELPOST, "run", halt, "--line", interface.url, "--json")
-    with keys.open() as stdin, running(*command, stdin=stdin, stderr=subprocess.PIPE) as post:
-        interface.serve_until(lambda: "+" in interface.commanded, signalling=True)
+    with running(*command, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as post:
+        # Keyed anew each time: if this process stalls, the link is down and the request refused.
+        key = partial(print, ":pause\n1199N", file=post.stdin, flush=True)
+        key()
+        interface.serve_until(lambda: "+" in interface.commanded, after_signalling=key)
         post.send_signal(signal.SIGINT)
         interface.serve_until(lambda: post.poll() is not None)
         interface.listen(0)
