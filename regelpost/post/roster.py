@@ -3,6 +3,7 @@
 from bisect import insort
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import pairwise, takewhile
 
 from regelpost.area.model import Working
 from regelpost.area.track import Way
@@ -20,6 +21,7 @@ QUESTIONS = (Kind.TRAIN_EARLY, Kind.TRAIN_UNANNOUNCED, Kind.TRAIN_PRESUMED, Kind
 _EARLIEST = 1_800_000
 _SHIFTED_AFTER = 3
 _OVERDUE_AFTER = 300_000
+_BREAK_IN_SERVICE = 7_200_000
 _DEPARTED_REMEMBERED = 100
 
 
@@ -171,6 +173,8 @@ class Roster:
         if early and awaited and not (following and self.is_due(following)):
             self._take_back(early, section)
         queue = self._state.expected.get(section, [])
+        if first := self._first_after_a_break(queue):
+            self._pass_over(first)
         shifted = self._state.out_of_turn.get(section, 0) >= _SHIFTED_AFTER
         if shifted and len(queue) > 1 and self._looks_like(queue[1]) and self._is_late(queue[0]):
             self._pass_over(queue[1])
@@ -244,6 +248,14 @@ class Roster:
         self.assign(train, None)
         self._books.end(QUESTIONS, train.serial)
         self.ask(train, Kind.TRAIN_UNANNOUNCED)
+
+    def _first_after_a_break(self, queue: list[Working]) -> Working | None:
+        """A train that failed to come last night must not lend its number to this morning's."""
+        if not queue or not self._books.is_open([Kind.TRAIN_OVERDUE], queue[0].number):
+            return None
+        due = pairwise(takewhile(self.is_due, queue))
+        firsts = [after for before, after in due if after.time - before.time >= _BREAK_IN_SERVICE]
+        return firsts[-1] if firsts else None
 
     def _is_late(self, working: Working) -> bool:
         return self._state.now > working.time + self._books.limits.early_margin

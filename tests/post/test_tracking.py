@@ -1,3 +1,5 @@
+import pytest
+
 from tests.post.story import Story
 
 EXPRESS = "10:00:05: 0001,10,803881"
@@ -301,6 +303,21 @@ class TestOrderAtAnEntry:
         for n in range(1, 6):
             self.pass_through(story, f"10:{n}0:00")
         assert [event.train for event in story.said("train-left")] == ["0", "1", "2", "4", "5"]
+
+    @pytest.mark.parametrize(
+        ("booked", "comes", "number"),
+        [
+            ("15:00:00", "15:00:00", "3"),
+            ("15:00:00", "15:20:00", "3"),
+            ("15:00:00", "14:00:00", "1"),
+            ("11:30:00", "11:30:00", "1"),
+        ],
+    )
+    def test_trains_that_never_came_are_given_up_only_after_a_break(self, booked, comes, number):
+        story = Story(f"10:00:05: 1,12,803881\n10:10:00: 2,12,803881\n{booked}: 3,12,803881")
+        assert story.until(comes).occupy("033").trains() == {number: ["033"]}
+        given_up = [event.train for event in story.said("train-passed-over")]
+        assert given_up == (["1", "2"] if number == "3" else [])
 
 
 class TestTwoFaultsAtOnce:
