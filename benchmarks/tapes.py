@@ -1,8 +1,7 @@
 """Replay speed and memory, and the restart after a month of traffic.
 
-Blauwkapel's busy day is simulated once, in automatic mode. Its telegrams, and its route requests
-as keyed commands, are then given day after day to one post with a daily timetable, which records
-into a state folder and onto two long tapes.
+One post works the simulated yard for 30 busy days in automatic mode, and records into a state
+folder and onto tapes of one and ten days. Another is keyed the first day's routes, as by hand.
 The baselines are reading a tape without a post, and starting without a state.
 
     python benchmarks/tapes.py
@@ -13,14 +12,16 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import closing
+from collections import deque
+from dataclasses import replace
 from pathlib import Path
 
 from regelpost.area.loading import find_timetable, load_area
-from regelpost.area.times import DAY
+from regelpost.area.times import DAY, HOUR
 from regelpost.area.timetable import read_timetable
-from regelpost.post.events import Kind
-from regelpost.post.messages import Keyed, Link, Signalling
+from regelpost.post.daily import shifted
+from regelpost.post.events import Event, Kind, Zone
+from regelpost.post.messages import Keyed, Signalling
 from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.regulator import Regulator
@@ -34,65 +35,72 @@ from regelpost.tape.reading import Tape
 from regelpost.tape.records import HEADER
 
 AREA, DAYS = "blauwkapel", 30
+# A day begins and ends when the area is empty.
+DAWN = 3 * HOUR
 LEAST_RATE, MOST_GROWTH, LONGEST_RESTART = 10_000, 1.1, 2.0
 REGELPOST = Path(sys.executable).with_name("regelpost")
 
 
-class Day(list):
-    """What a dispatcher who sets the same routes by hand would have given the post."""
+class Watch:
+    """Keeps the route requests, and ends a benchmark whose traffic has gone wrong."""
+
+    def __init__(self):
+        self.requests = []
 
     def told(self, now, message):
-        self.append((now, message))
+        pass
 
     def put_out(self, now, outputs, *, by_timer):
-        requests = (o for o in outputs if getattr(o, "kind", None) is Kind.ROUTE_REQUESTED)
-        self.extend((now, Keyed(f"{request.route}N")) for request in requests)
+        for event in (output for output in outputs if isinstance(output, Event)):
+            if event.kind is Kind.ROUTE_REQUESTED:
+                self.requests.append((event.time, Keyed(f"{event.route}N")))
+            elif event.zone is Zone.ALARMS:
+                sys.exit(f"This is no longer ordinary traffic: {event}")
 
 
-def daily_post(area, timetable, mode):
-    post = Post(area, (), 0, mode=mode, rule=Rule.FIRST_COME, regulator=Regulator(area))
+def day_after_day(timetable, days):
+    """For the yard, where each number may run only once. The post never sees these."""
+    return [
+        replace(
+            shifted(working, day * DAY),
+            number=f"{working.number}/{day}",
+            becomes=working.becomes and f"{working.becomes}/{day}",
+        )
+        for day in range(days)
+        for working in timetable
+    ]
+
+
+def record(mode, shelves, keyed=()):
+    """Fill each shelf for its number of days. Returns the first day's route requests."""
+    area = load_area(AREA)
+    timetable = read_timetable(find_timetable(AREA, "busy"), area)
+    calendar = Calendar(calendar_from(0, wall_clock()).origin - (DAYS + 1) * DAY * MILLISECOND)
+    post = Post(area, (), DAWN, mode=mode, rule=Rule.FIRST_COME, regulator=Regulator(area))
     post.parts.daily.follow(timetable)
-    return post
-
-
-def tend(tapes, now):
-    for tape in tapes:
-        tape.tend(now, lambda: None, calm=True)
-
-
-def simulate_day(area, timetable, calendar, path):
-    post = daily_post(area, timetable, Mode.AUTO)
-    engine = Engine(post, 0, open_field(area, timetable, 0, None))
-    with closing(SingleTape(path)) as shelf:
-        engine.witnesses += [day := Day(), tape := Registration(post, calendar, 0, shelf)]
-        tend([tape], 0)
-        engine.run_until(DAY - 1)
-        tape.close(engine.now, sound=True)
-    return day
+    yard = open_field(area, day_after_day(timetable, max(shelves)), DAWN, None)
+    engine, watch = Engine(post, DAWN, yard), Watch()
+    tapes = {days: Registration(post, calendar, DAWN, shelf) for days, shelf in shelves.items()}
+    engine.witnesses += [watch, *tapes.values()]
+    keyed = deque(keyed)
+    for now in range(DAWN, DAWN + max(shelves) * DAY + 1, HOUR // 2):
+        while keyed and keyed[0][0] <= now:
+            engine.tell(*keyed.popleft())
+        engine.run_until(now)
+        for tape in tapes.values():
+            tape.tend(now, lambda: None, calm=True)
+        if tape := tapes.pop(days := (now - DAWN) / DAY, None):
+            # As after a kill, so the restart has records to work through.
+            tape.close(now, sound=False)
+            shelves[days].close()
+            engine.witnesses.remove(tape)
+    return [request for request in watch.requests if request[0] < DAWN + DAY]
 
 
 def record_month(folder):
-    area = load_area(AREA)
-    timetable = read_timetable(find_timetable(AREA, "busy"), area)
-    calendar = Calendar(calendar_from(0, wall_clock()).origin - DAYS * DAY * MILLISECOND)
-    day = simulate_day(area, timetable, calendar, folder / "auto.tape")
-    # Without a field or ports, the engine's lines drop what the post sends.
-    engine = Engine(daily_post(area, timetable, Mode.MANUAL), 0)
-    shelves = {1: SingleTape(folder / "1.tape"), 10: SingleTape(folder / "10.tape")}
-    shelves[DAYS] = StateFolder(folder / "state")
-    tapes = {days: Registration(engine.post, calendar, 0, shelf) for days, shelf in shelves.items()}
-    engine.witnesses += tapes.values()
-    for number in range(DAYS):
-        for count, (now, message) in enumerate(day):
-            if not (number and isinstance(message, Link)):
-                engine.tell(number * DAY + now, message)
-            if count % 500 == 0:
-                tend(engine.witnesses, engine.now)
-        if tape := tapes.get(number + 1):
-            # As after a kill, so the restart has records to work through.
-            tape.close(engine.now, sound=False)
-            shelves[number + 1].close()
-            engine.witnesses.remove(tape)
+    shelves = {days: SingleTape(folder / f"{days}.tape") for days in (1, 10)}
+    requests = record(Mode.AUTO, {**shelves, DAYS: StateFolder(folder / "state")})
+    record(Mode.MANUAL, {1: SingleTape(folder / "hand.tape")}, requests)
 
 
 def run(*arguments):
@@ -153,9 +161,9 @@ def main():
             f"{'':<20}{'telegrams':>10}{'a second':>12}{'a CPU second':>14}"
             f"{'reading only':>14}{'MB':>7}"
         )
-        auto_rate, _ = replay("one day, automatic", folder / "auto.tape")
-        _, one_day = replay("one day", folder / "1.tape")
-        rate, ten_days = replay("ten days", folder / "10.tape")
+        rate, _ = replay("one day by hand", folder / "hand.tape")
+        _, one_day = replay("one day, automatic", folder / "1.tape")
+        auto_rate, ten_days = replay("ten days, automatic", folder / "10.tape")
         tap = tap_of(folder / "10.tape")
         tap_rate, _ = replay("ten days as a tap", tap, "--area", AREA, "--timetable", "busy")
         size = sum(tape.stat().st_size for tape in folder.glob("state/*.tape")) / 2**20
