@@ -105,6 +105,8 @@ def to_the_browser():
                 page.goto(url)
                 page.wait_for_selector(".window .steady", timeout=120_000)
                 page.evaluate(STOPWATCH)
+                # Piped commands are held until the opening interrogation is over.
+                next(line for line in post.stdout if "is ready" in line)
                 keyed, answered = zip(*map(Keyboard(post).change, range(CHANGES)), strict=True)
                 shown = page.evaluate("shown")
         finally:
@@ -164,7 +166,7 @@ def on_the_line(count):
     }
 
 
-def main(count=20):
+def main(count=60):
     print(f"{'milliseconds':<34}{'n':>6}{'median':>9}{'p99':>9}{'worst':>9}")
     targets = to_the_browser() | on_the_line(count)
     for target, met in targets.items():
