@@ -5,18 +5,16 @@ from regelpost.area.words import Element
 from regelpost.post.books import Books
 from regelpost.post.elements import sections_of
 from regelpost.post.orders import Orders
-from regelpost.post.route_words import RouteWords
 from regelpost.post.state import Hold, Phase, Train
 from regelpost.post.timers import Check
 
 
 class Holds:
-    def __init__(self, books: Books, orders: Orders, words: RouteWords) -> None:
+    def __init__(self, books: Books, orders: Orders) -> None:
         self._books = books
         self._state = books.state
         self._routes = books.area.routes
         self._orders = orders
-        self._words = words
         self._lockable: dict[str, list[tuple[Element, str]]] = {}
         for element, names in (
             (Element.POINT, books.track.points),
@@ -30,6 +28,9 @@ class Holds:
         self._state.holds[hold.route] = hold
         self._state.held.update(dict.fromkeys(self._routes[hold.route].sections, hold.route))
         self._books.cancel_timer(Check.ROUTE, hold.route)
+        for route in self._books.area.routes_from[self._routes[hold.route].entry]:
+            if self._state.left_standing.pop(route.name, None) is not None:
+                self._books.cancel_timer(Check.LEFT_STANDING, route.name)
         return hold
 
     def at_signal(self, signal: str) -> Hold | None:
@@ -53,7 +54,8 @@ class Holds:
             self._orders.expect_release(Element.POINT, point)
         if hold.phase is Phase.ENTERED and not hold.shown:
             # If its first section missed the train, the field holds it until it is cancelled.
-            self._words.hurry(hold)
+            self._state.left_standing[hold.route] = self._state.now
+            self._books.set_timer(Check.LEFT_STANDING, hold.route, 0)
         if hold.train:
             self._state.trains[hold.train].routes.remove(hold.route)
 

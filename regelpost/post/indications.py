@@ -4,7 +4,7 @@ from regelpost.area.model import Area
 from regelpost.area.track import Position
 from regelpost.area.words import Claim, Element, Statement, Word
 from regelpost.post.events import Reason
-from regelpost.post.state import State
+from regelpost.post.state import LONG_AGO, State
 from regelpost.quicktrol.codec import truths_of
 
 # Claims that cannot both hold of one element.
@@ -58,8 +58,11 @@ class Indications:
         return (element, name) in self._words_of
 
     def reported_since(self, element: Element, name: str, time: int) -> bool:
+        return self.last_reported(element, name) > time
+
+    def last_reported(self, element: Element, name: str) -> int:
         words = self._words_of[element, name]
-        return all(self._state.heard_at.get(index, time) > time for index in words)
+        return min(self._state.heard_at.get(index, LONG_AGO) for index in words)
 
     def line_of(self, section: str) -> str:
         return self._words[min(self._words_of[Element.SECTION, section])].line

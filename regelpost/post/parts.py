@@ -38,7 +38,7 @@ class Parts:
         self.obstacles = Obstacles(books, self.commanding)
         self.orders = Orders(books, lines, self.commanding, self.obstacles)
         self.route_words = words = RouteWords(books, self.commanding)
-        self.holds = holds = Holds(books, self.orders, words)
+        self.holds = holds = Holds(books, self.orders)
         self.routes = Routes(books, lines, words, self.obstacles, self.orders, holds)
         self.route_checks = RouteChecks(books, lines, words, self.obstacles, holds, self.routes)
         self.paths = paths = Paths(books, holds)
@@ -54,6 +54,7 @@ class Parts:
         self.resuming = Resuming(books, self.orders, self.routes)
 
     def _recover(self) -> None:
+        self.routes.lost_sight()
         self.search.recover()
         self.resuming.settle()
         self.routes.recover()

@@ -77,6 +77,7 @@ class Post:
             Check.ANSWERS: parts.lines.check_answers,
             Check.LINE_CLEAN: parts.lines.check_clean,
             Check.FORGET_FAILURE: parts.route_checks.forget_failure,
+            Check.WARNING: parts.crossings.check_warning,
         }
         # These conclude something from a report that has not come, so they wait for the line.
         self._on_the_line: dict[Check, Callable[[Timer], None]] = {
@@ -84,10 +85,10 @@ class Post:
             Check.DETECTION: parts.orders.check_detection,
             Check.RELEASE: parts.orders.check_release,
             Check.ROUTE: parts.route_checks.check,
+            Check.LEFT_STANDING: parts.route_checks.check_left_standing,
             Check.OVERDUE: parts.roster.check_overdue,
             Check.HELD: parts.progress.check,
             Check.TERMINUS: parts.movements.check_terminus,
-            Check.WARNING: parts.crossings.check_warning,
             Check.CLOSED: parts.crossings.check_closed,
             Check.DUE: parts.doubts.check_due,
             Check.SKIP: parts.doubts.check_skip,

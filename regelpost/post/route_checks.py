@@ -16,6 +16,7 @@ from regelpost.post.timers import Check, Timer
 
 _RECHECK = 2_000
 _LONGEST_DOUBT = 600_000
+_LONGEST_STANDING = 180_000
 
 
 class RouteChecks:
@@ -48,6 +49,23 @@ class RouteChecks:
         hold, route = self._state.holds[timer.name], self._routes[timer.name]
         if hold.phase in self._checks:
             self._checks[hold.phase](hold, route)
+
+    def check_left_standing(self, timer: Timer) -> None:
+        """A wrong telegram can carry a number past a signal that its train still approaches."""
+        route, field = self._routes[timer.name], self._field
+        since, berth = (
+            self._state.left_standing[route.name],
+            self._books.track.signals[route.entry].berth,
+        )
+        asked = ((Element.SIGNAL, route.entry), (Element.SECTION, berth))
+        fresh = all(field.reported_since(element, name, since) for element, name in asked)
+        approached = field.proceed(route.entry) and berth in self._state.occupied
+        if (fresh and not approached) or self._state.now - since > _LONGEST_STANDING:
+            self._words.put_back(route)
+            return
+        if not fresh:
+            self._lines.verify(route.sections[0])
+        self._books.set_timer(Check.LEFT_STANDING, route.name, _RECHECK)
 
     def forget_failure(self, timer: Timer) -> None:
         self._state.failed_at.pop(timer.name, None)

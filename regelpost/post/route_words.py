@@ -41,6 +41,11 @@ class RouteWords:
         hold.to_send = True
         self._commanding.enqueue(self.of(hold), urgent=True)
 
+    def put_back(self, route: Route) -> None:
+        """Command the signal of a route that was left standing to stop."""
+        del self._state.left_standing[route.name]
+        self._commanding.enqueue(self._word_of[route.name], urgent=True)
+
     def lines_of(self, hold: Hold) -> list[str]:
         return [self._commanding.words[index].line for index in (self.of(hold), *hold.words_first)]
 
@@ -57,8 +62,10 @@ class RouteWords:
             if step and step.element is Element.SIGNAL:
                 self._state.wanted[step] = any(
                     self._wants_proceed(self._state.holds[route.name], route)
+                    if route.name in self._state.holds
+                    else route.name in self._state.left_standing and self._stands(route)
                     for route in self._books.area.routes_from[step.name]
-                    if route.name in self._state.holds and signal_command(route) == step
+                    if signal_command(route) == step
                 )
 
     def sent(self, index: int, duration: int) -> None:
@@ -78,9 +85,13 @@ class RouteWords:
             case Phase.REQUESTED:
                 return not hold.rearm and (not hold.words_first or hold.sent_at is not None)
             case Phase.ENTERED:
-                # The head got here by a skip, which a false occupancy can fake.
-                return not hold.trodden and not hold.withdrawn and self._field.proceed(route.entry)
+                # The head may have got here by a skip, which a false occupancy can fake.
+                return not hold.shown and self._stands(route)
         return hold.phase is Phase.SET
+
+    def _stands(self, route: Route) -> bool:
+        """Whether proceed is what its signal was last told."""
+        return bool(self._state.commanded.get(signal_command(route)))
 
     def _carried(self, hold: Hold, duration: int) -> None:
         """The entry signal's word has gone on the line."""

@@ -84,7 +84,8 @@ class Routes:
             return False
         if hold and hold.phase is Phase.REQUESTED and hold.sent_at is not None:
             # It may have cleared too briefly to be reported, but not if it was known to be overdue.
-            return self._lines.caught_up(hold.sent_at + self._books.limits.execution // 2)
+            overdue = hold.sent_at + self._books.limits.execution // 2
+            return not hold.blind and self._lines.caught_up(overdue)
         return hold is None or hold.phase is Phase.LOCKED
 
     def enter(self, hold: Hold, train: Train) -> None:
@@ -176,6 +177,12 @@ class Routes:
             cut_off = line in self._words.lines_of(hold)
             if cut_off and hold.phase is Phase.REQUESTED and hold.to_send:
                 self.give_up(hold, Obstacle(Reason.LINK_DOWN, subject=line))
+
+    def lost_sight(self) -> None:
+        """During a break in the reports, a signal that was asked for may have cleared."""
+        for hold in self._state.holds.values():
+            if hold.phase is Phase.REQUESTED and hold.sent_at is not None:
+                hold.blind = True
 
     def recover(self) -> None:
         """Reports are whole again after a break."""

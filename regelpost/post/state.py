@@ -91,7 +91,7 @@ class Hold:
     shown: bool = False
     """Its first section has been reported occupied."""
     blind: bool = False
-    """Its signal went back to stop while reports were interrupted."""
+    """Its signal went back to stop, or may have cleared, while reports were interrupted."""
     doubted_at: int | None = None
     """When the post asked the field whether its signal really is at stop."""
     given_up: bool = False
@@ -222,6 +222,9 @@ class State:
     """The route that holds each section."""
     failed_at: dict[str, int] = field(default_factory=dict)
     """When a route was last given up or lost its signal."""
+    left_standing: dict[str, int] = field(default_factory=dict)
+    """When a route was released whose first section never showed its train. Its signal is not
+    commanded to stop until it is certain that the train is by."""
 
     trains: dict[str, Train] = field(default_factory=dict)
     occupants: dict[str, list[str]] = field(default_factory=dict)

@@ -20,6 +20,7 @@ class Check(StrEnum):
     DETECTION = auto()
     RELEASE = auto()
     ROUTE = auto()
+    LEFT_STANDING = auto()
     DUE = auto()
     OVERDUE = auto()
     SKIP = auto()

@@ -28,3 +28,12 @@ def test_one_that_stays_closed_is_reported_until_it_opens():
     assert story.alarms() == []
     story.wait(20).expect("crossing-closed-too-long", name="81")
     assert story.report("not crossing 81 warning").open_alarms() == []
+
+
+def test_a_busy_line_does_not_hide_a_silent_crossing_whose_word_has_had_its_turn():
+    story = Story("10:00:05: 3,12,882804").occupy("075").set("882870", "870860")
+    story.occupy("076").occupy("077")
+    for _ in range(2):
+        story.occupy("015").free("015").occupy("015").free("015")
+    story.free("075").occupy("015").report("crossing 82 warning").wait(30)
+    story.expect("crossing-not-warning", name="82", train="3")

@@ -172,3 +172,27 @@ class TestTimeLimits:
         story = Story("10:00:05: 1,12,803881,stop=Overvecht@10:09:00").occupy("033")
         story.occupy("062").key(":move 1 062").free("033").until("10:09:30")
         story.expect("section-held-too-long", section="062")
+
+
+def test_a_signal_that_cleared_during_a_break_was_not_passed_at_stop():
+    story = Story(EXPRESS).occupy("033").key("803819N").link(False)
+    story.run("033", "034", "035").occupy("033").wait(60).link(True).wait(60)
+    assert story.trains()["1"][-1] == "035"
+    assert story.said("signal-passed-at-stop") == []
+
+
+class TestARouteWhoseFirstSectionNeverShowedItsTrain:
+    def carried_past_853(self):
+        """The number is on 043, with the signal still clear."""
+        story = through("034", "035", "036", "037").set("853861").run("037", "038", "039", "040")
+        story.occupy("043").free("040").wait(12)
+        assert story.trains() == {"1": ["043"]}
+        return story
+
+    def test_is_cancelled_once_the_field_confirms_that_the_train_is_by(self):
+        assert "signal 853 proceed" not in self.carried_past_853().wait(60).true
+
+    def test_keeps_its_signal_clear_while_the_train_may_still_be_coming(self):
+        story = self.carried_past_853().occupy("040").key("861871N").wait(60)
+        assert "signal 853 proceed" in story.true
+        assert "signal 853 proceed" not in story.wait(180).true
