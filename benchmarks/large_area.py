@@ -16,6 +16,7 @@ import tomllib
 import tracemalloc
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import tomlkit
 
@@ -31,7 +32,7 @@ from regelpost.regulation.regulator import Regulator
 from regelpost.service.engine import Engine
 from regelpost.service.field import open_field, start_before
 
-COPIES = 10
+COPIES, ROUNDS = 10, 5
 BEGIN, END = 7 * HOUR, 7 * HOUR + 20 * MINUTE
 LONGEST_LOAD, MOST_COST = 2.0, 1.5
 ROWS = 16
@@ -118,13 +119,24 @@ class TimedPost(Post):
         return outputs
 
 
-def run(area, workings, rule):
+class Run(NamedTuple):
+    seconds: float
+    telegrams: int
+    left: int
+
+
+def simulate(area, workings, rule):
     """The engine after the run, and how many trains left."""
     start = start_before(area, BEGIN)
     post = TimedPost(area, workings, start, mode=Mode.AUTO, rule=rule, regulator=Regulator(area))
     engine = Engine(post, start, open_field(area, workings, start, None), answer)
     outputs = engine.run_until(END)
     return engine, sum(isinstance(o, Event) and o.kind is Kind.TRAIN_LEFT for o in outputs)
+
+
+def run(area, workings, rule):
+    engine, left = simulate(area, workings, rule)
+    return Run(engine.post.seconds, engine.post.telegrams, left)
 
 
 def loading_time(folder):
@@ -135,9 +147,11 @@ def loading_time(folder):
 
 def megabytes(folder, workings):
     """What the area, the post and the simulated yard hold after the run."""
+    # A first run, so that what is imported on the way is not counted.
+    simulate(load_area(folder), workings, Rule.FIRST_COME)
     gc.collect()
     tracemalloc.start()
-    held = run(load_area(folder), workings, Rule.FIRST_COME)
+    held = simulate(load_area(folder), workings, Rule.FIRST_COME)
     gc.collect()
     size = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
@@ -146,26 +160,29 @@ def megabytes(folder, workings):
 
 
 def measure(original, morning, copies):
+    """The area with its trains, its loading time and its memory."""
     with tempfile.TemporaryDirectory() as name:
         folder, workings = Path(name), copied_trains(morning, copies)
         write_copies(original, copies, folder)
         loading = min(loading_time(folder) for _ in range(3))
-        area, costs = load_area(folder), {}
-        print(
-            f"{len(area.track.sections)} sections, {len(area.routes)} routes: "
-            f"loads in {loading:.2f} s"
-        )
-        for rule in Rule:
-            engine, left = run(area, workings, rule)
-            post = engine.post
-            costs[rule] = post.seconds / post.telegrams
-            print(
-                f"  {rule:<11}{costs[rule] * 1e6:6.0f} us a telegram, "
-                f"{post.telegrams} telegrams, {left} trains left"
-            )
-        memory = megabytes(folder, workings)
-        print(f"  memory     {memory:6.1f} MB")
-    return loading, costs, memory
+        area, memory = load_area(folder), megabytes(folder, workings)
+    print(
+        f"{len(area.track.sections)} sections, {len(area.routes)} routes: "
+        f"loads in {loading:.2f} s, {memory:.1f} MB"
+    )
+    return (area, workings), loading, memory
+
+
+def cost_ratio(small, large, rule):
+    """Equal numbers of telegrams in turns, since the machine's speed drifts."""
+    runs = [], []
+    for _ in range(ROUNDS):
+        runs[0].extend(run(*small, rule) for _ in range(COPIES))
+        runs[1].append(run(*large, rule))
+    base, cost = (sum(r.seconds for r in each) / sum(r.telegrams for r in each) for each in runs)
+    left = " and ".join(str(each[0].left) for each in runs)
+    print(f"{rule:<11}{base * 1e6:5.0f} and {cost * 1e6:.0f} us a telegram; {left} trains left")
+    return cost / base
 
 
 def main():
@@ -173,11 +190,11 @@ def main():
     busy = read_timetable(find_timetable("blauwkapel", "busy"), original)
     formed = {working.becomes for working in busy}
     morning = [w for w in busy if BEGIN <= w.time < END and w.number not in formed]
-    _, base_costs, base_memory = measure(original, morning, 1)
-    loading, costs, memory = measure(original, morning, COPIES)
+    small, _, base_memory = measure(original, morning, 1)
+    large, loading, memory = measure(original, morning, COPIES)
     targets = {f"loading under {LONGEST_LOAD:g} s: {loading:.2f} s": loading < LONGEST_LOAD}
     for rule in Rule:
-        ratio = costs[rule] / base_costs[rule]
+        ratio = cost_ratio(small, large, rule)
         targets[f"a telegram within {MOST_COST} times, {rule}: {ratio:.2f}"] = ratio <= MOST_COST
     ratio = memory / base_memory
     targets[f"memory within {COPIES} times: {ratio:.1f}"] = ratio <= COPIES
