@@ -85,8 +85,8 @@ class RouteWords:
             case Phase.REQUESTED:
                 return not hold.rearm and (not hold.words_first or hold.sent_at is not None)
             case Phase.ENTERED:
-                # The head may have got here by a skip, which a false occupancy can fake.
-                return not hold.shown and self._stands(route)
+                # A false occupancy or one wrong telegram can fake a head, but hardly a tail too.
+                return not (hold.shown and hold.behind) and self._stands(route)
         return hold.phase is Phase.SET
 
     def _stands(self, route: Route) -> bool:

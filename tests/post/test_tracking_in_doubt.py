@@ -196,3 +196,10 @@ class TestARouteWhoseFirstSectionNeverShowedItsTrain:
         story = self.carried_past_853().occupy("040").key("861871N").wait(60)
         assert "signal 853 proceed" in story.true
         assert "signal 853 proceed" not in story.wait(180).true
+
+
+def test_a_telegram_that_fakes_a_passing_does_not_drop_the_signal():
+    story = through("034", "035", "036", "037")
+    story.report("section 038 occupied", "not signal 837 proceed").forget()
+    story.key("35L", "35R").wait(5)
+    assert story.commands and all("signal 837 proceed" in each for each in story.commands)
