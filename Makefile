@@ -9,7 +9,8 @@ demo: $(VENV)/.installed
 
 # Many tests wait for another process, so three workers suit two cores. The slow files come early.
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder -m "not alone"
+	$(BIN)/pytest -m alone
 
 check: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -82,6 +82,7 @@ def run_through_ser2net(halt, folder):
                 return events
 
 
+@pytest.mark.alone
 def test_a_train_runs_through_over_a_remote_line(tmp_path):
     halt = write_halt(tmp_path / "halt")
     # A machine that stalls one of the four programs garbles a telegram, which proves nothing.

@@ -50,6 +50,7 @@ def undisturbed_run(halt, port):
     return journey_in(events), status
 
 
+@pytest.mark.alone
 def test_a_train_runs_through_over_a_pty_and_over_a_socket(halt):
     with ThreadPoolExecutor() as pool:
         ports = [["--pty"], ["--listen", "127.0.0.1:0"]]
@@ -73,14 +74,14 @@ class Interface:
             self.read += data
             os.write(self.near, self.level.encode() * data.count("?"))
 
-    def serve_until(self, condition, *, after_signalling=None):
+    def serve_until(self, condition, *, signalling=False, then=lambda: None):
         give_up = time.monotonic() + PATIENCE
         while not condition():
             assert time.monotonic() < give_up
             self.listen(0.01)
-            if after_signalling and self.commanded.endswith("0-"):
+            if signalling and self.commanded.endswith("0-"):
                 self.signal()
-                after_signalling()
+                then()
 
     def signal(self):
         start = time.monotonic()
@@ -110,7 +111,7 @@ def test_a_post_that_is_told_to_stop_finishes_its_telegram_and_leaves_the_line_a
         # Keyed anew each time: if this process stalls, the link is down and the request refused.
         key = partial(print, ":pause\n1199N", file=post.stdin, flush=True)
         key()
-        interface.serve_until(lambda: "+" in interface.commanded, after_signalling=key)
+        interface.serve_until(lambda: "+" in interface.commanded, signalling=True, then=key)
         post.send_signal(signal.SIGINT)
         interface.serve_until(lambda: post.poll() is not None)
         interface.listen(0)
