@@ -192,8 +192,12 @@ class Setting:
         for hold in list(state.holds.values()):
             orphan = hold.meant_for is not None and hold.meant_for not in state.trains
             if orphan and hold.phase is Phase.SET:
-                hold.meant_for = None
-                parts.routes.cancel(self._area.routes[hold.route])
+                hold.meant_for, route = None, self._area.routes[hold.route]
+                # Another driver may be running on its signal by now, and then it is his.
+                if not any(
+                    route.ways[0] in parts.paths.authorised(t) for t in state.trains.values()
+                ):
+                    parts.routes.cancel(route)
 
     def _open_entries(self, parts: Parts) -> None:
         """Turn a line worked both ways inwards again for the train that is due from outside."""

@@ -56,6 +56,13 @@ def test_what_was_set_for_a_train_that_never_was_is_cancelled():
     assert story.post.state.holds == {}
 
 
+def test_it_is_not_cancelled_before_another_train_that_runs_towards_its_signal():
+    story = Story(EXPRESS, mode="auto").occupy("033").wait(10).key(":hold 1").set("819837")
+    story.post.state.holds["819837"].meant_for = "a train that has gone"
+    assert story.run("033", "034", "035").wait(30).said("cancellation-requested") == []
+    assert "signal 819 proceed" in story.true
+
+
 def test_a_train_is_not_let_onto_single_track_against_another():
     timetable = "10:00:05: 1,1,1199\n10:00:10: 2,1,3200"
     story = Story(timetable, "veenhoek", mode="auto").occupy("07", "01").wait(60)
