@@ -9,7 +9,6 @@ from regelpost.post.timers import Check, Timer
 from regelpost.post.tracking import Tracking
 
 _TO_START = 2_000
-_RECHECK = 500
 
 
 class Crossings:
@@ -47,18 +46,9 @@ class Crossings:
             books.alarm(Kind.CROSSING_CLOSED_TOO_LONG, name, element=Element.CROSSING, name=name)
             self._lines.verify(books.track.crossings[name].sections[0])
 
-    def check_warning(self, timer: Timer) -> None:
-        """On a busy line the crossing's own word may settle it before the line falls quiet."""
-        books, name = self._books, timer.name
-        since, _ = books.state.unwarned[name]
-        if self._lines.caught_up(since + books.limits.late_report) or self._heard_silent(name):
-            self._report_silent(name)
-        else:
-            cut_off = books.field.doubt(Element.CROSSING, name)
-            books.set_timer(Check.WARNING, name, books.limits.late_report if cut_off else _RECHECK)
-
-    def _heard_silent(self, name: str) -> bool:
+    def heard_silent(self, timer: Timer) -> bool:
         """It was reported silent when it should have begun, and the train was still there."""
+        name = timer.name
         field, (since, _) = self._books.field, self._books.state.unwarned[name]
         heard = field.last_reported(Element.CROSSING, name)
         sections = set(self._books.track.crossings[name].sections) & self._books.state.occupied
@@ -66,8 +56,8 @@ class Crossings:
             field.last_reported(Element.SECTION, section) >= heard for section in sections
         )
 
-    def _report_silent(self, name: str) -> None:
-        books = self._books
+    def check_warning(self, timer: Timer) -> None:
+        books, name = self._books, timer.name
         _, train = books.state.unwarned[name]
         if not books.field.doubt(Element.CROSSING, name):
             books.say(Kind.CROSSING_NOT_WARNING, element=Element.CROSSING, name=name, train=train)
@@ -85,7 +75,7 @@ class Crossings:
             # The train is by. Only a pause on the line shows that no warning was waiting for it.
             certain = not warns and self._lines.caught_up(unwarned[name][0] + _TO_START)
             if certain and timer in books.state.timers:
-                self._report_silent(name)
+                self.check_warning(timer)
             books.state.timers.cancel(timer)
             del unwarned[name]
 

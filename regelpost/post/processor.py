@@ -77,7 +77,6 @@ class Post:
             Check.ANSWERS: parts.lines.check_answers,
             Check.LINE_CLEAN: parts.lines.check_clean,
             Check.FORGET_FAILURE: parts.route_checks.forget_failure,
-            Check.WARNING: parts.crossings.check_warning,
         }
         # These conclude something from a report that has not come, so they wait for the line.
         self._on_the_line: dict[Check, Callable[[Timer], None]] = {
@@ -89,6 +88,7 @@ class Post:
             Check.OVERDUE: parts.roster.check_overdue,
             Check.HELD: parts.progress.check,
             Check.TERMINUS: parts.movements.check_terminus,
+            Check.WARNING: parts.crossings.check_warning,
             Check.CLOSED: parts.crossings.check_closed,
             Check.DUE: parts.doubts.check_due,
             Check.SKIP: parts.doubts.check_skip,
@@ -175,7 +175,7 @@ class Post:
             timer = entry.timer
             if timer.check in self._on_the_clock:
                 self._on_the_clock[timer.check](timer)
-            elif self.parts.lines.caught_up(entry.due):
+            elif self._is_certain(timer, entry.due):
                 self._on_the_line[timer.check](timer)
             else:
                 reachable = any(line.up for line in state.lines.values())
@@ -186,6 +186,12 @@ class Post:
                 self._regulate()
             self._transmit()
         state.now = max(state.now, now)
+
+    def _is_certain(self, timer: Timer, due: int) -> bool:
+        """On a busy line a crossing's own word may settle it before the line falls quiet."""
+        return self.parts.lines.caught_up(due) or (
+            timer.check is Check.WARNING and self.parts.crossings.heard_silent(timer)
+        )
 
     def _regulate(self) -> None:
         if self._regulator and self.state.mode is not Mode.MANUAL:

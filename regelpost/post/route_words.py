@@ -63,7 +63,7 @@ class RouteWords:
                 self._state.wanted[step] = any(
                     self._wants_proceed(self._state.holds[route.name], route)
                     if route.name in self._state.holds
-                    else route.name in self._state.left_standing and self._stands(route)
+                    else route.name in self._state.left_standing and self.stands(route)
                     for route in self._books.area.routes_from[step.name]
                     if signal_command(route) == step
                 )
@@ -86,10 +86,10 @@ class RouteWords:
                 return not hold.rearm and (not hold.words_first or hold.sent_at is not None)
             case Phase.ENTERED:
                 # A false occupancy or one wrong telegram can fake a head, but hardly a tail too.
-                return not (hold.shown and hold.behind) and self._stands(route)
+                return not (hold.shown and hold.behind) and self.stands(route)
         return hold.phase is Phase.SET
 
-    def _stands(self, route: Route) -> bool:
+    def stands(self, route: Route) -> bool:
         """Whether proceed is what its signal was last told."""
         return bool(self._state.commanded.get(signal_command(route)))
 

@@ -54,10 +54,7 @@ class Routes:
         """Ask for a route that has no obstacle. The working tells how to set its stop/pass."""
         earlier = self._state.holds.get(route.name)
         hold = self._holds.add(Hold(route.name, cleared=bool(earlier)))
-        hold.rearm = any(
-            self._state.commanded.get(signal_command(other))
-            for other in self._books.area.routes_from[route.entry]
-        )
+        hold.rearm = any(map(self._words.stands, self._books.area.routes_from[route.entry]))
         wanted = dict(self._obstacles.needs[route.name])
         if working:
             for name in route.stop_passes:
