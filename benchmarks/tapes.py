@@ -13,13 +13,11 @@ import sys
 import tempfile
 import time
 from collections import deque
-from dataclasses import replace
 from pathlib import Path
 
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.times import DAY, HOUR
 from regelpost.area.timetable import read_timetable
-from regelpost.post.daily import shifted
 from regelpost.post.events import Event, Kind, Zone
 from regelpost.post.messages import Keyed, Signalling
 from regelpost.post.processor import Post
@@ -33,6 +31,7 @@ from regelpost.service.shelves import SingleTape, StateFolder
 from regelpost.tape.calendar import MILLISECOND, Calendar
 from regelpost.tape.reading import Tape
 from regelpost.tape.records import HEADER
+from yardsim.trial.timetable import moved
 
 AREA, DAYS = "blauwkapel", 30
 # A day begins and ends when the area is empty.
@@ -60,15 +59,7 @@ class Watch:
 
 def day_after_day(timetable, days):
     """For the yard, where each number may run only once. The post never sees these."""
-    return [
-        replace(
-            shifted(working, day * DAY),
-            number=f"{working.number}/{day}",
-            becomes=working.becomes and f"{working.becomes}/{day}",
-        )
-        for day in range(days)
-        for working in timetable
-    ]
+    return [moved(working, day * DAY, f"/{day}") for day in range(days) for working in timetable]
 
 
 def record(mode, shelves, keyed=()):

@@ -10,6 +10,7 @@ from regelpost.area.model import Area, Working
 from regelpost.area.problems import InputError, Problem
 from regelpost.area.times import HOUR, MINUTE, SECOND
 from regelpost.area.timetable import read_timetable
+from regelpost.post.daily import shifted
 from yardsim.yard import Yard
 
 _PAUSE = 20 * MINUTE
@@ -64,18 +65,13 @@ def _laps(pattern: Sequence[Working], end: int) -> Iterator[list[Working]]:
     for lap in count():
         if pattern[0].time + lap * period >= end:
             return
-        yield [_moved(working, lap * period, f"R{lap}" if lap else "") for working in pattern]
+        yield [moved(working, lap * period, f"R{lap}" if lap else "") for working in pattern]
 
 
-def _moved(working: Working, by: int, suffix: str) -> Working:
-    def later(time: int | None) -> int | None:
-        return None if time is None else time + by
-
+def moved(working: Working, by: int, suffix: str) -> Working:
+    """The same working so much later, under a number of its own."""
     return replace(
-        working,
-        time=working.time + by,
+        shifted(working, by),
         number=working.number + suffix,
-        exit_time=later(working.exit_time),
-        stops=tuple(replace(stop, departure=later(stop.departure)) for stop in working.stops),
         becomes=working.becomes and working.becomes + suffix,
     )
