@@ -21,8 +21,8 @@ from regelpost.post.messages import Signalling
 from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine import Engine
-from regelpost.service.field import open_field, start_before
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import open_field, start_before
 
 AREA, TIMETABLE = "blauwkapel", "busy"
 LEAST_SPEED, MOST_MEGABYTES = 2000, 150

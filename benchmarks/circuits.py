@@ -14,8 +14,8 @@ from regelpost.post.events import Event, Zone
 from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine import Engine
-from regelpost.service.field import start_before
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import start_before
 from yardsim.equipment.definition import Equipment
 from yardsim.journal import What
 from yardsim.yard import Yard

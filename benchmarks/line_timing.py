@@ -26,7 +26,7 @@ from pathlib import Path
 from regelpost.area.loading import load_area
 from regelpost.area.track import Hand
 from regelpost.quicktrol import timing
-from regelpost.service.field import open_field, opening_time
+from regelpost.service.engine.field import open_field, opening_time
 
 AREA = "blauwkapel"
 P99_OVER_BASELINE, WORST_EDGE, WORST_KEY = 3, 22, 20

@@ -38,7 +38,7 @@ from line_timing import (
 from playwright.sync_api import sync_playwright
 
 from regelpost.quicktrol import timing
-from regelpost.service.field import opening_time
+from regelpost.service.engine.field import opening_time
 
 VIEWERS, CHANGES, TO_THE_BROWSER = 20, 60, 100
 

@@ -27,8 +27,8 @@ from regelpost.regulation.forecast import Forecaster
 from regelpost.regulation.planner import answer
 from regelpost.regulation.problem import LATE, as_problem
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine import Engine
-from regelpost.service.field import start_before
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import start_before
 from yardsim.journal import What
 from yardsim.trial.session import Terms, Trial
 from yardsim.trial.timetable import busiest_timetable

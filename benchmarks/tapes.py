@@ -24,10 +24,10 @@ from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.regulator import Regulator
 from regelpost.service.clock import calendar_from, wall_clock
-from regelpost.service.engine import Engine
-from regelpost.service.field import open_field
-from regelpost.service.registration import Registration
-from regelpost.service.shelves import SingleTape, StateFolder
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import open_field
+from regelpost.service.storage.files import SingleTape, StateFolder
+from regelpost.service.storage.recording import Recording
 from regelpost.tape.calendar import MILLISECOND, Calendar
 from regelpost.tape.reading import Tape
 from regelpost.tape.records import HEADER
@@ -62,19 +62,19 @@ def day_after_day(timetable, days):
     return [moved(working, day * DAY, f"/{day}") for day in range(days) for working in timetable]
 
 
-def record(mode, shelves, keyed=()):
-    """Fill each shelf for its number of days. Returns the first day's route requests."""
+def record(mode, stores, keyed=()):
+    """Fill each store for its number of days. Returns the first day's route requests."""
     area = load_area(AREA)
     timetable = read_timetable(find_timetable(AREA, "busy"), area)
     calendar = Calendar(calendar_from(0, wall_clock()).origin - (DAYS + 1) * DAY * MILLISECOND)
     post = Post(area, (), DAWN, mode=mode, rule=Rule.FIRST_COME, regulator=Regulator(area))
     post.parts.daily.follow(timetable)
-    yard = open_field(area, day_after_day(timetable, max(shelves)), DAWN, None)
+    yard = open_field(area, day_after_day(timetable, max(stores)), DAWN, None)
     engine, watch = Engine(post, DAWN, yard), Watch()
-    tapes = {days: Registration(post, calendar, DAWN, shelf) for days, shelf in shelves.items()}
+    tapes = {days: Recording(post, calendar, DAWN, store) for days, store in stores.items()}
     engine.witnesses += [watch, *tapes.values()]
     keyed = deque(keyed)
-    for now in range(DAWN, DAWN + max(shelves) * DAY + 1, HOUR // 2):
+    for now in range(DAWN, DAWN + max(stores) * DAY + 1, HOUR // 2):
         while keyed and keyed[0][0] <= now:
             engine.tell(*keyed.popleft())
         engine.run_until(now)
@@ -83,14 +83,14 @@ def record(mode, shelves, keyed=()):
         if tape := tapes.pop(days := (now - DAWN) / DAY, None):
             # As after a kill, so the restart has records to work through.
             tape.close(now, sound=False)
-            shelves[days].close()
+            stores[days].close()
             engine.witnesses.remove(tape)
     return [request for request in watch.requests if request[0] < DAWN + DAY]
 
 
 def record_month(folder):
-    shelves = {days: SingleTape(folder / f"{days}.tape") for days in (1, 10)}
-    requests = record(Mode.AUTO, {**shelves, DAYS: StateFolder(folder / "state")})
+    stores = {days: SingleTape(folder / f"{days}.tape") for days in (1, 10)}
+    requests = record(Mode.AUTO, {**stores, DAYS: StateFolder(folder / "state")})
     record(Mode.MANUAL, {1: SingleTape(folder / "hand.tape")}, requests)
 
 

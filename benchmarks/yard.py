@@ -8,8 +8,8 @@ from regelpost.area.timetable import read_timetable
 from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine import Engine
-from regelpost.service.field import start_before
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import start_before
 from yardsim.yard import Yard
 
 TARGET = 3.0

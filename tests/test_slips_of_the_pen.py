@@ -13,8 +13,8 @@ from regelpost.area.problems import InputError
 from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.timetable import parse_timetable, read_timetable
 from regelpost.post.processor import Post
-from regelpost.service.engine import Engine
-from regelpost.service.script import read_script
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.streams.script import read_script
 from tests.post.story import Story, bundled
 from tests.tape.deck import replayed
 from tests.yardsim.circuits.bench import circuit

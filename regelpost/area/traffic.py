@@ -8,10 +8,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from regelpost.area.elements import Claim, Element, Statement
 from regelpost.area.model import Area, Route, Working
 from regelpost.area.times import MINUTE, SECOND
 from regelpost.area.track import Position
-from regelpost.area.words import Claim, Element, Statement
 
 PEAK = 10 * MINUTE
 """A line's load is taken over its busiest stretch of this length."""

@@ -16,7 +16,7 @@ from regelpost.cli.usage import (
     tell,
     wrong,
 )
-from regelpost.service.sockets import CONTROL, running_states
+from regelpost.service.control.sockets import CONTROL, running_states
 
 _state = click.option(
     "--state",

@@ -10,13 +10,14 @@ from typing import NoReturn
 
 import click
 
+from regelpost.area.elements import Claim
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.model import Area, Itinerary, Route, Working
 from regelpost.area.problems import InputError, UnreadableError, harmless
 from regelpost.area.times import MINUTE, SECOND, format_time
 from regelpost.area.timetable import read_timetable
 from regelpost.area.traffic import Load, line_loads
-from regelpost.area.words import Claim, Word
+from regelpost.area.words import Word
 from regelpost.cli.usage import BAD_INPUT, FAILED, tell
 from regelpost.quicktrol.codec import steps_of
 from regelpost.quicktrol.timing import INTERROGATION_HEARD, SIGNALLING_PERIOD

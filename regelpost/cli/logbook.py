@@ -11,8 +11,8 @@ from regelpost.cli.progress import Progress
 from regelpost.cli.tapes import open_replay
 from regelpost.cli.usage import warn
 from regelpost.post.catalogue import Catalogue
-from regelpost.service.export import entries_of, rows_of, write_csv, write_text
-from regelpost.service.logbook import LOGBOOK, Dated, LogbookFiles
+from regelpost.service.storage.export import entries_of, rows_of, write_csv, write_text
+from regelpost.service.storage.logbook import LOGBOOK, Dated, LogbookFiles
 
 
 def show_logbook(

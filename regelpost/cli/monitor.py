@@ -11,10 +11,10 @@ import click
 from regelpost.area.model import Area
 from regelpost.area.problems import harmless
 from regelpost.cli.usage import tell
-from regelpost.service.client import Client
-from regelpost.service.monitor import Monitor
+from regelpost.service.control.client import Client
+from regelpost.service.instruments.monitor import Monitor
+from regelpost.service.instruments.trace import Trace
 from regelpost.service.protocol import LineBytes
-from regelpost.service.trace import Trace
 from regelpost.tape.calendar import Calendar
 
 

@@ -46,7 +46,7 @@ def replay(
 
     The TAPE named demo is bundled. Without --lang, a tape speaks as its run did.
     """
-    from regelpost.cli.launch import launch
+    from regelpost.cli.startup.launch import launch
     from regelpost.cli.tapes import open_replay
     from regelpost.service.replaying import ReplayService
 

@@ -146,7 +146,7 @@ def demo(*, showing: Showing) -> None:
 
 def _launch(options: Options) -> None:
     # Help and a wrong option should not have to wait for the whole post to be imported.
-    from regelpost.cli.launch import launch
-    from regelpost.cli.wiring import wire
+    from regelpost.cli.startup.launch import launch
+    from regelpost.cli.startup.wiring import wire
 
     sys.exit(launch(partial(wire, options), options.showing, options.state))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from regelpost.service.client import Client
+from regelpost.service.control.client import Client
 from regelpost.service.protocol import Picture
 
 _TRY_AGAIN = 0.1

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from regelpost.area.track import Track, Way
 from regelpost.panel.state import Glow
-from regelpost.post.view import Lamps, Reservation, TrainView, View
+from regelpost.post.view import Lamps, ReservationState, TrainView, View
 
 TEST_NUMBER = "8888"
 _FURTHEST = 30
@@ -61,7 +61,7 @@ def _under(view: View, track: Track, train: TrainView) -> Iterator[Way]:
 def _ahead(view: View, track: Track, train: TrainView) -> Iterator[Way]:
     for way in _clear_run(view, track, train.body[-1]):
         section = view.sections[way.section]
-        if section.reservation is not Reservation.SET or section.way != way:
+        if section.reservation is not ReservationState.SET or section.way != way:
             return
         yield way
 

@@ -7,8 +7,8 @@ from collections.abc import Set
 from dataclasses import dataclass
 from enum import StrEnum
 
+from regelpost.area.elements import Element
 from regelpost.area.track import Position, Way
-from regelpost.area.words import Element
 from regelpost.post.desk import Text
 from regelpost.post.view import (
     CrossingView,
@@ -17,7 +17,7 @@ from regelpost.post.view import (
     Lamps,
     LockView,
     PointView,
-    Reservation,
+    ReservationState,
     SignalView,
     StopPassView,
     View,
@@ -61,7 +61,7 @@ class Strip:
     """What a piece of a section shows. The leg that a route or train does not take stays dark."""
 
     occupied: bool
-    reservation: Reservation | None
+    reservation: ReservationState | None
     flashing: bool
     doubt: Doubt | None
     blocked: bool
@@ -99,7 +99,7 @@ def strip_of(view: View, name: str, ways: Set[Way]) -> Strip:
     busy = section.known and (section.occupied or section.reservation is not None)
     in_use = busy and _in_use(view, section.way, ways)
     occupied, reservation = in_use and section.occupied, section.reservation if in_use else None
-    unconfirmed = flashes(section) or reservation is Reservation.REQUESTED
+    unconfirmed = flashes(section) or reservation is ReservationState.REQUESTED
     flashing = reservation is not None and unconfirmed and not occupied
     return Strip(occupied, reservation, flashing, doubt_of(section), section.blocked)
 

@@ -6,10 +6,10 @@ from random import Random
 
 from regelpost.planning.budget import Budget, Meter
 from regelpost.planning.construct import checked_plan, first_schedule, from_hint, runs_alone
+from regelpost.planning.improving.reinsertion import ROUNDS, anneal
+from regelpost.planning.improving.standing import Standing
 from regelpost.planning.model import Outcome, Plan, Problem, Status
 from regelpost.planning.network import Network
-from regelpost.planning.reinsertion import ROUNDS, anneal
-from regelpost.planning.standing import Standing
 
 _SECONDS_TO_LOAD = 1.2
 
@@ -46,7 +46,7 @@ def solve(problem: Problem, budget: Budget, *, hint: Plan | None = None) -> Outc
 
 def load_solver() -> Callable[[Standing, Meter], None]:
     """OR-Tools takes most of a second to load. Call this first if budgets will be that short."""
-    from regelpost.planning.search import search
+    from regelpost.planning.improving.search import search
 
     return search
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import Unpack
 
+from regelpost.area.elements import Element
 from regelpost.area.model import Area
-from regelpost.area.words import Element
 from regelpost.post.events import Details, Event, Kind
 from regelpost.post.indications import Indications
 from regelpost.post.messages import Output

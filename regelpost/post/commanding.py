@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from regelpost.area.words import Statement, Word
+from regelpost.area.elements import Statement
+from regelpost.area.words import Word
 from regelpost.post.books import Books
 from regelpost.post.events import Kind
 from regelpost.post.messages import Interrogate, Transmit

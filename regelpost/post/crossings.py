@@ -1,7 +1,7 @@
 """Watching level crossings, which work by themselves."""
 
+from regelpost.area.elements import Claim, Element
 from regelpost.area.track import Crossing
-from regelpost.area.words import Claim, Element
 from regelpost.post.books import Books
 from regelpost.post.events import Kind
 from regelpost.post.lines import Lines

@@ -1,11 +1,11 @@
 """The dispatcher's commands for trains: list, add, name, move, reverse and remove."""
 
+from regelpost.area.elements import Element
 from regelpost.area.model import Working
 from regelpost.area.problems import InputError
 from regelpost.area.times import DAY, format_time
 from regelpost.area.timetable import parse_working, train_number
 from regelpost.area.track import Way
-from regelpost.area.words import Element
 from regelpost.area.working import is_train_number
 from regelpost.post.daily import shifted
 from regelpost.post.events import STRAY_ALARMS, Kind, Reason

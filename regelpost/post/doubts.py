@@ -1,6 +1,6 @@
 """Settling what the reports left open, once it is certain that no more are on their way."""
 
-from regelpost.area.words import Element
+from regelpost.area.elements import Element
 from regelpost.post.books import Books
 from regelpost.post.events import SECTION_ALARMS, Kind
 from regelpost.post.holds import Holds

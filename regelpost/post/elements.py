@@ -1,8 +1,8 @@
 """Points, locks, directions and stop/pass, as the one command statement that each has."""
 
+from regelpost.area.elements import COMMANDED, Claim, Element, Statement
 from regelpost.area.model import Route
 from regelpost.area.track import Position, Track
-from regelpost.area.words import COMMANDED, Claim, Element, Statement
 from regelpost.post.events import Details, Setting
 
 

@@ -7,7 +7,7 @@ from enum import IntEnum, StrEnum
 from operator import attrgetter
 from typing import TypedDict
 
-from regelpost.area.words import Element
+from regelpost.area.elements import Element
 
 
 class Zone(IntEnum):

@@ -1,7 +1,7 @@
 """Which route holds which section, and its release behind a train."""
 
+from regelpost.area.elements import Element
 from regelpost.area.model import Route
-from regelpost.area.words import Element
 from regelpost.post.books import Books
 from regelpost.post.elements import sections_of
 from regelpost.post.orders import Orders

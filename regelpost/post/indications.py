@@ -1,8 +1,9 @@
 """The field as it has been reported, and how far those reports can be trusted."""
 
+from regelpost.area.elements import Claim, Element, Statement
 from regelpost.area.model import Area
 from regelpost.area.track import Position
-from regelpost.area.words import Claim, Element, Statement, Word
+from regelpost.area.words import Word
 from regelpost.post.events import Reason
 from regelpost.post.state import LONG_AGO, State
 from regelpost.quicktrol.codec import truths_of

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
+from regelpost.area.elements import Element
 from regelpost.area.track import Hand, Position
-from regelpost.area.words import Element
 from regelpost.post.commands import USAGE, Command, Malformed, Verb, form, parse
 from regelpost.post.describing import Describing
 from regelpost.post.desk import Text

@@ -4,8 +4,8 @@ It goes through the motions of sending, so that routes live and are supervised a
 nothing comes out. It cannot ask the field, and so must make do with what it overhears.
 """
 
+from regelpost.area.elements import Claim, Element, Statement
 from regelpost.area.model import Route
-from regelpost.area.words import Claim, Element, Statement
 from regelpost.post.elements import signal_command
 from regelpost.post.events import Kind, Reason
 from regelpost.post.parts import Parts

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Unpack
 
+from regelpost.area.elements import Element
 from regelpost.area.model import Area
-from regelpost.area.words import Element
 from regelpost.post.events import Details, Reason
 
 

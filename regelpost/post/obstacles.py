@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from regelpost.area.elements import Claim, Element, Statement
 from regelpost.area.model import Route
-from regelpost.area.words import Claim, Element, Statement
 from regelpost.post.books import Books
 from regelpost.post.commanding import Commanding
 from regelpost.post.elements import needs, sections_of, signal_command

@@ -1,6 +1,7 @@
 """Moving points, locks, directions and stop/pass, and noticing when they move unasked."""
 
-from regelpost.area.words import Claim, Element, Statement, Word
+from regelpost.area.elements import Claim, Element, Statement
+from regelpost.area.words import Word
 from regelpost.post.books import Books
 from regelpost.post.commanding import Commanding
 from regelpost.post.elements import command_of, in_words, sections_of

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from enum import IntEnum
 
+from regelpost.area.elements import Claim, Element
 from regelpost.area.track import Signal, Way
-from regelpost.area.words import Claim, Element
 from regelpost.post.books import Books
 from regelpost.post.holds import Holds
 from regelpost.post.state import Hold, Phase, Train

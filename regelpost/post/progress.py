@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from regelpost.area.elements import Element
 from regelpost.area.model import Area, Stop, TrainType, Working
-from regelpost.area.words import Element
 from regelpost.post.books import Books
 from regelpost.post.events import Kind, Reason
 from regelpost.post.lines import Lines

@@ -3,7 +3,7 @@
 from functools import lru_cache
 from operator import ne
 
-from regelpost.area.words import Claim, Element, Statement
+from regelpost.area.elements import Claim, Element, Statement
 from regelpost.post.elements import command_of
 from regelpost.post.events import Kind, Reason
 from regelpost.post.parts import Parts

@@ -5,8 +5,8 @@ waits without timers until the field has been interrogated: then it has either h
 given up too. From there on the post wants every element as it is reported.
 """
 
+from regelpost.area.elements import Claim, Element, Statement
 from regelpost.area.times import SECOND
-from regelpost.area.words import Claim, Element, Statement
 from regelpost.post.books import Books
 from regelpost.post.events import Kind, Reason, Zone
 from regelpost.post.messages import Restart

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import pairwise, takewhile
 
+from regelpost.area.elements import Element
 from regelpost.area.model import Working
 from regelpost.area.track import Way
-from regelpost.area.words import Element
 from regelpost.post.books import Books
 from regelpost.post.events import Details, Kind
 from regelpost.post.lines import Lines

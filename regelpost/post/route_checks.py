@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from regelpost.area.elements import Element
 from regelpost.area.model import Route
-from regelpost.area.words import Element
 from regelpost.post.books import Books
 from regelpost.post.events import STRAY_ALARMS, Kind, Reason
 from regelpost.post.holds import Holds

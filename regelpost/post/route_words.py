@@ -5,8 +5,8 @@ The field therefore ignores `proceed` for a spent signal until it has been comma
 The post sends that stop along with the word's next telegram, or just before it asks again.
 """
 
+from regelpost.area.elements import Element, Statement
 from regelpost.area.model import Route
-from regelpost.area.words import Element, Statement
 from regelpost.post.books import Books
 from regelpost.post.commanding import Commanding
 from regelpost.post.elements import signal_command

@@ -13,8 +13,8 @@ any          the dispatcher cancels               CANCELLING
              a train's head enters                ENTERED, which `holds` releases
 """
 
+from regelpost.area.elements import Element
 from regelpost.area.model import Route, Working
-from regelpost.area.words import Element
 from regelpost.post.books import Books
 from regelpost.post.elements import command_of, signal_command
 from regelpost.post.events import Kind, Reason

@@ -2,8 +2,8 @@
 
 from itertools import islice, takewhile
 
+from regelpost.area.elements import Element
 from regelpost.area.track import Signal, Way
-from regelpost.area.words import Element
 from regelpost.post.books import Books
 from regelpost.post.events import SECTION_ALARMS, STRAY_ALARMS, Kind
 from regelpost.post.holds import Holds

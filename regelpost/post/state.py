@@ -6,9 +6,9 @@ Tapes store it, so a new field needs a default, and none may change its name, ty
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
 
+from regelpost.area.elements import Element, Statement
 from regelpost.area.model import Working
 from regelpost.area.track import Way
-from regelpost.area.words import Element, Statement
 from regelpost.post.desk import Desk
 from regelpost.post.events import Event, Kind
 from regelpost.post.plans import Choice, Planned, Precedence

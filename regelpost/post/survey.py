@@ -2,8 +2,8 @@
 
 from typing import TypedDict
 
+from regelpost.area.elements import Claim, Element
 from regelpost.area.track import Position
-from regelpost.area.words import Claim, Element
 from regelpost.post import view
 from regelpost.post.elements import command_of
 from regelpost.post.events import Reason
@@ -11,12 +11,12 @@ from regelpost.post.parts import Parts
 from regelpost.post.state import LONG_AGO, Line, Phase, Train
 
 _RESERVATIONS = {
-    Phase.REQUESTED: view.Reservation.REQUESTED,
-    Phase.SET: view.Reservation.SET,
-    Phase.DROPPED: view.Reservation.SET,
-    Phase.ENTERED: view.Reservation.SET,
-    Phase.CANCELLING: view.Reservation.CANCELLED,
-    Phase.LOCKED: view.Reservation.CANCELLED,
+    Phase.REQUESTED: view.ReservationState.REQUESTED,
+    Phase.SET: view.ReservationState.SET,
+    Phase.DROPPED: view.ReservationState.SET,
+    Phase.ENTERED: view.ReservationState.SET,
+    Phase.CANCELLING: view.ReservationState.CANCELLED,
+    Phase.LOCKED: view.ReservationState.CANCELLED,
 }
 
 

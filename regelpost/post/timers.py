@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum, auto
 from typing import NamedTuple
 
-from regelpost.area.words import Element
+from regelpost.area.elements import Element
 
 
 class Check(StrEnum):

@@ -18,8 +18,8 @@ like a train; the tail only moves when a section comes free. `doubts` settles th
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from regelpost.area.elements import Element
 from regelpost.area.track import Way
-from regelpost.area.words import Element
 from regelpost.post.books import Books
 from regelpost.post.events import SECTION_ALARMS, STRAY_ALARMS, Kind
 from regelpost.post.lines import Lines

@@ -44,7 +44,7 @@ class LineState(StrEnum):
     READY = "ready"
 
 
-class Reservation(StrEnum):
+class ReservationState(StrEnum):
     REQUESTED = "requested"
     SET = "set"
     CANCELLED = "cancelled"
@@ -65,7 +65,7 @@ class ElementView:
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SectionView(ElementView):
     occupied: bool = False
-    reservation: Reservation | None = None
+    reservation: ReservationState | None = None
     way: Way | None = None
     """The way that is reserved, or that a train has taken."""
 

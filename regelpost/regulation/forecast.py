@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
+from regelpost.area.elements import Claim, Element
 from regelpost.area.model import Area, Route, Working
-from regelpost.area.words import Claim, Element
 from regelpost.post.events import STRAY_ALARMS, Kind, Reason
 from regelpost.post.journeys import Journey
 from regelpost.post.parts import Parts

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
+from regelpost.area.elements import Claim, Element
 from regelpost.area.model import Area, Route
 from regelpost.area.track import Position
-from regelpost.area.words import Claim, Element
 from regelpost.post.elements import command_of
 from regelpost.post.events import Cause, Kind, Reason
 from regelpost.post.parts import Parts

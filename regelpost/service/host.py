@@ -15,9 +15,9 @@ from regelpost.area.times import SECOND
 from regelpost.post.desk import Text
 from regelpost.post.processor import Post
 from regelpost.service.clock import Clock
-from regelpost.service.engine import Probe
-from regelpost.service.logbook import Logbook
+from regelpost.service.engine.code_lines import Probe
 from regelpost.service.protocol import Entry, Picture, Status
+from regelpost.service.storage.logbook import Logbook
 from regelpost.tape.calendar import Calendar
 
 _LONGEST_SLEEP = 1.0

@@ -13,11 +13,11 @@ from regelpost.post.plans import Forecast, Planned
 from regelpost.post.view import Mode
 from regelpost.quicktrol import timing
 from regelpost.service.clock import Clock
-from regelpost.service.engine import Engine
+from regelpost.service.engine.code_lines import Engine
 from regelpost.service.planner import BackgroundPlanner
-from regelpost.service.script import Cue
 from regelpost.service.serial_link import Absent, Change, Port, SerialLink
 from regelpost.service.service import Service
+from regelpost.service.streams.script import Cue
 from regelpost.tape.calendar import Calendar
 
 # A byte bears no time of its own. Only by looking often do we know that it has just come.
@@ -110,8 +110,8 @@ class LiveService(Service):
         # Held up between the two clocks, we would see a step that is not there.
         if after - before < _STALL and (calendar := self.calendar.corrected(wall, after)):
             self.calendar = calendar
-            for registration in self.registrations:
-                registration.set_calendar(now, calendar)
+            for recording in self.recordings:
+                recording.set_calendar(now, calendar)
             self._take(self._engine.tell(now, ClockSet(calendar.ahead)))
 
     def _attend_planner(self) -> None:

@@ -17,13 +17,13 @@ from regelpost.post.events import Event, Kind
 from regelpost.post.messages import Control, Input, Output
 from regelpost.quicktrol.timing import NEVER
 from regelpost.service.clock import Clock, parse_speed
-from regelpost.service.engine import Engine
-from regelpost.service.field import opening_time
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import opening_time
 from regelpost.service.host import Host
 from regelpost.service.protocol import Entry, Picture, Typed
-from regelpost.service.registration import Registration
-from regelpost.service.script import Cue
-from regelpost.service.shelves import Shelf
+from regelpost.service.storage.files import TapeStore
+from regelpost.service.storage.recording import Recording
+from regelpost.service.streams.script import Cue
 from regelpost.tape.calendar import Calendar
 
 _OPENING_OVER = frozenset(
@@ -44,7 +44,7 @@ class Service(Host):
         super().__init__(engine.post.area, clock, calendar)
         self.probes = engine.probes
         self.witnesses, self.post = engine.witnesses, engine.post
-        self.registrations: list[Registration] = []
+        self.recordings: list[Recording] = []
         self.first_inputs: list[Input] = []
         """For the post to hear as soon as the run begins."""
         self._engine = engine
@@ -66,10 +66,10 @@ class Service(Host):
     def _pace(self, paused: bool, speed: float | None) -> None:
         """The dispatcher wants the clock so."""
 
-    def record_on(self, shelf: Shelf, lang: str | None = None) -> None:
-        registration = Registration(self.post, self.calendar, self._engine.now, shelf, lang)
-        self.registrations.append(registration)
-        self.witnesses.append(registration)
+    def record_on(self, store: TapeStore, lang: str | None = None) -> None:
+        recording = Recording(self.post, self.calendar, self._engine.now, store, lang)
+        self.recordings.append(recording)
+        self.witnesses.append(recording)
 
     async def run(self) -> None:
         sound = False
@@ -80,8 +80,8 @@ class Service(Host):
             await self._work()
             sound = True
         finally:
-            for registration in self.registrations:
-                await asyncio.to_thread(registration.close, self._engine.now, sound=sound)
+            for recording in self.recordings:
+                await asyncio.to_thread(recording.close, self._engine.now, sound=sound)
             self._release()
 
     def picture(self) -> Picture:
@@ -106,12 +106,12 @@ class Service(Host):
         if logbook and logbook.trouble and time.monotonic() > self._logbook_again:
             self._logbook_again = time.monotonic() + _LOGBOOK_AGAIN
             logbook.flush()
-        if self.registrations:
+        if self.recordings:
             calm = not self.real_time or all(line.at_rest for line in engine.lines.values())
             wake = partial(asyncio.get_running_loop().call_soon_threadsafe, self.wake)
-            for registration in self.registrations:
-                registration.tend(engine.now, wake, calm=calm)
-                troubles.insert(0, registration.trouble)
+            for recording in self.recordings:
+                recording.tend(engine.now, wake, calm=calm)
+                troubles.insert(0, recording.trouble)
         trouble = next(filter(None, troubles), None)
         if bool(trouble) != self._troubled:
             self._troubled = bool(trouble)
@@ -120,12 +120,12 @@ class Service(Host):
 
     def _release(self) -> None:
         if self._held:
-            saved = self._keyed - max(registration.unsaved for registration in self.registrations)
+            saved = self._keyed - max(recording.unsaved for recording in self.recordings)
             while self._held and self._held[0][0] <= saved:
                 super()._record(self._held.popleft()[1])
 
     def _record(self, entry: Entry) -> None:
-        if self._held or (self.registrations and isinstance(entry, Typed)):
+        if self._held or (self.recordings and isinstance(entry, Typed)):
             self._held.append((self._keyed, entry))
         else:
             super()._record(entry)

@@ -11,11 +11,11 @@ from regelpost.area.times import DAY, HOUR, MINUTE, SECOND, format_time
 from regelpost.post.events import Event, Kind, Zone
 from regelpost.quicktrol.timing import NEVER
 from regelpost.service.clock import Clock, format_speed
-from regelpost.service.engine import Engine
-from regelpost.service.field import Field
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import Field
 from regelpost.service.host import RunError
-from regelpost.service.script import Cue
 from regelpost.service.service import Service
+from regelpost.service.streams.script import Cue
 from regelpost.tape.calendar import Calendar
 
 _SLICE = 0.02
@@ -72,7 +72,7 @@ class SimulatedService(Service):
                 await self._sleep(self._step())
 
     def _disk_is_behind(self) -> bool:
-        return any(registration.behind for registration in self.registrations)
+        return any(recording.behind for recording in self.recordings)
 
     def _step(self) -> float:
         """Do what is due. Returns how many seconds there are to spare."""

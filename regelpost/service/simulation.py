@@ -11,8 +11,8 @@ from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule, View
 from regelpost.regulation.planner import answer
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine import Engine
-from regelpost.service.field import open_field, start_before
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import open_field, start_before
 
 
 class Simulation:

@@ -14,13 +14,13 @@ from prompt_toolkit.layout.processors import BeforeInput
 from regelpost.area.problems import harmless
 from regelpost.panel.address import posted_url
 from regelpost.panel.state import FLASH, in_first_phase
-from regelpost.service.client import Client
+from regelpost.service.control.client import Client
 from regelpost.service.protocol import LONGEST_PAGE
 from regelpost.terminal.cells import Row
 from regelpost.terminal.console import Console
 from regelpost.terminal.display import Display, shows_unicode
 from regelpost.terminal.keyboard import Keyboard
-from regelpost.terminal.logbook import Logbook
+from regelpost.terminal.pages.logbook import Logbook
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.screen import render
 

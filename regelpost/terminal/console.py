@@ -7,11 +7,11 @@ from regelpost.post.commands import Command, Verb, parse
 from regelpost.post.events import Zone
 from regelpost.service.protocol import Picture
 from regelpost.terminal.cells import Row
-from regelpost.terminal.chooser import Chooser, Preferences
 from regelpost.terminal.diagram.viewport import Viewport
-from regelpost.terminal.help import Help
-from regelpost.terminal.logbook import Logbook
 from regelpost.terminal.names import Names
+from regelpost.terminal.pages.chooser import Chooser, Preferences
+from regelpost.terminal.pages.help import Help
+from regelpost.terminal.pages.logbook import Logbook
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.status import next_speed
 from regelpost.terminal.trains import Trains

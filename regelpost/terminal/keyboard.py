@@ -10,9 +10,9 @@ from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.keys import Keys
 
 from regelpost.post.commands import LONE_KEYS, Command, Verb, parse
-from regelpost.terminal.chooser import Chooser
 from regelpost.terminal.console import Console
-from regelpost.terminal.logbook import Logbook
+from regelpost.terminal.pages.chooser import Chooser
+from regelpost.terminal.pages.logbook import Logbook
 
 
 class Keyboard:

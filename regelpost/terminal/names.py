@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from itertools import takewhile
 
+from regelpost.area.elements import Element
 from regelpost.area.model import Area
-from regelpost.area.words import Element
 from regelpost.post.commands import KEYS, LONE_KEYS, USAGE
 from regelpost.post.view import View
 

@@ -1,15 +1,16 @@
 """Everything above the line for typing, as rows of cells."""
 
 from regelpost.post.events import Zone
-from regelpost.terminal import arrangement, chooser
+from regelpost.terminal import arrangement
 from regelpost.terminal.arrangement import Column, Least
 from regelpost.terminal.cells import Row, beside, block, cells, fit, wrap
-from regelpost.terminal.chooser import Chooser
 from regelpost.terminal.console import Console
 from regelpost.terminal.guidance import guidance
-from regelpost.terminal.help import Help
 from regelpost.terminal.hints import hint
-from regelpost.terminal.logbook import Logbook
+from regelpost.terminal.pages import chooser
+from regelpost.terminal.pages.chooser import Chooser
+from regelpost.terminal.pages.help import Help
+from regelpost.terminal.pages.logbook import Logbook
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.status import status_line
 from regelpost.terminal.trains import Trains, train_list

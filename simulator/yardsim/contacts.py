@@ -1,6 +1,6 @@
 """The contacts by which the field's equipment tells its state to an outstation."""
 
-from regelpost.area.words import Claim, Element, Statement
+from regelpost.area.elements import Claim, Element, Statement
 from yardsim.agenda import Action
 
 

@@ -5,9 +5,9 @@ from enum import StrEnum
 from math import inf
 from typing import NamedTuple
 
+from regelpost.area.elements import Claim, Element
 from regelpost.area.model import Area
 from regelpost.area.track import Position, Signal, Way
-from regelpost.area.words import Claim, Element
 from yardsim.agenda import Agenda, Bell
 from yardsim.contacts import Contact, Contacts
 from yardsim.journal import Journal

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
+from regelpost.area.elements import Claim, Element
 from regelpost.area.model import Area
 from regelpost.area.track import Position
-from regelpost.area.words import Claim, Element
 from yardsim.agenda import Action, Agenda, Bell, Timer
 from yardsim.contacts import Contacts
 

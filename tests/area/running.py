@@ -9,13 +9,13 @@ from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.planner import answer
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine import Engine
-from regelpost.service.field import start_before
-from yardsim.trial.agreement import differences
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import start_before
+from yardsim.trial.examiner.agreement import differences
+from yardsim.trial.examiner.verdict import Verdict
 from yardsim.trial.score import Score
 from yardsim.trial.testimony import Testimony
 from yardsim.trial.truth import Truth
-from yardsim.trial.verdict import Verdict
 from yardsim.yard import Yard
 
 RULES = list(Rule)

@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import pytest
 
+from regelpost.area.elements import Claim, Element, Statement
 from regelpost.area.loading import find_timetable
 from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.timetable import read_timetable
-from regelpost.area.words import Claim, Element, Statement
 from regelpost.quicktrol.codec import encode_command
 from tests.area.drafting import BLAUWKAPEL as AREA
 

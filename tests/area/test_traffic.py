@@ -10,7 +10,7 @@ from regelpost.post.messages import Signalling
 from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine import Engine
+from regelpost.service.engine.code_lines import Engine
 from tests.area.drafting import BLAUWKAPEL
 from yardsim.yard import Yard
 

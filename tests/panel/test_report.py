@@ -16,7 +16,7 @@ from regelpost.post.events import Kind
 from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine import Engine
+from regelpost.service.engine.code_lines import Engine
 from regelpost.tape.replay import Replay
 from tests.cli.program import regelpost
 from tests.panel.stage import with_markup

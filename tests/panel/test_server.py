@@ -9,7 +9,7 @@ from aiohttp import ClientSession, WSMsgType, WSServerHandshakeError
 
 from regelpost.area.problems import InputError
 from regelpost.cli.panel_options import PanelOptions
-from regelpost.cli.panel_process import running_panel
+from regelpost.cli.startup.panel_process import running_panel
 from regelpost.panel.address import LOOPBACK, Address, listen, parse_address, posted_url, url_of
 from regelpost.panel.web.server import serving
 from regelpost.post.desk import Text

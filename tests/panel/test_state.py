@@ -6,7 +6,7 @@ from regelpost.area.track import Position
 from regelpost.panel.hardware.naming import lamp_names
 from regelpost.panel.indicators import readings
 from regelpost.panel.state import Glow, glow_of
-from regelpost.post.view import Lamps, Reservation
+from regelpost.post.view import Lamps, ReservationState
 from tests.terminal.scenes import at_rest, blauwkapel, changed, with_route, with_train
 
 AREA = blauwkapel()
@@ -34,7 +34,7 @@ def test_at_rest_signals_are_red_points_white_and_the_track_dark():
 
 
 def test_a_route_flashes_green_while_it_is_requested():
-    lit = news(with_route(AREA, REST, "803819", Reservation.REQUESTED))
+    lit = news(with_route(AREA, REST, "803819", ReservationState.REQUESTED))
     assert {"section 034 green", "section 035 green", "signal 803 red"} <= lit.keys()
     assert set(lit.values()) == {Glow.FLASHING}
 

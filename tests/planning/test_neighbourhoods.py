@@ -5,11 +5,11 @@ import pytest
 from regelpost.planning.budget import Meter, Work
 from regelpost.planning.check import check, cost
 from regelpost.planning.construct import first_schedule, runs_alone
-from regelpost.planning.cpsat import Solver
-from regelpost.planning.neighbourhoods import Neighbourhood, some_time, some_trains
+from regelpost.planning.improving.cpsat import Solver
+from regelpost.planning.improving.neighbourhoods import Neighbourhood, some_time, some_trains
+from regelpost.planning.improving.reinsertion import anneal
+from regelpost.planning.improving.standing import Standing
 from regelpost.planning.network import Network
-from regelpost.planning.reinsertion import anneal
-from regelpost.planning.standing import Standing
 from tests.planning.railway import odd_problem, single_line
 
 

@@ -5,10 +5,10 @@ from math import inf
 
 import pytest
 
-from regelpost.planning import search
 from regelpost.planning.budget import Seconds, Work
 from regelpost.planning.check import check, cost
 from regelpost.planning.construct import construct
+from regelpost.planning.improving import search
 from regelpost.planning.model import Operation, Outcome, Plan, Problem, Status, Term, Use
 from regelpost.planning.solve import solve
 from tests.planning.railway import least_cost, odd_problem, plan, problem, single_line, train, users

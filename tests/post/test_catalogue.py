@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from regelpost.area.words import Element
+from regelpost.area.elements import Element
 from regelpost.post.catalogue import LANGUAGES
 from regelpost.post.commands import Verb
 from regelpost.post.events import Kind, Reason, Setting

@@ -10,7 +10,7 @@ from regelpost.area.timetable import parse_timetable
 from regelpost.post.events import Event, Kind
 from regelpost.post.messages import Signalling
 from regelpost.post.processor import Post
-from regelpost.service.engine import Engine
+from regelpost.service.engine.code_lines import Engine
 from tests.post.story import bundled
 from yardsim.journal import What
 from yardsim.yard import Yard

@@ -7,7 +7,7 @@ from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.planner import answer
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine import Engine
+from regelpost.service.engine.code_lines import Engine
 from tests.post.story import CATALOGUES, bundled
 from yardsim.yard import Yard
 

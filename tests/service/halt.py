@@ -10,10 +10,10 @@ from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.regulator import Regulator
 from regelpost.service.clock import Clock
-from regelpost.service.engine import Engine
-from regelpost.service.field import open_field
-from regelpost.service.script import Cue
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import open_field
 from regelpost.service.simulated import SimulatedService
+from regelpost.service.streams.script import Cue
 from regelpost.tape.calendar import Calendar
 
 SOURCE = {

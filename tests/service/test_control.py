@@ -10,10 +10,9 @@ import pytest
 
 from regelpost.post.events import Kind
 from regelpost.post.view import CrossingView, Lamps, Mode, View
-from regelpost.service import control
-from regelpost.service.client import Client
-from regelpost.service.control import ControlSocket
-from regelpost.service.logbook import Logbook
+from regelpost.service.control import server as control
+from regelpost.service.control.client import Client
+from regelpost.service.control.server import ControlSocket
 from regelpost.service.protocol import (
     REPORTS,
     REQUESTS,
@@ -23,6 +22,7 @@ from regelpost.service.protocol import (
     changes_between,
     with_changes,
 )
+from regelpost.service.storage.logbook import Logbook
 from tests.service.halt import CALENDAR, simulation
 from tests.service.waiting import PATIENCE, until
 
@@ -152,7 +152,7 @@ async def test_a_client_refuses_what_is_not_a_post(path):
 
 
 async def test_a_client_does_not_wait_for_ever_on_a_post_that_hangs(path, monkeypatch):
-    monkeypatch.setattr("regelpost.service.client._TIME_TO_WELCOME", 0.01)
+    monkeypatch.setattr("regelpost.service.control.client._TIME_TO_WELCOME", 0.01)
     with socket.socket(socket.AF_UNIX) as hung:
         hung.bind(str(path))
         hung.listen()

@@ -9,8 +9,8 @@ from regelpost.post.events import Event, Kind, Zone
 from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine import Engine
-from regelpost.service.field import open_field, start_before
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import open_field, start_before
 from tests.quicktrol.wire import sampled_command, seeded, signalling_edges
 from tests.service.halt import (
     ALL_CLEAR,

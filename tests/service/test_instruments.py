@@ -13,9 +13,9 @@ from regelpost.area.times import MINUTE
 from regelpost.post.view import Mode
 from regelpost.quicktrol.codec import encode_command
 from regelpost.quicktrol.sender import command_edges
-from regelpost.service.metrics import LOOPBACK, Metrics
-from regelpost.service.monitor import Monitor
-from regelpost.service.trace import Trace
+from regelpost.service.instruments.metrics import LOOPBACK, Metrics
+from regelpost.service.instruments.monitor import Monitor
+from regelpost.service.instruments.trace import Trace
 from tests.quicktrol.wire import signalling_edges
 from tests.service.halt import AREA, CALENDAR, SET_1199, START, simulated_engine
 

@@ -7,9 +7,9 @@ import pytest
 from regelpost.area.times import DAY, HOUR
 from regelpost.post.catalogue import Catalogue
 from regelpost.post.events import Event, Kind
-from regelpost.service.export import rows_of, write_csv
-from regelpost.service.logbook import Logbook, LogbookFiles
 from regelpost.service.protocol import Typed
+from regelpost.service.storage.export import rows_of, write_csv
+from regelpost.service.storage.logbook import Logbook, LogbookFiles
 from tests.service.halt import CALENDAR
 from tests.service.waiting import until
 

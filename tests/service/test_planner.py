@@ -15,8 +15,8 @@ from regelpost.post.view import Mode
 from regelpost.regulation.planner import answer
 from regelpost.regulation.regulator import Regulator
 from regelpost.service import planner
-from regelpost.service.engine import Engine
-from regelpost.service.field import open_field
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import open_field
 from regelpost.service.planner import BackgroundPlanner, Worker
 from tests.service.halt import kinds
 from tests.service.waiting import PATIENCE, until

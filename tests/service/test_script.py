@@ -2,7 +2,7 @@ import pytest
 
 from regelpost.area.problems import InputError
 from regelpost.area.times import format_time, parse_time
-from regelpost.service.script import read_script
+from regelpost.service.streams.script import read_script
 
 
 @pytest.fixture

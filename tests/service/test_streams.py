@@ -6,8 +6,8 @@ import pytest
 
 from regelpost.post.commands import LONGEST_COMMAND
 from regelpost.post.events import Event, Kind
-from regelpost.service.stdin import CommandInput
-from regelpost.service.stdout import MOST_WAITING, EventOutput
+from regelpost.service.streams.stdin import CommandInput
+from regelpost.service.streams.stdout import MOST_WAITING, EventOutput
 from tests.service.waiting import PATIENCE, until
 
 EVENT = Event(0, Kind.TRAIN_LEFT, train="1")

@@ -9,8 +9,8 @@ from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.planner import answer
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine import Engine
-from regelpost.service.field import open_field
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import open_field
 from tests.tape.deck import events_of, recording
 
 FAULTS = """

@@ -7,7 +7,7 @@ from regelpost.area.loading import load_area
 from regelpost.area.model import Area
 from regelpost.area.track import Position
 from regelpost.post import view as lamps
-from regelpost.post.view import LineState, Mode, Reservation, TrainView, View
+from regelpost.post.view import LineState, Mode, ReservationState, TrainView, View
 
 
 @cache
@@ -36,11 +36,11 @@ def changed(view: View, table: str, name: str, **state) -> View:
     return replace(view, **{table: {**elements, name: replace(elements[name], **state)}})
 
 
-def with_route(area: Area, view: View, name: str, reservation=Reservation.SET) -> View:
-    route, is_set = area.routes[name], reservation is Reservation.SET
+def with_route(area: Area, view: View, name: str, reservation=ReservationState.SET) -> View:
+    route, is_set = area.routes[name], reservation is ReservationState.SET
     for way in route.ways:
         view = changed(view, "sections", way.section, reservation=reservation, way=way)
-    if reservation is Reservation.REQUESTED:
+    if reservation is ReservationState.REQUESTED:
         return changed(view, "signals", route.entry, requested=True)
     for point, position in route.points.items():
         view = changed(view, "points", point, position=position, locked=True)

@@ -8,7 +8,7 @@ from regelpost.post.events import Kind, Zone
 from regelpost.post.processor import Post
 from regelpost.post.view import Rule
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine import Engine
+from regelpost.service.engine.code_lines import Engine
 from regelpost.service.protocol import Picture, Status
 from regelpost.terminal.cells import Row
 from regelpost.terminal.console import Console

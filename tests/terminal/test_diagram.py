@@ -4,10 +4,10 @@ from itertools import pairwise
 import pytest
 
 from regelpost.area.drawing import Label
+from regelpost.area.elements import Element
 from regelpost.area.loading import bundled_areas, load_area
 from regelpost.area.track import Position
-from regelpost.area.words import Element
-from regelpost.post.view import Reservation
+from regelpost.post.view import ReservationState
 from regelpost.terminal.cells import cells, in_ascii
 from regelpost.terminal.diagram.layout import lay_out
 from regelpost.terminal.diagram.paint import Window, paint
@@ -84,7 +84,7 @@ def test_a_large_window_names_every_section():
 
 
 def test_every_state_of_a_section_has_its_own_sign_even_in_ascii():
-    reservations = [{"reservation": reservation} for reservation in Reservation]
+    reservations = [{"reservation": reservation} for reservation in ReservationState]
     states = [{}, *reservations, {"occupied": True}, {"known": False}]
     states += [{"stale": True}, {"stale": True, "occupied": True}, {"blocked": True}]
     states += [{"blocked": True, "occupied": True}, {"blocked": True, **reservations[1]}]
@@ -134,7 +134,7 @@ def test_a_route_lights_only_the_leg_that_it_takes():
 
 
 def test_what_is_requested_flashes_and_what_is_set_does_not():
-    route = with_route(AREA, REST, "803819", Reservation.REQUESTED)
+    route = with_route(AREA, REST, "803819", ReservationState.REQUESTED)
     for view in (route, changed(REST, "points", "17", requested=True)):
         assert picture(view, lit=True) != picture(view, lit=False)
     done = with_route(AREA, REST, "803819")

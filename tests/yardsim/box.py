@@ -4,11 +4,11 @@ from functools import cache
 from heapq import heappop, heappush
 from itertools import count
 
+from regelpost.area.elements import Claim, Element, Statement
 from regelpost.area.loading import load_area
 from regelpost.area.times import parse_time
 from regelpost.area.timetable import parse_timetable
 from regelpost.area.track import Position
-from regelpost.area.words import Claim, Element, Statement
 from regelpost.quicktrol import timing
 from regelpost.quicktrol.codec import decode_signalling, encode_command
 from yardsim.faults.injector import Injector

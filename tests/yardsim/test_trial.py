@@ -7,10 +7,10 @@ from functools import cache
 import pytest
 from click.testing import CliRunner
 
+from regelpost.area.elements import Element
 from regelpost.area.model import Working
 from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.track import Position
-from regelpost.area.words import Element
 from regelpost.post.books import Books
 from regelpost.post.crossings import Crossings
 from regelpost.post.events import Event, Kind, Setting, Zone
@@ -21,7 +21,7 @@ from yardsim.cli import main
 from yardsim.faults.kinds import Fault, FaultKind
 from yardsim.ground import Aspect
 from yardsim.interlocking.locking import Locking
-from yardsim.trial.alarms import AlarmJudge
+from yardsim.trial.examiner.alarms import AlarmJudge
 from yardsim.trial.reporting.table import FINDINGS
 from yardsim.trial.score import Blemish, Counts, Rule, Score
 from yardsim.trial.session import Terms, Trial

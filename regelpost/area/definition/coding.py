@@ -16,8 +16,9 @@ from regelpost.area.definition.schema import (
     TrackFile,
     WordsFile,
 )
+from regelpost.area.elements import COMMANDED, REPORTED, Claim, Element, Statement
 from regelpost.area.problems import quoted
-from regelpost.area.words import COMMANDED, REPORTED, Claim, Element, Statement, Word
+from regelpost.area.words import Word
 
 # Address and information steps together.
 COMMAND_ROOM = 13

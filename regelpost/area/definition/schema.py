@@ -9,8 +9,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from regelpost.area.elements import Element
 from regelpost.area.track import Hand, Position
-from regelpost.area.words import Element
 
 FORMAT = 1
 

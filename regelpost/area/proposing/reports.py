@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 
+from regelpost.area.elements import REPORTED, Element, Statement
 from regelpost.area.track import Track
-from regelpost.area.words import REPORTED, Element, Statement
 
 _ROOM = 9
 # Each may need a command word of its own, and an outstation has four.

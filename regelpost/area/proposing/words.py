@@ -8,6 +8,7 @@ from math import inf
 
 from regelpost.area.definition.coding import COMMAND_ROOM, COUPLED_ROOM
 from regelpost.area.definition.schema import AREA, CommandEntry, SignallingEntry, WordsFile
+from regelpost.area.elements import COMMANDED, Claim, Element, Statement
 from regelpost.area.model import Area, Working
 from regelpost.area.problems import InputError, Problem
 from regelpost.area.proposing.names import Names, typeable
@@ -15,7 +16,6 @@ from regelpost.area.proposing.reports import Report, reports_of
 from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.track import Way
 from regelpost.area.traffic import changes, load_of, telegrams
-from regelpost.area.words import COMMANDED, Claim, Element, Statement
 
 BUSIEST = 17
 """Telegrams a minute, or half of what a line carries: they come in bursts, and must not queue."""

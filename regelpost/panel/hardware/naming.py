@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
+from regelpost.area.elements import Element
 from regelpost.area.track import Position, Section, Track
-from regelpost.area.words import Element
 from regelpost.panel.state import Colour, Lamp
 
 _MOST_NAMED = 12

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from regelpost.area.elements import Element
 from regelpost.area.track import Track
-from regelpost.area.words import Element
 from regelpost.panel.hardware.wiring import Wiring
 from regelpost.panel.indicators import Reading, readings
 from regelpost.panel.state import Colour, Glow, Lamp, doubt_of, element_in, glow_of

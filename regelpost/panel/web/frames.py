@@ -5,14 +5,14 @@ A number is the key of the figure with that index, and a word is the key of a pa
 
 from collections.abc import Iterator, Mapping
 
+from regelpost.area.elements import Element
 from regelpost.area.model import Area
 from regelpost.area.times import DAY, format_time
-from regelpost.area.words import Element
 from regelpost.panel.indicators import Reading, reading_of, readings
 from regelpost.panel.state import doubt_of, element_in, glow_of, is_open
 from regelpost.panel.web.mosaic import Mosaic
 from regelpost.panel.web.shapes import Figure
-from regelpost.panel.web.telling import tell_element, tell_train
+from regelpost.panel.web.tooltips import tell_element, tell_train
 from regelpost.panel.wording import Phrases
 from regelpost.post.events import Zone
 from regelpost.post.view import Lamps, LineState, View

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+from regelpost.area.elements import Element
 from regelpost.area.track import Position, Signal
-from regelpost.area.words import Element
 from regelpost.panel.state import Colour, Lamp
 from regelpost.panel.web import shapes
 from regelpost.panel.web.shapes import Box, Figure, Lettering, width_of

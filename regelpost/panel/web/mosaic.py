@@ -6,9 +6,9 @@ from itertools import count
 from math import isqrt
 
 from regelpost.area.drawing import Drawing, Stroke
+from regelpost.area.elements import Element
 from regelpost.area.model import Area
 from regelpost.area.track import Position, Track
-from regelpost.area.words import Element
 from regelpost.panel.state import Colour, Lamp
 from regelpost.panel.tracing import busiest
 from regelpost.panel.web import lineside, shapes

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
 from regelpost.area.drawing import Drawing, Spot, Stroke
+from regelpost.area.elements import Element
 from regelpost.area.track import Track, Way
-from regelpost.area.words import Element
 from regelpost.panel.state import Colour, Lamp
 from regelpost.panel.tracing import trace
 from regelpost.panel.web import shapes

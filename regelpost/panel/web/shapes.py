@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from math import ceil, floor
 
 from regelpost.area.drawing import Spot
-from regelpost.area.words import Element
+from regelpost.area.elements import Element
 from regelpost.panel.state import Lamp
 
 COLUMN, ROW = 26, 50

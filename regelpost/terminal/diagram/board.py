@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from regelpost.area.drawing import Spot, Stroke
+from regelpost.area.elements import Element
 from regelpost.area.track import Section, Track
-from regelpost.area.words import Element
 from regelpost.terminal.cells import cells
 from regelpost.terminal.diagram.plan import Plan, Rail, Shape, Tag
 from regelpost.terminal.diagram.symbols import tag_width

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from regelpost.area.drawing import Spot
+from regelpost.area.elements import Element
 from regelpost.area.track import Section, Track
-from regelpost.area.words import Element
 from regelpost.terminal.cells import Row, cells
 from regelpost.terminal.diagram.placing import Option, Wish, grant
 from regelpost.terminal.diagram.plan import Plan, Shape, Tag

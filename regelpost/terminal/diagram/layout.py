@@ -4,9 +4,9 @@ from collections import defaultdict
 from itertools import pairwise
 
 from regelpost.area.drawing import Drawing, Spot, Stroke
+from regelpost.area.elements import Element
 from regelpost.area.model import Area
 from regelpost.area.track import Track, Way
-from regelpost.area.words import Element
 from regelpost.panel.tracing import trace
 from regelpost.terminal.diagram.board import lay_out_board
 from regelpost.terminal.diagram.labels import place_labels

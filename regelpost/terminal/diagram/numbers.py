@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from regelpost.area.drawing import Spot
-from regelpost.area.words import Element
+from regelpost.area.elements import Element
 from regelpost.post.view import TrainView, View
 from regelpost.terminal.cells import Row
 from regelpost.terminal.diagram.plan import Plan

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from regelpost.area.drawing import Spot, Stroke
+from regelpost.area.elements import Element
 from regelpost.area.track import Track
-from regelpost.area.words import Element
 from regelpost.panel.state import strip_of
 from regelpost.post.view import View
 from regelpost.terminal.cells import BLANK, Cell, Row, cut

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from regelpost.area.drawing import Spot, Stroke
+from regelpost.area.elements import Element
 from regelpost.area.track import Position, Way
-from regelpost.area.words import Element
 from regelpost.terminal.cells import Row
 
 

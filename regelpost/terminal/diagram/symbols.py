@@ -6,8 +6,8 @@ What is lit and what flashes is for `panel.state` to say. `lit` is the phase of 
 from collections.abc import Mapping
 from enum import Enum
 
+from regelpost.area.elements import Element
 from regelpost.area.track import Hand, Point, Position, Signal
-from regelpost.area.words import Element
 from regelpost.panel.state import Doubt, Strip, doubt_of, flashes
 from regelpost.post.view import (
     CrossingView,
@@ -15,7 +15,7 @@ from regelpost.post.view import (
     ElementView,
     LockView,
     PointView,
-    Reservation,
+    ReservationState,
     SignalView,
     StopPassView,
 )
@@ -45,9 +45,9 @@ class Look(Enum):
 
 
 _RESERVED = {
-    Reservation.REQUESTED: Look.REQUESTED,
-    Reservation.SET: Look.SET,
-    Reservation.CANCELLED: Look.CANCELLED,
+    ReservationState.REQUESTED: Look.REQUESTED,
+    ReservationState.SET: Look.SET,
+    ReservationState.CANCELLED: Look.CANCELLED,
 }
 ROAD: Cell = "╫", Ink.PLAIN
 _THROUGH = "───┴┴┬┬"

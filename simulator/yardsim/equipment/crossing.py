@@ -2,8 +2,8 @@
 
 from functools import cache
 
+from regelpost.area.elements import Claim, Element
 from regelpost.area.track import Crossing
-from regelpost.area.words import Claim, Element
 from yardsim.agenda import Bell
 from yardsim.circuits.engine import Clocked, Levels
 from yardsim.circuits.equations import EXAMPLES, read_circuit

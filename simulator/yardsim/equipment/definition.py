@@ -13,11 +13,11 @@ from pydantic import Field
 from regelpost.area.definition.documents import read_document
 from regelpost.area.definition.findings import Findings, Place
 from regelpost.area.definition.schema import Table, Text
+from regelpost.area.elements import REPORTED, Element
 from regelpost.area.model import Area
 from regelpost.area.problems import InputError, Problem, quoted
 from regelpost.area.text import read_text
 from regelpost.area.times import SECOND
-from regelpost.area.words import REPORTED, Element
 from yardsim.circuits import plc
 from yardsim.circuits.equations import read_circuit
 from yardsim.circuits.reading import WrongError

@@ -1,7 +1,7 @@
 """Builds what an area's equipment asks for, around the ground of one yard."""
 
+from regelpost.area.elements import Element
 from regelpost.area.model import Area
-from regelpost.area.words import Element
 from yardsim.agenda import Action, Agenda
 from yardsim.equipment import crossing
 from yardsim.equipment.definition import Equipment

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from functools import partial
 
+from regelpost.area.elements import Claim, Element
 from regelpost.area.model import Area
 from regelpost.area.track import Position
-from regelpost.area.words import Claim, Element
 from yardsim.agenda import Action, Agenda
 from yardsim.circuits.engine import Clocked, Levels
 from yardsim.contacts import Contact

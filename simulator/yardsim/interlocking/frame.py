@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
+from regelpost.area.elements import Claim, Element, Statement
 from regelpost.area.model import Route
 from regelpost.area.track import Position, Way
-from regelpost.area.words import Claim, Element, Statement
 from yardsim.ground import Aspect, Ground
 from yardsim.interlocking.locking import Locking, Setting
 from yardsim.interlocking.signals import AutomaticSignal, WorkedSignal

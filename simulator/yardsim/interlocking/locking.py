@@ -7,9 +7,9 @@ position, which covers diamonds, opposing routes and paired points alike.
 from collections import defaultdict
 from dataclasses import dataclass, field
 
+from regelpost.area.elements import Claim, Element
 from regelpost.area.model import Route
 from regelpost.area.track import Position, Way
-from regelpost.area.words import Claim, Element
 from yardsim.agenda import Timer
 from yardsim.contacts import Contact
 from yardsim.ground import Ground

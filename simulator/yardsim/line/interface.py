@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from regelpost.area.words import Statement, Word
+from regelpost.area.elements import Statement
+from regelpost.area.words import Word
 from regelpost.quicktrol import timing
 from regelpost.quicktrol.codec import MINUS, PLUS, ZERO
 from yardsim.agenda import Timer

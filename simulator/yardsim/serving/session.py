@@ -16,7 +16,7 @@ from regelpost.area.model import Area, Working
 from regelpost.area.problems import InputError, Problem, harmless
 from regelpost.area.times import DAY, format_time
 from regelpost.area.timetable import format_working, read_timetable
-from regelpost.service.field import start_before
+from regelpost.service.engine.field import start_before
 from yardsim.journal import Happening, What
 from yardsim.plugin import open_field
 from yardsim.serving.ports import Port, PtyPort, SocketPort

@@ -18,18 +18,18 @@ from regelpost.post.plans import Forecast, Planned
 from regelpost.post.processor import Post
 from regelpost.regulation.planner import answer
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine import Engine
-from regelpost.service.field import start_before
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import start_before
 from yardsim.faults.injector import Injector
 from yardsim.faults.seeded import SeededFaults
-from yardsim.trial.agreement import differences
 from yardsim.trial.dispatcher import QUICKEST, StandIn
+from yardsim.trial.examiner.agreement import differences
+from yardsim.trial.examiner.verdict import Verdict
 from yardsim.trial.score import Blemish, Rule, Score
 from yardsim.trial.story import Story
 from yardsim.trial.testimony import Testimony
 from yardsim.trial.timetable import deviate, first_hour, repeated
 from yardsim.trial.truth import Truth
-from yardsim.trial.verdict import Verdict
 from yardsim.yard import Yard
 
 RECOVERY = 30 * MINUTE

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
 
+from regelpost.area.elements import Claim, Element, Statement
 from regelpost.area.model import TrainType, Working
 from regelpost.area.times import HOUR, MINUTE
-from regelpost.area.words import Claim, Element, Statement, Word
+from regelpost.area.words import Word
 from regelpost.quicktrol import timing
 from regelpost.quicktrol.codec import decode_signalling
 from yardsim.faults.kinds import FaultKind, Strike

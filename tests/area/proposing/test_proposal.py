@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from regelpost.area.elements import Claim, Element, Statement
 from regelpost.area.loading import find_timetable
 from regelpost.area.model import Working
 from regelpost.area.problems import InputError
@@ -14,7 +15,6 @@ from regelpost.area.proposing.words import BUSIEST
 from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.timetable import read_timetable
 from regelpost.area.traffic import line_loads
-from regelpost.area.words import Claim, Element, Statement
 from tests.area.drafting import BLAUWKAPEL, VEENHOEK
 from tests.area.running import RULES, run_day
 

@@ -5,7 +5,7 @@ import shutil
 from regelpost.area.loading import area_folder, load_area
 from regelpost.post.events import Event, Zone
 from regelpost.post.processor import Post
-from regelpost.service.engine import Engine
+from regelpost.service.engine.code_lines import Engine
 from tests.yardsim.box import Box
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import pairwise
 
-from regelpost.area.words import Claim, Element
+from regelpost.area.elements import Claim, Element
 from regelpost.post.events import Kind
 from yardsim.faults.kinds import Strike
 from yardsim.trial.history import History, Span, without

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from regelpost.area.words import Claim, Element
+from regelpost.area.elements import Claim, Element
 from regelpost.post.events import Event, Kind
 from yardsim.faults.kinds import Strike
 from yardsim.trial.history import Span

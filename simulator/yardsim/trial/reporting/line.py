@@ -1,7 +1,7 @@
 """Faults of the code line."""
 
+from regelpost.area.elements import Claim, Element, Statement
 from regelpost.area.times import MINUTE
-from regelpost.area.words import Claim, Element, Statement
 from regelpost.post.events import Kind
 from regelpost.quicktrol import timing
 from yardsim.faults.kinds import FaultKind, Strike

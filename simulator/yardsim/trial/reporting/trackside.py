@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
+from regelpost.area.elements import Claim, Element
 from regelpost.area.times import MINUTE
 from regelpost.area.track import Track
-from regelpost.area.words import Claim, Element
 from regelpost.post.events import Event, Kind
 from yardsim.faults.kinds import Strike
 from yardsim.trial.history import without

@@ -1,6 +1,6 @@
 """Faults of trains."""
 
-from regelpost.area.words import Claim, Element
+from regelpost.area.elements import Claim, Element
 from regelpost.post.events import Event, Kind
 from yardsim.faults.kinds import Strike
 from yardsim.trial.history import without

@@ -1,0 +1,70 @@
+"""What `--line` says: the simulator, or a port for each of the area's lines."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+
+from regelpost.area.model import Area
+from regelpost.area.problems import quoted, suggestion
+from regelpost.cli.usage import tell, wrong
+from regelpost.service.engine.field import SIMULATOR
+from regelpost.service.serial_link import Absent, AbsentError, Port, claimed
+
+
+def is_simulated(lines: Sequence[str], area: Area) -> bool:
+    return SIMULATOR in [_split(line, area)[1].partition(":")[0] for line in lines]
+
+
+def open_ports(
+    urls: Mapping[str, str], baud: int, stack: ExitStack, *, patient: bool
+) -> dict[str, Port | Absent]:
+    """A service is `patient`: it may start before its port is there."""
+    ports: dict[str, Port | Absent] = {}
+    for name, url in urls.items():
+        stack.enter_context(claimed(url))
+        try:
+            ports[name] = port = Port(url, baud)
+            stack.callback(port.release)
+        except AbsentError as error:
+            if not patient:
+                raise
+            tell(f"{error}. The post keeps trying.")
+            ports[name] = Absent(url, baud)
+    return ports
+
+
+def _split(line: str, area: Area) -> tuple[str | None, str]:
+    """A path or a scenario's name may hold `=` too."""
+    name, equals, url = line.partition("=")
+    if not equals or "/" in name or ":" in name:
+        return None, line
+    if name not in area.lines:
+        cause = f"{area.title} has no line {quoted(name)}"
+        raise wrong(f"--line {line}", cause, suggestion(name, area.lines))
+    return name, url
+
+
+def scenario_of(lines: Sequence[str], area: Area) -> str | None:
+    urls = {_split(line, area)[1] for line in lines}
+    if len(urls) > 1:
+        raise wrong("--line", f"{SIMULATOR} serves all the area's lines", "give it alone")
+    _, colon, scenario = urls.pop().partition(":")
+    return scenario if colon else None
+
+
+def urls_of(lines: Sequence[str], area: Area) -> dict[str, str]:
+    urls: dict[str, str] = {}
+    wanted = " ".join(f"--line {name}=URL" for name in area.lines)
+    for line in lines:
+        name, url = _split(line, area)
+        place = f"--line {line}"
+        if name is None and len(area.lines) > 1:
+            raise wrong(place, f"{area.title} has {len(area.lines)} lines", f"give {wanted}")
+        name = area.lines[0] if name is None else name
+        if name in urls:
+            raise wrong(place, f"line {name} is given twice")
+        if not url or url in urls.values():
+            raise wrong(place, f"line {name} needs a port of its own")
+        urls[name] = url
+    if missing := [name for name in area.lines if name not in urls]:
+        raise wrong("--line", f"none is given for {', '.join(missing)}", f"give {wanted}")
+    return urls

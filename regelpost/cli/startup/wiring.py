@@ -1,0 +1,187 @@
+"""From the options to a service that is ready to run. All input is checked before it is."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from datetime import datetime
+
+from regelpost.area.loading import find_timetable, load_area
+from regelpost.area.model import Area, Working
+from regelpost.area.problems import harmless
+from regelpost.area.times import DAY, SECOND, format_time
+from regelpost.area.timetable import read_timetable
+from regelpost.cli.options import Options
+from regelpost.cli.startup.lines import is_simulated, open_ports, scenario_of, urls_of
+from regelpost.cli.usage import tell, warn, wrong
+from regelpost.post.messages import ClockSet, Input, Restart
+from regelpost.post.processor import Post
+from regelpost.regulation.regulator import Regulator
+from regelpost.service.clock import Clock, calendar_from, on_or_after, wall_clock
+from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.field import SIMULATOR, open_field, start_before
+from regelpost.service.live import LiveService
+from regelpost.service.planner import Worker
+from regelpost.service.service import Service
+from regelpost.service.simulated import SimulatedService
+from regelpost.service.storage.files import SingleTape, StateFolder
+from regelpost.service.storage.restart import Legacy, find_legacy, take_over
+from regelpost.service.streams.script import Cue, read_script
+from regelpost.tape.calendar import Calendar, time_of_day
+
+
+def wire(options: Options, stack: ExitStack) -> Service:
+    """What has to be closed after the run goes on the `stack`. Raises `InputError`."""
+    area = load_area(options.area)
+    simulated = is_simulated(options.lines, area)
+    timetable: Sequence[Working] = ()
+    if (simulated or options.timetable is not None) and (
+        file := find_timetable(options.area, options.timetable)
+    ):
+        timetable = read_timetable(file, area)
+        if not timetable:
+            warn([harmless(f"{file} holds no train.")])
+    folder = stack.enter_context(closing(StateFolder(options.state))) if options.state else None
+    legacy = find_legacy(folder, area) if folder else None
+    service = (_simulated if simulated else _live)(options, area, timetable, legacy, stack)
+    _add_instruments(service, options, stack)
+    if folder:
+        service.record_on(folder, options.showing.lang)
+    if options.record:
+        tape = stack.enter_context(closing(SingleTape(options.record)))
+        if tape.moved_to:
+            tell(f"The earlier {options.record} is kept as {tape.moved_to}.")
+        service.record_on(tape, options.showing.lang)
+    return service
+
+
+def _simulated(
+    options: Options,
+    area: Area,
+    timetable: Sequence[Working],
+    legacy: Legacy | None,
+    stack: ExitStack,
+) -> Service:
+    scenario, today = scenario_of(options.lines, area), wall_clock()
+    if options.start is None:
+        times = [working.time for working in timetable[:1]]
+        script = _script(options, around=times[0] if times else 0)
+        times += [cue.time for cue in script[:1]]
+        start = start_before(area, min(times)) if times else time_of_day(today) // SECOND * SECOND
+    else:
+        start = _in_timetable(options.start, timetable)
+        script = _script(options, around=start, earliest=start)
+        if timetable and timetable[-1].time < start:
+            warn([f"no train runs, as the last was due at {format_time(timetable[-1].time)}."])
+    field = open_field(area, timetable, start, scenario)
+    post = _post(options, area, field.timetable, start)
+    first_inputs: list[Input] = []
+    if legacy:
+        post, losses = take_over(legacy, post, same_field=False)
+        first_inputs.append(Restart(legacy.age(wall_clock()), losses))
+    planner = stack.enter_context(closing(Worker()))
+    service = SimulatedService(
+        Engine(post, start, field, planner.answer),
+        field,
+        Clock(start, options.speed),
+        calendar_from(start, today),
+        script,
+        _until(options, start),
+        hurry=options.start is None,
+        watched=not options.showing.headless,
+    )
+    service.first_inputs += first_inputs
+    return service
+
+
+def _live(
+    options: Options,
+    area: Area,
+    timetable: Sequence[Working],
+    legacy: Legacy | None,
+    stack: ExitStack,
+) -> Service:
+    urls = urls_of(options.lines, area)
+    if options.speed != 1:
+        raise wrong("--speed", "a real line runs in real time", f"use --line {SIMULATOR}")
+    wall = wall_clock()
+    shown = time_of_day(wall) if options.start is None else _in_timetable(options.start, timetable)
+    start, away = _resumption(legacy, wall, options) or (shown, 0)
+    clock = Clock(start)
+    if options.start is None:
+        clock.start()
+    moment = wall if options.start is None else calendar_from(shown, wall).moment(shown)
+    calendar = Calendar.showing(moment, start)
+    # After a restart, the lines of a script whose time has passed have had their turn.
+    cues = _script(options, around=shown, earliest=0 if legacy else shown // SECOND * SECOND)
+    script = [
+        replace(c, time=c.time + start - shown) for c in cues if not legacy or c.time >= shown
+    ]
+    until = _until(options, shown)
+    ports = open_ports(urls, options.baud, stack, patient=options.state is not None)
+    post = _post(options, area, (), start)
+    first_inputs: list[Input] = []
+    if legacy:
+        post, losses = take_over(legacy, post, same_field=True)
+        first_inputs += [Restart(away, losses), ClockSet(calendar.ahead)]
+    post.parts.daily.follow(timetable)
+    service = LiveService(
+        Engine(post, start),
+        ports,
+        clock,
+        calendar,
+        script,
+        until and until + start - shown,
+        wall_clock if options.start is None else None,
+    )
+    service.first_inputs += first_inputs
+    return service
+
+
+def _resumption(legacy: Legacy | None, wall: datetime, options: Options) -> tuple[int, int] | None:
+    """The post's own time, which goes on from where it was, and how long it has been away."""
+    if legacy is None or (old := legacy.recovered) is None:
+        return None
+    # A tape that was stamped from --start tells nothing about the wall clock.
+    by_stamps = old.calendar.time(wall) - old.time
+    away = max(0, by_stamps) if options.start is None else legacy.age(wall)
+    return old.time + away, away
+
+
+def _add_instruments(service: Service, options: Options, stack: ExitStack) -> None:
+    if options.metrics is not None:
+        from regelpost.service.instruments.metrics import Metrics
+
+        metrics = stack.enter_context(closing(Metrics(service.post, options.metrics)))
+        service.witnesses.append(metrics)
+        service.probes.append(metrics)
+        tell(f"The metrics are at {metrics.url}")
+    if options.vcd:
+        from regelpost.cli.monitor import tracing
+
+        service.probes.append(stack.enter_context(tracing(options.vcd, service.area)))
+
+
+def _post(options: Options, area: Area, timetable: Sequence[Working], start: int) -> Post:
+    regulator = Regulator(area)
+    return Post(area, timetable, start, mode=options.mode, rule=options.rule, regulator=regulator)
+
+
+def _script(options: Options, around: int, earliest: int = 0) -> tuple[Cue, ...]:
+    return read_script(options.script, around, earliest) if options.script else ()
+
+
+def _in_timetable(start: int, timetable: Sequence[Working]) -> int:
+    """A start in the small hours belongs to the second day of an evening's timetable."""
+    if timetable and start + DAY <= timetable[-1].time:
+        return on_or_after(timetable[0].time, start)
+    return start
+
+
+def _until(options: Options, start: int) -> int | None:
+    if options.until is None:
+        return None
+    until = on_or_after(start, options.until)
+    if until <= start:
+        cause = f"{format_time(until)} is not after the start at {format_time(start)}"
+        raise wrong("--until", cause, f"for the next day, write {format_time(until + DAY)}")
+    return until

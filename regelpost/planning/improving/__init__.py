@@ -1,0 +1,1 @@
+"""Improving a first plan, and proving how good it is."""

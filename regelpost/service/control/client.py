@@ -1,0 +1,114 @@
+"""A terminal's end of the control socket."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+from pydantic import ValidationError
+
+from regelpost.area.loading import build_area
+from regelpost.post.commands import LONGEST_COMMAND
+from regelpost.service.control.sockets import address_of
+from regelpost.service.protocol import (
+    LONGEST_PAGE,
+    REPORTS,
+    REQUESTS,
+    VERSION,
+    Changes,
+    Key,
+    LineBytes,
+    Page,
+    ReadLogbook,
+    Report,
+    Request,
+    WatchLines,
+    Welcome,
+    with_changes,
+)
+
+_LONGEST_REPORT = 2**28
+_TIME_TO_WELCOME = 20.0
+
+
+class Client:
+    """Holds the area and the latest picture. Run `watch` to keep that up to date."""
+
+    def __init__(
+        self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, welcome: Welcome
+    ) -> None:
+        self.area = build_area(welcome.source)
+        self.picture = welcome.picture
+        self._reader, self._writer = reader, writer
+        self._pages: deque[asyncio.Future[Page]] = deque()
+        self._on_bytes: Callable[[LineBytes], None] = lambda _: None
+
+    @classmethod
+    async def connect(cls, path: Path) -> Self:
+        """Raises `OSError`. If something listens there, that has no number but a cause in words."""
+        with address_of(path) as address:
+            reader, writer = await asyncio.open_unix_connection(address, limit=_LONGEST_REPORT)
+        cause = "no post of this version answers there"
+        try:
+            with suppress(ValidationError):
+                welcome = await asyncio.wait_for(_next_report(reader), _TIME_TO_WELCOME)
+                if isinstance(welcome, Welcome) and welcome.version == VERSION:
+                    return cls(reader, writer, welcome)
+                if welcome is None:
+                    cause = "the post has no room for another terminal, or is stopping"
+        except TimeoutError:
+            cause = "the post hangs"
+        writer.close()
+        raise ConnectionError(cause)
+
+    async def watch(self, changed: Callable[[], None]) -> None:
+        """Call `changed` after each new picture. Returns when the post has stopped."""
+        try:
+            while report := await _next_report(self._reader):
+                if isinstance(report, Changes):
+                    self.picture = with_changes(self.picture, report)
+                    changed()
+                elif isinstance(report, LineBytes):
+                    self._on_bytes(report)
+                elif isinstance(report, Page) and not (asked := self._pages.popleft()).done():
+                    asked.set_result(report)
+        finally:
+            self.close()
+
+    def send(self, text: str) -> None:
+        """Key one whole command. It is written at once."""
+        # One character more than a command may have, so that the post refuses it.
+        self._write(Key(text[: LONGEST_COMMAND + 1].encode(errors="replace").decode()))
+
+    def watch_lines(self, passed: Callable[[LineBytes], None]) -> None:
+        """Have `watch` pass on the bytes of every link too."""
+        self._on_bytes = passed
+        self._write(WatchLines())
+
+    async def logbook(self, count: int, before: int | None = None) -> Page:
+        """The last entries before a page's `start`, or the newest. Empty once the post has gone."""
+        if self._writer.is_closing():
+            return Page((), 0)
+        page: asyncio.Future[Page] = asyncio.get_running_loop().create_future()
+        self._pages.append(page)
+        self._write(ReadLogbook(max(1, min(count, LONGEST_PAGE)), before))
+        return await page
+
+    def close(self) -> None:
+        self._writer.close()
+        for page in self._pages:
+            if not page.done():
+                page.set_result(Page((), 0))
+
+    def _write(self, request: Request) -> None:
+        if not self._writer.is_closing():
+            self._writer.write(REQUESTS.dump_json(request) + b"\n")
+
+
+async def _next_report(reader: asyncio.StreamReader) -> Report | None:
+    try:
+        return REPORTS.validate_json(await reader.readuntil())
+    except (asyncio.IncompleteReadError, ConnectionError):
+        return None

@@ -1,0 +1,242 @@
+"""The post and its code lines on one clock, free of I/O.
+
+With a field, the lines' bytes go to it and come from it, and everything happens exactly at its
+deadline, however seldom the engine is called. Without one, the caller carries the bytes
+(`connect`, `receive`, `write`), and whatever is due happens at the time of the call. Real time
+passes while the post thinks, so there a telegram starts at the next later time that is given.
+
+Whatever the post is told passes through `_tell`, with its time. The same calls on a new post give
+the same outputs, and that is all that a tape needs.
+"""
+
+from collections.abc import Callable, Iterable
+from heapq import heappop, heappush
+from typing import Protocol
+
+from regelpost.post.events import Kind
+from regelpost.post.messages import (
+    Announced,
+    Garbled,
+    Input,
+    Interrogate,
+    Keyed,
+    Link,
+    Notice,
+    Output,
+    Restart,
+    Signalling,
+    Transmit,
+)
+from regelpost.post.plans import Forecast, Planned
+from regelpost.post.processor import Post
+from regelpost.quicktrol.line import CodeLine, News
+from regelpost.quicktrol.receiver import Received, Rejected
+from regelpost.quicktrol.timing import NEVER
+from regelpost.service.engine.field import Field
+
+Planner = Callable[[Forecast], Planned | None]
+Probe = Callable[[int, str, bool, str], None]
+"""Takes the time, a line's name, whether the post wrote them, and the bytes on its link."""
+
+
+class Witness(Protocol):
+    def told(self, now: int, message: Input) -> None:
+        """The post is about to handle this."""
+
+    def put_out(self, now: int, outputs: list[Output], *, by_timer: bool) -> None: ...
+
+
+class Engine:
+    """A call with a time first lets that time come, and gives all that the post has put out."""
+
+    def __init__(
+        self, post: Post, start: int, field: Field | None = None, planner: Planner | None = None
+    ) -> None:
+        """The clock waits for a `planner`. Without one, the caller answers each `Forecast`."""
+        self._planner = planner
+        self.post, self.field = post, field
+        self.now = start
+        self.witnesses: list[Witness] = []
+        self.probes: list[Probe] = []
+        self.lines = {name: CodeLine() for name in post.area.lines}
+        self.write: Callable[[str, str], int] = lambda name, data: self.now
+        """Puts bytes on a line's port, and gives the time by which they had gone."""
+        self.revision = 0
+        """Rises whenever the post may have changed."""
+        # Each line's deadline is booked in the agenda. An entry that differs from it is void.
+        self._agenda: list[tuple[int, str]] = [(NEVER, "")]
+        self._booked = dict.fromkeys(self.lines, NEVER)
+        self._post_due = NEVER
+        self._outputs: list[Output] = []
+        self._unsent: list[Transmit | Interrogate] = []
+        self._closed = False
+        if field:
+            for name, line in self.lines.items():
+                self._serve(name, line, line.connect(start))
+
+    @property
+    def next_deadline(self) -> int | None:
+        """Nothing happens before this time."""
+        field_due = self.field.next_deadline if self.field else None
+        due = min(self._agenda[0][0], self._post_deadline(), _or_never(field_due))
+        if self._unsent:
+            due = min(due, self.now + 1)
+        return None if due == NEVER else max(due, self.now)
+
+    def run_until(self, now: int) -> list[Output]:
+        self._run(now)
+        return self._take_outputs()
+
+    def key(self, now: int, text: str) -> list[Output]:
+        return self.tell(now, Keyed(text))
+
+    def tell(self, now: int, message: Input) -> list[Output]:
+        if not isinstance(message, Restart):
+            self._run(now)
+        self._tell(message)
+        return self._take_outputs()
+
+    def say(self, now: int, kind: Kind, detail: str | None = None) -> list[Output]:
+        """Put a text on the desk that comes from whatever runs the post."""
+        return self.tell(now, Notice(kind, detail))
+
+    def connect(self, now: int, name: str) -> list[Output]:
+        """The line's port has been opened."""
+        self._run(now)
+        self._serve(name, self.lines[name], self.lines[name].connect(self.now))
+        return self._take_outputs()
+
+    def disconnect(self, now: int, name: str) -> list[Output]:
+        self._run(now)
+        self.lines[name].disconnect()
+        self._serve(name, self.lines[name], "")
+        return self._take_outputs()
+
+    def receive(self, now: int, name: str, data: str, *, punctual: bool = True) -> list[Output]:
+        """Bytes from the line's port. They are not `punctual` if they may have lain waiting."""
+        self._run(now)
+        line = self.lines[name]
+        for probe in self.probes:
+            probe(self.now, name, False, data)
+        self._serve(name, line, "".join([line.receive(self.now, byte, punctual) for byte in data]))
+        return self._take_outputs()
+
+    def close(self, now: int) -> None:
+        """Leave the post as it is. The lines finish what they have begun, and come to rest."""
+        self._closed, self._post_due, self.now = True, NEVER, max(now, self.now)
+        self._send_unsent()
+        for name, line in self.lines.items():
+            self._serve(name, line, line.close(self.now))
+
+    def _run(self, until: int) -> None:
+        # This loop turns for every edge on every line, so it is kept flat.
+        until = max(until, self.now)
+        field, agenda = self.field, self._agenda
+        self._post_due = self._post_deadline()
+        if field is None and until > self.now:
+            self.now = until
+            self._send_unsent()
+        while True:
+            line_due, name = agenda[0]
+            due = line_due if line_due <= self._post_due else self._post_due
+            if field and (field_due := field.next_deadline) is not None and field_due < due:
+                if field_due > until:
+                    break
+                if field_due > self.now:
+                    self.now = field_due
+                self._hear(field.advance(self.now))
+                continue
+            if due > until:
+                break
+            if due > self.now:
+                self.now = due
+            if due < line_due:
+                self._carry_out(self.post.advance(self.now), by_timer=True)
+                continue
+            heappop(agenda)
+            if self._booked[name] == due:
+                self._booked[name] = NEVER
+                line = self.lines[name]
+                self._serve(name, line, line.advance(self.now))
+        self.now = until
+
+    def _hear(self, levels: Iterable[tuple[str, str]]) -> None:
+        for name, level in levels:
+            line = self.lines[name]
+            for probe in self.probes:
+                probe(self.now, name, False, level)
+            written = line.receive(self.now, level)
+            if written or line.deadline < self._booked[name]:
+                self._serve(name, line, written)
+
+    def _serve(self, name: str, line: CodeLine, written: str) -> None:
+        """Follow up a call to a line: its deadline, its bytes and its news."""
+        field, gone_at = self.field, self.now
+        if written:
+            if field is None:
+                gone_at = self.write(name, written)
+                line.went_out(gone_at)
+            for probe in self.probes:
+                probe(gone_at, name, True, written)
+        if line.deadline < self._booked[name]:
+            self._booked[name] = line.deadline
+            heappush(self._agenda, (line.deadline, name))
+        if field:
+            for byte in written:
+                if answers := field.receive(self.now, name, byte):
+                    self._hear(answers)
+        while line.news:
+            self._tell(_input(name, line.news.pop(0)))
+
+    def _tell(self, message: Input) -> None:
+        if not self._closed:
+            for witness in self.witnesses:
+                witness.told(self.now, message)
+            self._carry_out(self.post.handle(self.now, message))
+
+    def _carry_out(self, outputs: list[Output], *, by_timer: bool = False) -> None:
+        self.revision += 1
+        self._post_due = self._post_deadline()
+        self._outputs += outputs
+        for witness in self.witnesses if outputs else ():
+            witness.put_out(self.now, outputs, by_timer=by_timer)
+        for output in outputs:
+            if isinstance(output, (Transmit, Interrogate)):
+                self._unsent.append(output)
+                if self.field:
+                    self._send_unsent()
+            elif isinstance(output, Announced) and self.field:
+                self.field.announce(self.now, output.working)
+        for forecast in outputs if self._planner else ():
+            if (
+                isinstance(forecast, Forecast)
+                and self._planner
+                and (plan := self._planner(forecast))
+            ):
+                self._tell(plan)
+
+    def _send_unsent(self) -> None:
+        unsent, self._unsent = self._unsent, []
+        for telegram in unsent:
+            line = self.lines[telegram.line]
+            if isinstance(telegram, Transmit):
+                self._serve(telegram.line, line, line.send(self.now, telegram.commands))
+            else:
+                self._serve(telegram.line, line, line.interrogate(self.now))
+
+    def _post_deadline(self) -> int:
+        return NEVER if self._closed else _or_never(self.post.next_deadline)
+
+    def _take_outputs(self) -> list[Output]:
+        outputs, self._outputs = self._outputs, []
+        return outputs
+
+
+def _input(line: str, news: News) -> Input:
+    if isinstance(news, Received):
+        return Signalling(line, news.steps)
+    return Garbled(line) if isinstance(news, Rejected) else Link(line, news.up)
+
+
+def _or_never(deadline: int | None) -> int:
+    return NEVER if deadline is None else deadline

@@ -1,0 +1,1 @@
+"""Watching a running post from outside: metrics, line monitor, trace and watchdog."""

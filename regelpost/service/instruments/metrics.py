@@ -1,0 +1,90 @@
+"""Prometheus metrics, served on loopback from a thread that reads only these counters."""
+
+from prometheus_client import (
+    CollectorRegistry,
+    Counter,
+    Gauge,
+    Histogram,
+    ProcessCollector,
+    start_http_server,
+)
+
+from regelpost.area.problems import InputError, Problem, cause_of
+from regelpost.post.events import Event, Kind, Zone
+from regelpost.post.messages import Input, Keyed, Link, Output
+from regelpost.post.processor import Post
+from regelpost.quicktrol import timing
+from regelpost.quicktrol.analyser import Analyser, Sort
+from regelpost.service.instruments.monitor import strays_in
+
+LOOPBACK = "127.0.0.1"
+
+_EDGE_BUCKETS = [milliseconds / 1000 for milliseconds in (1, 2, 5, 10, 15, timing.MARGIN)]
+
+
+class Metrics:
+    """It is a witness and a probe of the engine."""
+
+    def __init__(self, post: Post, port: int) -> None:
+        """Raises `InputError`."""
+        self._state = post.state
+        self._analysers = {line: Analyser() for line in post.area.lines}
+        self._registry = registry = CollectorRegistry()
+        ProcessCollector(registry=registry)
+        self._events = self._counter("events", "Texts, by kind", "kind", "zone")
+        self._keyed = self._counter("keyed_commands", "Commands of the dispatcher")
+        self._telegrams = self._counter("telegrams", "Telegrams on the line", "line", "sort")
+        self._strays = self._counter("ignored_bytes", "Bytes read that were no level", "line")
+        self._edges = Histogram(
+            "regelpost_edge_error_seconds",
+            "How far the worst edge of each telegram lay from its place",
+            ["line", "sort"],
+            buckets=_EDGE_BUCKETS,
+            registry=registry,
+        )
+        self._up = self._gauge("link_up", "Whether the line's interface answers", "line")
+        self._trains = self._gauge("trains", "Trains in the area")
+        self._open = self._gauge("open_alarms", "Alarms whose cause has not ended")
+        self._disk = self._gauge("disk_failed", "Whether tape or logbook cannot be written")
+        for line in post.area.lines:
+            self._up.labels(line).set(0)
+            self._strays.labels(line)
+        try:
+            self._server, _ = start_http_server(port, LOOPBACK, registry)
+        except OSError as error:
+            cause = f"cannot listen there: {cause_of(error)}"
+            raise InputError(Problem("", f"--metrics {port}", cause)) from None
+        self.url = f"http://{LOOPBACK}:{self._server.server_port}/metrics"
+
+    def close(self) -> None:
+        self._server.shutdown()
+        self._server.server_close()
+
+    def told(self, now: int, message: Input) -> None:
+        if isinstance(message, Keyed):
+            self._keyed.inc()
+        elif isinstance(message, Link):
+            self._up.labels(message.line).set(message.up)
+
+    def put_out(self, now: int, outputs: list[Output], *, by_timer: bool) -> None:
+        for output in outputs:
+            if isinstance(output, Event):
+                self._events.labels(output.kind.value, output.zone.value).inc()
+        alarms = [kind for kind, _ in self._state.alarms if kind.zone is Zone.ALARMS]
+        self._open.set(len(alarms))
+        self._disk.set(Kind.DISK_FAILED in alarms)
+        self._trains.set(len(self._state.trains))
+
+    def __call__(self, now: int, line: str, outgoing: bool, data: str) -> None:
+        if not outgoing and (strays := strays_in(data)):
+            self._strays.labels(line).inc(len(strays))
+        for telegram in self._analysers[line].take(now, outgoing, data):
+            self._telegrams.labels(line, telegram.sort).inc()
+            if telegram.sort is not Sort.INTERROGATION:
+                self._edges.labels(line, telegram.sort).observe(telegram.worst / 1000)
+
+    def _counter(self, name: str, text: str, *labels: str) -> Counter:
+        return Counter(f"regelpost_{name}", text, labels, registry=self._registry)
+
+    def _gauge(self, name: str, text: str, *labels: str) -> Gauge:
+        return Gauge(f"regelpost_{name}", text, labels, registry=self._registry)

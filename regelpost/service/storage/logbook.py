@@ -1,0 +1,178 @@
+"""Every text and command, in a file a day, and read back from the end in pages.
+
+After its heading, each line of a file is a time stamp and one JSON object. A page is found by
+its day and its place in the file, so there is no index. A thread does the writing and reading.
+"""
+
+import asyncio
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, datetime
+from itertools import groupby
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from regelpost.area.problems import Problem, UnreadableError, cause_of
+from regelpost.service.protocol import Entry, Page
+from regelpost.service.storage.files import LineFile
+from regelpost.tape.calendar import Calendar, time_of_day
+
+LOGBOOK = "logbook"
+HEADING = "# regelpost logbook 1\n"
+
+_ENTRY: TypeAdapter[Entry] = TypeAdapter(Entry)
+_BLOCK = 2**14
+_SUFFIX = ".log"
+_LARGEST_FILE = 2**32
+_BEHIND = 2_000
+_MOST_WAITING = 100_000
+_MOST_WARNINGS = 20
+
+Dated = tuple[datetime, Entry]
+
+
+class Logbook:
+    def __init__(self, folder: Path, calendar: Callable[[], Calendar]) -> None:
+        self.trouble: str | None = None
+        self._folder, self._calendar = folder, calendar
+        self._disk = ThreadPoolExecutor(1)
+        self._waiting: deque[Dated] = deque(maxlen=_MOST_WAITING)
+        self._file: LineFile | None = None
+        self._day: date | None = None
+        self._due = False
+
+    @property
+    def behind(self) -> bool:
+        return len(self._waiting) > _BEHIND and not self.trouble
+
+    def close(self) -> None:
+        self.flush()
+        self._disk.shutdown()
+        if self._file:
+            self._file.close()
+
+    def write(self, entry: Entry) -> None:
+        self._waiting.append((self._calendar().moment(entry.time), entry))
+        if not self.trouble:
+            self.flush()
+
+    def flush(self) -> None:
+        """What a full disk has refused waits in memory for this."""
+        if not self._due:
+            self._due = True
+            self._disk.submit(self._store)
+
+    async def page(self, count: int, before: int | None = None) -> Page:
+        return await asyncio.wrap_future(self._disk.submit(self._page, count, before))
+
+    def _store(self) -> None:
+        self._due = False
+        batch = [self._waiting.popleft() for _ in range(len(self._waiting))]
+        done = 0
+        try:
+            for day, entries in groupby(batch, key=lambda item: item[0].date()):
+                lines = [_line(*item) for item in entries]
+                file = self._file_of(day)
+                file.append(("" if file.size else HEADING) + "".join(lines), sync=False)
+                done += len(lines)
+            self.trouble = None
+        except OSError as error:
+            self.trouble = cause_of(error)
+            self._waiting.extendleft(reversed(batch[done:]))
+
+    def _file_of(self, day: date) -> LineFile:
+        if self._file is None or day != self._day:
+            self._folder.mkdir(0o700, exist_ok=True)
+            file = LineFile(self._folder / f"{day}{_SUFFIX}", 0o600)
+            if self._file:
+                self._file.close()
+            self._file, self._day = file, day
+        return self._file
+
+    def _page(self, count: int, before: int | None) -> Page:
+        days = [day for day in _days(self._folder) if day <= (self._day or date.max)]
+        ordinal, end = divmod(before or date.max.toordinal() * _LARGEST_FILE, _LARGEST_FILE)
+        days = [day for day in days if day.toordinal() <= ordinal]
+        if not days or before == 0:
+            return Page((), 0)
+        day, end = days[-1], end if days[-1].toordinal() == ordinal else _LARGEST_FILE
+        try:
+            lines, start = _last_lines(self._folder / f"{day}{_SUFFIX}", count, end)
+        except OSError:
+            lines, start = [], 0
+        if start > len(HEADING):
+            start += day.toordinal() * _LARGEST_FILE
+        else:
+            start = day.toordinal() * _LARGEST_FILE - 1 if days[:-1] else 0
+        entries = (item[1] for item in map(_read, lines) if item)
+        return Page(tuple(entries), start, day.isoformat())
+
+
+class LogbookFiles:
+    """Iterating gives every entry in order. Raises `UnreadableError`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.warnings: list[str] = []
+        self.progress = 0.0
+        self._paths = [folder / f"{day}{_SUFFIX}" for day in _days(folder)]
+
+    def __iter__(self) -> Iterator[Dated]:
+        for done, path in enumerate(self._paths):
+            self.progress = done / len(self._paths)
+            try:
+                yield from self._entries(path)
+            except OSError as error:
+                cause = f"cannot be read: {cause_of(error)}"
+                raise UnreadableError(Problem(str(path), "", cause)) from None
+
+    def _entries(self, path: Path) -> Iterator[Dated]:
+        with path.open("rb") as file:
+            if not file.readline().endswith((HEADING.encode(), HEADING[:-1].encode() + b"\r\n")):
+                self._warn(path, 1, f'is not "{HEADING.rstrip()}"')
+            for number, line in enumerate(file, start=2):
+                if entry := _read(line):
+                    yield entry
+                else:
+                    self._warn(path, number, "is damaged, and left out")
+
+    def _warn(self, path: Path, number: int, cause: str) -> None:
+        if len(self.warnings) < _MOST_WARNINGS:
+            self.warnings.append(str(Problem(str(path), f"line {number}", cause)))
+
+
+def _days(folder: Path) -> list[date]:
+    days = []
+    for path in folder.glob(f"*{_SUFFIX}"):
+        with suppress(ValueError):
+            days.append(date.fromisoformat(path.stem))
+    return sorted(days)
+
+
+def _line(moment: datetime, entry: Entry) -> str:
+    shown = _ENTRY.dump_json(replace(entry, time=time_of_day(moment)), exclude_none=True)
+    return f"{moment.isoformat(timespec='milliseconds')} {shown.decode()}\n"
+
+
+def _read(line: bytes) -> Dated | None:
+    stamp, _, entry = line.partition(b" ")
+    try:
+        return datetime.fromisoformat(stamp.decode()), _ENTRY.validate_json(entry)
+    except ValueError:
+        return None
+
+
+def _last_lines(path: Path, count: int, end: int) -> tuple[list[bytes], int]:
+    """The lines before `end`, and where the first of them begins."""
+    with path.open("rb") as file:
+        start, data = min(end, os.fstat(file.fileno()).st_size), b""
+        while start and data.count(b"\n") <= count:
+            size = min(start, _BLOCK)
+            start -= size
+            data = os.pread(file.fileno(), size, start) + data
+    *lines, _torn = data.split(b"\n")
+    return lines[-count:], start + sum(len(line) + 1 for line in lines[:-count])

@@ -1,0 +1,1 @@
+"""Judging what the post said against what really happened."""

@@ -1,0 +1,77 @@
+"""From the two records to a score. Without faults nothing at all may go wrong."""
+
+from collections.abc import Callable, Sequence
+
+from regelpost.post.events import Event
+from yardsim.monitor import Violation
+from yardsim.trial.examiner.alarms import AlarmJudge
+from yardsim.trial.examiner.numbers import PROVISIONAL, judge_numbers
+from yardsim.trial.examiner.safety import not_injected
+from yardsim.trial.reporting.evidence import Evidence
+from yardsim.trial.reporting.table import FINDINGS
+from yardsim.trial.score import Blemish, FaultTally, Rule, Score
+from yardsim.trial.testimony import Testimony
+from yardsim.trial.truth import Truth
+
+
+class Verdict:
+    def __init__(self, score: Score, truth: Truth, said: Testimony, *, healthy: bool) -> None:
+        self._score, self._truth, self._said, self._healthy = score, truth, said, healthy
+        self._counts = score.counts
+
+    def on_numbers(self, wording: Callable[[Event], str], *, attended: bool) -> None:
+        counts, numbers = self._counts, judge_numbers(self._truth, self._said, attended=attended)
+        counts.trains_run = len(self._truth.lives)
+        counts.trains_hauled_away = sum(life.withdrawn for life in self._truth.lives.values())
+        counts.left_under_own_number = len(numbers.own)
+        counts.trains_left = len(numbers.own) + len(numbers.not_own)
+        for life, label in numbers.not_own.items():
+            counts.numbers_lost += label is None or label.startswith(PROVISIONAL)
+            text = f"train {life.numbers[-1]} left {f'as {label}' if label else 'unnoticed'}"
+            self._note(life.gone, Rule.OWN_NUMBER, text, self._healthy)
+        counts.phantom_movements = len(numbers.phantoms)
+        for event in numbers.phantoms:
+            self._note(event.time, Rule.PHANTOM, wording(event), self._healthy)
+        for swap in numbers.swaps:
+            counts.swapped_with_alarm += swap.alarmed
+            counts.swapped_without_alarm += not swap.alarmed
+            alarm = "with an alarm" if swap.alarmed else "without an alarm"
+            text = f"train {swap.life.numbers[-1]} ran as {swap.number}, {alarm}"
+            self._note(swap.time, Rule.SWAP, text, self._healthy or not swap.alarmed)
+
+    def on_alarms(self, wording: Callable[[Event], str]) -> None:
+        judge = AlarmJudge(self._truth, self._said)
+        raised = [a.event for a in self._said.alarms.items if a.event.number is not None]
+        self._counts.alarms = len(raised)
+        for alarm in raised:
+            if not judge.is_true(alarm):
+                self._counts.false_alarms += 1
+                self._score.false_alarms[alarm.kind.value] += 1
+                self._note(alarm.time, Rule.FALSE_ALARM, wording(alarm), self._healthy)
+
+    def on_faults(self) -> None:
+        evidence = Evidence(self._truth, self._said)
+        for strike in self._truth.strikes.items:
+            fault = strike.fault
+            tally = self._score.faults.setdefault(fault.kind.value, FaultTally())
+            tally.injected += 1
+            if strike.end is None:
+                # The trial broke off before this one ended.
+                continue
+            due, reports = FINDINGS[fault.kind](evidence, strike)
+            tally.due += due
+            if reports:
+                tally.due_reported += due
+                tally.delays.append(max(0, min(event.time for event in reports) - strike.begin))
+            elif due:
+                self._note(strike.begin, Rule.UNREPORTED, f"{fault.kind}, {fault}")
+
+    def on_safety(self, violations: Sequence[Violation]) -> None:
+        for violation in not_injected(self._truth, violations):
+            self._counts.safety_violations += 1
+            text = f"train {violation.trains[0].number} at {violation.element}: {violation.danger}"
+            self._note(violation.time, Rule.SAFETY, text)
+        self._counts.injected_dangers = len(violations) - self._counts.safety_violations
+
+    def _note(self, time: int, rule: Rule, text: str, fails: bool = True) -> None:
+        self._score.blemishes.append(Blemish(time, rule, text, fails))
