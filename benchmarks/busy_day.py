@@ -17,11 +17,11 @@ from pathlib import Path
 
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.timetable import read_timetable
-from regelpost.post.messages import Signalling
-from regelpost.post.processor import Post
+from regelpost.links.posts import new_post
+from regelpost.links.quicktrol.messages import Signalling
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import open_field, start_before
 
 AREA, TIMETABLE = "blauwkapel", "busy"
@@ -75,17 +75,15 @@ def line_alone(area, timetable, seconds):
     """The number of signalling telegrams, and the processor's seconds for line and engine."""
     start = start_before(area, timetable[0].time)
     end = start + int(seconds * 1000)
-    post = Recorded(
-        Post(
-            area, timetable, start, mode=Mode.AUTO, rule=Rule.FIRST_COME, regulator=Regulator(area)
-        )
-    )
+    real = new_post(area, timetable, start, mode=Mode.AUTO, rule=Rule.FIRST_COME)
+    real.client = Regulator(area)
+    post = Recorded(real)
     field = Recorded(open_field(area, timetable, start, None))
-    outputs = Engine(post, start, field).run_until(end)
+    outputs = CodeLineEngine(post, start, field).run_until(end)
     post.rewind()
     field.rewind()
     began = time.process_time()
-    again = Engine(post, start, field).run_until(end)
+    again = CodeLineEngine(post, start, field).run_until(end)
     took = time.process_time() - began
     assert again == outputs
     return post.calls.count(Signalling), took

@@ -10,11 +10,10 @@ import time
 from regelpost.area.loading import build_area, find_timetable, load_area
 from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.timetable import read_timetable
+from regelpost.links.posts import new_post
 from regelpost.post.events import Event, Zone
-from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import start_before
 from yardsim.equipment.definition import Equipment
 from yardsim.journal import What
@@ -40,10 +39,8 @@ def busy_day(label, area):
     yard = Yard(area, timetable, start)
     yard.journal.readers.append(lambda told: told.what is What.TRIPPED and trips.append(told))
     yard.lines["main"].sender.on_sent.append(telegrams.append)
-    post = Post(
-        area, timetable, start, mode=Mode.AUTO, rule=Rule.FIRST_COME, regulator=Regulator(area)
-    )
-    engine = Engine(post, start, yard)
+    post = new_post(area, timetable, start, mode=Mode.AUTO, rule=Rule.FIRST_COME)
+    engine = CodeLineEngine(post, start, yard)
     while not yard.finished:
         now += 10 * MINUTE
         outputs = engine.run_until(now)

@@ -23,13 +23,12 @@ import tomlkit
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.times import HOUR, MINUTE, SECOND
 from regelpost.area.timetable import read_timetable
+from regelpost.links.posts import new_post
+from regelpost.links.quicktrol.messages import Signalling
 from regelpost.post.events import Event, Kind
-from regelpost.post.messages import Signalling
-from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.planner import answer
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import open_field, start_before
 
 COPIES, ROUNDS = 10, 5
@@ -102,15 +101,33 @@ def copied_trains(workings, copies):
     return sorted((of(w, copy) for w in workings for copy in range(copies)), key=lambda w: w.time)
 
 
-class TimedPost(Post):
+class TimedPost:
     seconds, telegrams = 0.0, 0
+
+    def __init__(self, post):
+        self.post, self.area = post, post.area
+
+    @property
+    def client(self):
+        return self.post.client
+
+    @client.setter
+    def client(self, regulator):
+        self.post.client = regulator
+
+    @property
+    def next_deadline(self):
+        return self.post.next_deadline
 
     def handle(self, now, message):
         self.telegrams += isinstance(message, Signalling)
-        return self._timed(super().handle, now, message)
+        return self._timed(self.post.handle, now, message)
 
     def advance(self, now):
-        return self._timed(super().advance, now)
+        return self._timed(self.post.advance, now)
+
+    def consult(self, now):
+        return self._timed(self.post.consult, now)
 
     def _timed(self, call, *arguments):
         began = time.process_time()
@@ -128,8 +145,8 @@ class Run(NamedTuple):
 def simulate(area, workings, rule):
     """The engine after the run, and how many trains left."""
     start = start_before(area, BEGIN)
-    post = TimedPost(area, workings, start, mode=Mode.AUTO, rule=rule, regulator=Regulator(area))
-    engine = Engine(post, start, open_field(area, workings, start, None), answer)
+    post = TimedPost(new_post(area, workings, start, mode=Mode.AUTO, rule=rule))
+    engine = CodeLineEngine(post, start, open_field(area, workings, start, None), answer)
     outputs = engine.run_until(END)
     return engine, sum(isinstance(o, Event) and o.kind is Kind.TRAIN_LEFT for o in outputs)
 

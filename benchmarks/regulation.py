@@ -17,17 +17,19 @@ from random import Random
 from statistics import fmean, quantiles
 
 from regelpost.area.loading import load_area
+from regelpost.area.model import LinkKind
 from regelpost.area.times import MINUTE, SECOND
+from regelpost.links.direct import LINE, Indicated
+from regelpost.links.posts import new_post
 from regelpost.planning.budget import Work
 from regelpost.planning.solve import solve
-from regelpost.post.plans import Forecast
-from regelpost.post.processor import Post
+from regelpost.post.messages import Connection
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.forecast import Forecaster
 from regelpost.regulation.planner import answer
+from regelpost.regulation.plans import Forecast
 from regelpost.regulation.problem import LATE, as_problem
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import start_before
 from yardsim.journal import What
 from yardsim.trial.session import Terms, Trial
@@ -74,8 +76,8 @@ def alone(area, workings, first, enters):
     for gate in yard.traffic.gates.values():
         gate.shift(first, enters - first.time)
     finishes = watch_finishes(yard)
-    post = Post(area, chain, now, mode=Mode.AUTO, rule=Rule.FIRST_COME, regulator=Regulator(area))
-    engine = Engine(post, now, yard)
+    post = new_post(area, chain, now, mode=Mode.AUTO, rule=Rule.FIRST_COME)
+    engine = CodeLineEngine(post, now, yard)
     while not yard.finished:
         now += MINUTE
         engine.run_until(now)
@@ -85,10 +87,13 @@ def alone(area, workings, first, enters):
 def hindsight(area, entries):
     """The solver's bound on the added delay, if every train's entry were known beforehand."""
     start = min(entries.values()) - MINUTE
-    parts, forecaster = Post(area, [], start).parts, Forecaster(area)
-    parts.state.heard = dict.fromkeys(range(len(area.signalling_words)), "")
+    # Over the direct link, one report makes every element known.
+    post, forecaster = new_post(load_area(area.name, LinkKind.DIRECT), [], start), Forecaster(area)
+    post.handle(start, Connection(LINE, up=True))
+    post.handle(start, Indicated({each: each.claim == "normal" for each in post.area.reported}))
+    situation = replace(post.situation, area=area)
     prospects = tuple(
-        replace(forecaster.of_working(parts, working, enters), stop_cost=0, stays=0)
+        replace(forecaster.of_working(situation, working, enters), stop_cost=0, stays=0)
         for working, enters in entries.items()
     )
     problem = as_problem(Forecast(start, prospects, (), with_choices=False), ())

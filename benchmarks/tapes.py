@@ -18,13 +18,13 @@ from pathlib import Path
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.times import DAY, HOUR
 from regelpost.area.timetable import read_timetable
+from regelpost.links.posts import new_post
+from regelpost.links.quicktrol.messages import Signalling
 from regelpost.post.events import Event, Kind, Zone
-from regelpost.post.messages import Keyed, Signalling
-from regelpost.post.processor import Post
+from regelpost.post.messages import Keyed
 from regelpost.post.view import Mode, Rule
-from regelpost.regulation.regulator import Regulator
 from regelpost.service.clock import calendar_from, wall_clock
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import open_field
 from regelpost.service.storage.files import SingleTape, StateFolder
 from regelpost.service.storage.recording import Recording
@@ -49,8 +49,8 @@ class Watch:
     def told(self, now, message):
         pass
 
-    def put_out(self, now, outputs, *, by_timer):
-        for event in (output for output in outputs if isinstance(output, Event)):
+    def stepped(self, step):
+        for event in (output for output in step.outputs if isinstance(output, Event)):
             if event.kind is Kind.ROUTE_REQUESTED:
                 self.requests.append((event.time, Keyed(f"{event.route}N")))
             elif event.zone is Zone.ALARMS:
@@ -67,12 +67,12 @@ def record(mode, stores, keyed=()):
     area = load_area(AREA)
     timetable = read_timetable(find_timetable(AREA, "busy"), area)
     calendar = Calendar(calendar_from(0, wall_clock()).origin - (DAYS + 1) * DAY * MILLISECOND)
-    post = Post(area, (), DAWN, mode=mode, rule=Rule.FIRST_COME, regulator=Regulator(area))
-    post.parts.daily.follow(timetable)
+    post = new_post(area, (), DAWN, mode=mode, rule=Rule.FIRST_COME)
+    post.daily.follow(timetable)
     yard = open_field(area, day_after_day(timetable, max(stores)), DAWN, None)
-    engine, watch = Engine(post, DAWN, yard), Watch()
+    engine, watch = CodeLineEngine(post, DAWN, yard), Watch()
     tapes = {days: Recording(post, calendar, DAWN, store) for days, store in stores.items()}
-    engine.witnesses += [watch, *tapes.values()]
+    engine.post.witnesses += [watch, *tapes.values()]
     keyed = deque(keyed)
     for now in range(DAWN, DAWN + max(stores) * DAY + 1, HOUR // 2):
         while keyed and keyed[0][0] <= now:
@@ -84,7 +84,7 @@ def record(mode, stores, keyed=()):
             # As after a kill, so the restart has records to work through.
             tape.close(now, sound=False)
             stores[days].close()
-            engine.witnesses.remove(tape)
+            engine.post.witnesses.remove(tape)
     return [request for request in watch.requests if request[0] < DAWN + DAY]
 
 
@@ -110,7 +110,7 @@ def run(*arguments):
 
 def replay(name, tape, *options):
     began = time.monotonic()
-    telegrams = sum(isinstance(line.record, Signalling) for line in Tape(tape).lines())
+    telegrams = sum(isinstance(step.record, Signalling) for step in Tape(tape).steps())
     reading = time.monotonic() - began
     with tape.open() as file:
         telegrams += sum(line.split(maxsplit=2)[1] in "CZ" for line in file)

@@ -5,10 +5,9 @@ import time
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.times import MINUTE
 from regelpost.area.timetable import read_timetable
-from regelpost.post.processor import Post
+from regelpost.links.posts import new_post
 from regelpost.post.view import Mode, Rule
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import start_before
 from yardsim.yard import Yard
 
@@ -31,15 +30,8 @@ class Recorded(Yard):
 
 def whole_run(yard):
     now = yard.agenda.now
-    post = Post(
-        yard.area,
-        yard.timetable,
-        now,
-        mode=Mode.AUTO,
-        rule=Rule.FIRST_COME,
-        regulator=Regulator(yard.area),
-    )
-    engine, began = Engine(post, now, yard), time.process_time()
+    post = new_post(yard.area, yard.timetable, now, mode=Mode.AUTO, rule=Rule.FIRST_COME)
+    engine, began = CodeLineEngine(post, now, yard), time.process_time()
     while not yard.finished:
         engine.run_until(now := now + 10 * MINUTE)
     return time.process_time() - began

@@ -16,7 +16,7 @@ from regelpost import api
 from regelpost.area.loading import area_folder, load_area
 from regelpost.area.timetable import parse_timetable
 from regelpost.cli.main import main as regelpost
-from regelpost.post.commands import Command, Verb, parse
+from regelpost.post.grammar import Command, Verb, parse
 from regelpost.terminal.names import SCREEN_WORDS
 from tests.service.waiting import PATIENCE
 from yardsim.cli import main as yardsim

@@ -44,4 +44,4 @@ def test_the_four_trains_cross_blauwkapel():
         held < dutch.index("Trein 2 passeert sein 824") < dutch.index("Sectie 017 is vrijgekomen")
     )
     assert sorted(event.train for event in run.said("train-left")) == ["1", "2", "3", "4"]
-    assert (run.post.view().trains, run.post.state.alarms) == ({}, {})
+    assert (run.post.view().trains, list(run.post.open_alarms)) == ({}, [])

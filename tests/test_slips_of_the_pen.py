@@ -12,8 +12,8 @@ from regelpost.area.loading import area_folder, find_timetable
 from regelpost.area.problems import InputError
 from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.timetable import parse_timetable, read_timetable
-from regelpost.post.processor import Post
-from regelpost.service.engine.code_lines import Engine
+from regelpost.links.posts import new_post
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.streams.script import read_script
 from tests.post.story import Story, bundled
 from tests.tape.deck import replayed
@@ -70,7 +70,9 @@ def each_slip(text, path):
 
 def run_briefly(area, timetable, start, scenario=None):
     field = open_field(area, timetable, start, scenario)
-    Engine(Post(area, field.timetable, start), start, field).run_until(start + 12 * MINUTE)
+    CodeLineEngine(new_post(area, field.timetable, start), start, field).run_until(
+        start + 12 * MINUTE
+    )
 
 
 def test_a_script(tmp_path):
@@ -99,8 +101,9 @@ def test_a_scenario(name, scenario, tmp_path):
             run_briefly(bundled(name), timetable, timetable[0].time, str(path))
 
 
-def test_a_tape(tmp_path):
-    text = (Path(__file__).parent / "tape" / "format-1.tape").read_text("utf-8")
+@pytest.mark.parametrize("tape", ["legacy/data/every-record.tape", "tape/format-2.tape"])
+def test_a_tape(tape, tmp_path):
+    text = (Path(__file__).parent / tape).read_text("utf-8")
     for path in each_slip(text, tmp_path / "run.tape"):
         with used_or_refused():
             replayed(path)

@@ -53,5 +53,11 @@ class Statement(NamedTuple):
     name: str
     claim: Claim
 
+    @classmethod
+    def parse(cls, text: str) -> "Statement":
+        """Read a statement as `str` writes it. Raises `ValueError`."""
+        element, name, claim = text.split()
+        return cls(Element(element), name, Claim(claim))
+
     def __str__(self) -> str:
         return f"{self.element} {self.name} {self.claim}"

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from regelpost.area.definition.assembly import assemble
-from regelpost.area.definition.schema import AREA, FILES, TRACK
-from regelpost.area.model import Area
+from regelpost.area.definition.schema import AREA, FILES, TRACK, WORDS
+from regelpost.area.model import Area, LinkKind
 from regelpost.area.problems import Problem, UnreadableError, quoted, suggestion
 from regelpost.area.text import read_text
 
@@ -16,10 +16,18 @@ LARGEST_DEFINITION = 4 * 2**20
 _TIMETABLE_SUFFIXES = (".txt", ".csv", ".tsv")
 
 
-def load_area(name_or_folder: str | Path) -> Area:
-    """Raises `InputError` with every fault in the definition. Other files are not read."""
+def load_area(name_or_folder: str | Path, link: LinkKind | None = None) -> Area:
+    """The area, for this link. Without one, it has code lines if its folder has words.
+
+    Raises `InputError` with every fault in the definition. Other files are not read.
+    """
     folder = area_folder(name_or_folder)
-    return assemble(read_source(folder, FILES), folder)
+    files = [file for file in FILES if file != WORDS or link is not LinkKind.DIRECT]
+    area = assemble(read_source(folder, files), folder)
+    if link is LinkKind.QUICKTROL and area.link is not link:
+        fix = "write it, let regelpost propose do so, or run the simulator with --link direct"
+        raise UnreadableError(Problem(str(folder / WORDS), "", "is missing", fix))
+    return area
 
 
 def read_source(folder: Path, files: Iterable[str]) -> dict[str, str]:

@@ -2,10 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
+from typing import Self
 
 from regelpost.area.drawing import Drawing
+from regelpost.area.elements import Statement
 from regelpost.area.track import Position, Track, Way
 from regelpost.area.words import Word
 
@@ -28,6 +32,11 @@ class Route:
     @cached_property
     def sections(self) -> tuple[str, ...]:
         return tuple(way.section for way in self.ways)
+
+    @cached_property
+    def following(self) -> Mapping[Way, Way]:
+        """The way after each of its ways but the last."""
+        return dict(pairwise(self.ways))
 
 
 @dataclass(frozen=True)
@@ -68,6 +77,35 @@ class TrainType:
 
 
 @dataclass(frozen=True, slots=True)
+class Delays:
+    """How long things take on a link."""
+
+    report: int
+    """The usual time from a change in the field to its report."""
+    command: int
+    """The usual time from a request until the field has it."""
+    slow_command: int
+    """The same, with room for a busy link and for a train that is further on than it seems."""
+
+
+class LinkKind(StrEnum):
+    """How the post is joined to the interlocking."""
+
+    QUICKTROL = "quicktrol"
+    DIRECT = "direct"
+
+    @property
+    def delays(self) -> Delays:
+        return _DELAYS[self]
+
+
+_DELAYS = {
+    LinkKind.QUICKTROL: Delays(report=3_000, command=3_000, slow_command=13_000),
+    LinkKind.DIRECT: Delays(report=0, command=0, slow_command=4_000),
+}
+
+
+@dataclass(frozen=True, slots=True)
 class Limits:
     point_throw: int = 4_000
     execution: int = 15_000
@@ -81,6 +119,20 @@ class Limits:
     early_margin: int = 120_000
     crossing_closed: int = 300_000
     """How long a level crossing may warn at a stretch."""
+
+    @classmethod
+    def on(cls, link: LinkKind, **given: int) -> Self:
+        """The limits that are given, and for the rest those that suit the link.
+
+        A limit that awaits a report is the field's own time, and room for three usual reports.
+        """
+        wait, throw = 3 * link.delays.report, given.get("point_throw", cls().point_throw)
+        suited = {
+            "execution": max(6_000 + wait, throw + 2_000),
+            "release": 6_000 + wait,
+            "late_report": 1_000 + wait,
+        }
+        return cls(**suited | given)
 
 
 @dataclass(frozen=True)
@@ -100,6 +152,17 @@ class Area:
     """The text of each definition file, from which another process can build the same area."""
     folder: Path | None = field(default=None, compare=False)
     """Where it was loaded from, for the files that other programs keep beside it."""
+
+    @cached_property
+    def link(self) -> LinkKind:
+        """An area that was built without its words has no code line."""
+        return LinkKind.QUICKTROL if self.signalling_words else LinkKind.DIRECT
+
+    @cached_property
+    def reported(self) -> tuple[Statement, ...]:
+        """All that the field reports. A code line need not carry the automatic signals."""
+        steps = (step for word in self.signalling_words for step in word.steps if step)
+        return tuple(steps) or self.track.statements
 
     @cached_property
     def routes_from(self) -> Mapping[str, tuple[Route, ...]]:

@@ -10,10 +10,12 @@ Lengths are metres and speeds metres a second.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
+
+from regelpost.area.elements import REPORTED, Element, Statement
 
 
 class Position(StrEnum):
@@ -170,6 +172,25 @@ class Track:
     def entries(self) -> tuple[Way, ...]:
         """The ways that lead in from an edge."""
         return tuple(way for way in self._ways if way.start in self.edges)
+
+    @cached_property
+    def statements(self) -> tuple[Statement, ...]:
+        """All that can be reported of its elements."""
+        names: dict[Element, Iterable[str]] = {
+            Element.SECTION: self.sections,
+            Element.POINT: self.points,
+            Element.SIGNAL: self.signals,
+            Element.LOCK: self.locks,
+            Element.DIRECTION: self.directions,
+            Element.STOP_PASS: self.stop_passes,
+            Element.CROSSING: self.crossings,
+        }
+        return tuple(
+            Statement(element, name, claim)
+            for element, claims in REPORTED.items()
+            for name in names[element]
+            for claim in claims
+        )
 
     @cached_property
     def _ways(self) -> tuple[Way, ...]:

@@ -50,7 +50,7 @@ def monitor(*, state: Path | None, vcd: Path | None) -> None:
 
     Each is decoded, and has its timing margin. Ctrl-C ends it.
     """
-    from regelpost.cli.monitor import run_monitor
+    from regelpost.cli.startup.monitor import run_monitor
 
     with _joining(state) as socket_path:
         run_monitor(socket_path, vcd)

@@ -94,6 +94,8 @@ def _summary(
     yield "Train types", ", ".join(f"{t.code} {t.name}" for t in area.train_types.values())
     for line, load in loads.items():
         yield from _line_summary(area, line, load)
+    if not area.lines:
+        yield "Code line", "none, as there is no words.toml: run it with --link direct"
     yield "Drawing", _extent(area)
     span = (
         f", {format_time(workings[0].time)} to {format_time(workings[-1].time)}" if workings else ""

@@ -13,6 +13,7 @@ from regelpost.cli.usage import warn
 from regelpost.post.catalogue import Catalogue
 from regelpost.service.storage.export import entries_of, rows_of, write_csv, write_text
 from regelpost.service.storage.logbook import LOGBOOK, Dated, LogbookFiles
+from regelpost.tape.replay import Detail
 
 
 def show_logbook(
@@ -27,7 +28,11 @@ def show_logbook(
     to_file = output not in (None, Path("-"))
     if output and to_file and output.exists() and output.resolve() == Path(source).resolve():
         raise InputError(Problem(str(output), "", "is the tape itself", "give another name"))
-    origin = _files(source) if Path(source).is_dir() else open_replay(source, area, timetable)
+    origin = (
+        _files(source)
+        if Path(source).is_dir()
+        else open_replay(source, area, timetable, Detail.EVENTS)
+    )
     entries = iter(origin) if isinstance(origin, LogbookFiles) else entries_of(origin)
     with Progress(lambda: origin.progress, prints=not to_file):
         _write(entries, search, output, Catalogue(lang))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from regelpost.area.model import LinkKind
 from regelpost.cli.panel_options import PanelOptions
 from regelpost.post.view import Mode, Rule
 
@@ -24,6 +25,7 @@ class Options:
     area: str
     lines: tuple[str, ...]
     baud: int = DEFAULT_BAUD
+    link: LinkKind = LinkKind.QUICKTROL
     timetable: str | None = None
     start: int | None = None
     until: int | None = None

@@ -38,9 +38,20 @@ def _checked_speed(text: str) -> str:
     callback=parsed(_checked_speed),
     help="A multiple of real time: 1 on the screen and max without, unless given.",
 )
+@click.option(
+    "--verify",
+    is_flag=True,
+    help="Run the post beside the tape even if the checksums show that neither has changed.",
+)
 @showing_options
 def replay(
-    *, tape: str, area: str | None, timetable: str | None, speed: str | None, showing: Showing
+    *,
+    tape: str,
+    area: str | None,
+    timetable: str | None,
+    speed: str | None,
+    verify: bool,
+    showing: Showing,
 ) -> None:
     """Play a tape of the post's own, or a tap on another's line.
 
@@ -49,9 +60,11 @@ def replay(
     from regelpost.cli.startup.launch import launch
     from regelpost.cli.tapes import open_replay
     from regelpost.service.replaying import ReplayService
+    from regelpost.tape.replay import Detail
 
+    pictured = verify or showing.panel.wanted or not showing.headless
     with refusing_bad_input():
-        played = open_replay(tape, area, timetable)
+        played = open_replay(tape, area, timetable, Detail.PICTURE if pictured else Detail.EVENTS)
     unasked = click.get_current_context().get_parameter_source("lang") is ParameterSource.DEFAULT
     if unasked and (lang := played.tape.lang) and lang in LANGUAGES:
         showing = replace(showing, lang=lang)

@@ -26,9 +26,10 @@ def report(tape: str, output: Path, area: str | None, timetable: str | None, lan
     from regelpost.panel.report.history import history_of
     from regelpost.panel.report.writing import report_page
     from regelpost.panel.saving import save
+    from regelpost.tape.replay import Detail
 
     with refusing_bad_input():
-        replay = open_replay(tape, area, timetable)
+        replay = open_replay(tape, area, timetable, Detail.SCENES)
         if output.is_file() and output.samefile(replay.tape.path):
             raise wrong(f"-o {output}", "this would overwrite the tape", "name an .html file")
         # Nothing that is gathered is let go again, so collecting would only take time.

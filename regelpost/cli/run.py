@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from regelpost.area.model import LinkKind
 from regelpost.area.times import parse_time
 from regelpost.cli.options import DEFAULT_BAUD, Options, Showing
 from regelpost.cli.usage import DEMO_AREA, PATH, choice, parsed, showing_options
@@ -24,6 +25,13 @@ from regelpost.service.clock import parse_speed
     required=True,
     help="A serial device, socket://HOST:PORT, sim or sim:SCENARIO. "
     "Give one for each of the area's lines, with its name; sim serves them all.",
+)
+@click.option(
+    "--link",
+    type=choice(*(link.value for link in LinkKind)),
+    default=LinkKind.QUICKTROL.value,
+    show_default=True,
+    help="How the simulator is joined to the post: by code lines, or directly and without delay.",
 )
 @click.option(
     "--baud",
@@ -91,6 +99,7 @@ def run(
     *,
     area: str,
     lines: tuple[str, ...],
+    link: str,
     baud: int,
     timetable: str | None,
     start: int | None,
@@ -113,6 +122,7 @@ def run(
         Options(
             area=area,
             lines=lines,
+            link=LinkKind(link),
             baud=baud,
             timetable=timetable,
             start=start,

@@ -6,13 +6,12 @@ from regelpost.area.loading import area_folder, find_timetable, load_area
 from regelpost.area.problems import InputError, Problem
 from regelpost.area.timetable import read_timetable
 from regelpost.cli.usage import DEMO_AREA, tell
-from regelpost.regulation.regulator import Regulator
-from regelpost.tape.replay import Replay
+from regelpost.tape.replay import Detail, Replay
 
 DEMO_TAPE = "demo"
 
 
-def open_replay(tape: str, area: str | None, timetable: str | None) -> Replay:
+def open_replay(tape: str, area: str | None, timetable: str | None, detail: Detail) -> Replay:
     """Raises `InputError`."""
     path, choice = Path(tape), timetable
     if tape == DEMO_TAPE and not path.is_file():
@@ -23,10 +22,11 @@ def open_replay(tape: str, area: str | None, timetable: str | None) -> Replay:
         fix = f"give one of its tapes, such as {path / 'current'}"
         raise InputError(Problem(tape, "", "is a folder", fix))
     if area is None:
-        replay = Replay(path, Regulator)
+        replay = Replay(path, detail=detail)
     else:
         loaded, file = load_area(area), choice and find_timetable(area, choice)
-        replay = Replay(path, Regulator, loaded, read_timetable(file, loaded) if file else ())
+        workings = read_timetable(file, loaded) if file else ()
+        replay = Replay(path, loaded, workings, detail=detail)
     if timetable and not replay.tap:
         tell("The tape holds its own timetable, so --timetable is not used.")
     return replay

@@ -9,7 +9,7 @@ from enum import StrEnum
 
 from regelpost.area.elements import Element
 from regelpost.area.track import Position, Way
-from regelpost.post.desk import Text
+from regelpost.post.desk.zones import Text
 from regelpost.post.view import (
     CrossingView,
     DirectionView,

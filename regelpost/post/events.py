@@ -153,8 +153,6 @@ class Kind(StrEnum):
 
 
 ADVICE = (Kind.ADVICE_ORDER, Kind.ADVICE_WAY)
-STRAY_ALARMS = (Kind.UNEXPLAINED_OCCUPANCY, Kind.SECTION_STAYS_OCCUPIED)
-SECTION_ALARMS = (*STRAY_ALARMS, Kind.SECTION_FLICKERS)
 
 
 class Reason(StrEnum):
@@ -241,6 +239,21 @@ class Cause(TypedDict, total=False):
     subject_kind: Element | None
     subject: str | None
     other: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Obstacle:
+    """What stands in the way of a request or a train."""
+
+    reason: Reason
+    kind: Element | None = None
+    subject: str | None = None
+    other: str | None = None
+
+    def details(self) -> Cause:
+        return Cause(
+            reason=self.reason, subject_kind=self.kind, subject=self.subject, other=self.other
+        )
 
 
 class Details(Cause, total=False):

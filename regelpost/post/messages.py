@@ -3,29 +3,25 @@
 from dataclasses import dataclass
 
 from regelpost.area.model import Working
-from regelpost.post.commands import Command
 from regelpost.post.events import Event, Kind, Reason
-from regelpost.post.plans import Forecast, Planned
+from regelpost.post.grammar import Command
+
+
+class LinkInput:
+    """Something from the far end of the link. Each link has its own kinds."""
+
+    __slots__ = ()
+
+
+class LinkOutput:
+    """Something for the far end of the link. Each link has its own kinds."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, slots=True)
-class Signalling:
-    """Fifteen clean steps, given when the acknowledge drops."""
-
-    line: str
-    steps: str
-
-
-@dataclass(frozen=True, slots=True)
-class Garbled:
-    """A signalling telegram whose level changed in the middle of a step."""
-
-    line: str
-
-
-@dataclass(frozen=True, slots=True)
-class Link:
-    """The link to a line's interface has come up, or is down. Every link starts down."""
+class Connection(LinkInput):
+    """A line of the link has come up, or is down. Every line starts down."""
 
     line: str
     up: bool
@@ -64,34 +60,7 @@ class Restart:
     losses: tuple[Loss, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class Commanded:
-    """A command has ended on the line. Only a passive post needs telling."""
-
-    line: str
-    steps: str
-
-
-@dataclass(frozen=True, slots=True)
-class Interrogated:
-    line: str
-
-
-Overheard = Commanded | Interrogated
-Input = Signalling | Garbled | Link | Keyed | Planned | Notice | ClockSet | Restart | Overheard
-
-
-@dataclass(frozen=True, slots=True)
-class Transmit:
-    """Put a command, or a coupled pair, on the line. The post paces these itself."""
-
-    line: str
-    commands: tuple[str, ...]
-
-
-@dataclass(frozen=True, slots=True)
-class Interrogate:
-    line: str
+Input = LinkInput | Keyed | Notice | ClockSet | Restart
 
 
 @dataclass(frozen=True, slots=True)
@@ -108,4 +77,4 @@ class Announced:
     working: Working
 
 
-Output = Event | Transmit | Interrogate | Control | Announced | Forecast
+Output = Event | LinkOutput | Control | Announced

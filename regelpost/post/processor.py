@@ -1,222 +1,205 @@
-"""The post: timed inputs go in, and telegrams and events come out.
+"""The post: timed inputs go in, and commands and events come out.
 
-The same inputs at the same times give the same outputs, whoever calls `advance` and when.
+It works in steps. A step begins with an input or a timer. Then the regulator, if there is one,
+hands in its requests. Last, the link sends what it can. The same steps give the same outputs,
+whoever calls `advance` and when.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Protocol, Self
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import NamedTuple, Protocol
 
-from regelpost.area.model import Area, Working
-from regelpost.post.desk import Desk
-from regelpost.post.events import Kind, Reason
-from regelpost.post.keyboard import Keyboard
-from regelpost.post.listening import Listening
-from regelpost.post.messages import (
-    ClockSet,
-    Commanded,
-    Garbled,
-    Input,
-    Interrogated,
-    Keyed,
-    Link,
-    Notice,
-    Output,
-    Restart,
-    Signalling,
-)
-from regelpost.post.parts import Parts
-from regelpost.post.plans import Planned
+from regelpost.area.model import Area
+from regelpost.post.agenda import Entry, Timer, do_nothing
+from regelpost.post.events import Kind
+from regelpost.post.link import LinkMaker
+from regelpost.post.messages import ClockSet, Input, Keyed, LinkInput, Notice, Output, Restart
+from regelpost.post.overview import draw_up
 from regelpost.post.reports import Reports
-from regelpost.post.state import State
-from regelpost.post.survey import survey
-from regelpost.post.timers import Check, Timer
-from regelpost.post.view import Mode, Rule, View
+from regelpost.post.requests import Request
+from regelpost.post.restart import Restarting, Unsettled
+from regelpost.post.situation import Client, Situation
+from regelpost.post.subsystems import States, Subsystems
+from regelpost.post.view import View
 
 _WHILE_BUSY = 500
 _WHILE_CUT_OFF = 5_000
 
 
-class Regulator(Protocol):
-    def review(self, parts: Parts) -> int | None:
-        """Request what is needed now. Returns when to look again if nothing else happens."""
+class Step(NamedTuple):
+    time: int
+    cause: Input | int
+    """The input, or how many timers have fired: 1, or 0 in a step for the regulator alone."""
+    requests: Sequence[Request]
+    outputs: Sequence[Output]
+
+
+class Witness(Protocol):
+    def told(self, now: int, message: Input) -> None:
+        """The post is about to handle this."""
+
+    def stepped(self, step: Step) -> None: ...
 
 
 class Post:
+    """`regelpost.links.posts` makes one, together with its link."""
+
     def __init__(
-        self,
-        area: Area,
-        timetable: Sequence[Working],
-        start: int,
-        *,
-        mode: Mode = Mode.MANUAL,
-        rule: Rule = Rule.OPTIMAL,
-        regulator: Regulator | None = None,
+        self, area: Area, states: States, make_link: LinkMaker, unsettled: Unsettled | None = None
     ) -> None:
-        self._take_up(area, State(start, mode, rule, started_as=(mode, rule)), regulator)
-        self.parts.roster.book(timetable)
-
-    @classmethod
-    def of(cls, area: Area, state: State, regulator: Regulator | None = None) -> Self:
-        """The post that has this state, and goes on from there."""
-        post = cls.__new__(cls)
-        post._take_up(area, state, regulator)
-        return post
-
-    def _take_up(self, area: Area, state: State, regulator: Regulator | None) -> None:
-        self.area, self.state = area, state
-        self._regulator = regulator
-        self.parts = parts = Parts(area, self.state)
-        self._reports = Reports(parts)
-        self._keyboard = Keyboard(parts)
-        self._listening = Listening(parts) if state.passive else None
-        self._on_the_clock: dict[Check, Callable[[Timer], None]] = {
-            Check.LINE_FREE: lambda _: None,
-            Check.REVIEW: lambda _: None,
-            Check.BOOK: parts.daily.check,
-            Check.INTERROGATE: parts.lines.check_interrogation,
-            Check.ANSWERS: parts.lines.check_answers,
-            Check.LINE_CLEAN: parts.lines.check_clean,
-            Check.FORGET_FAILURE: parts.route_checks.forget_failure,
-        }
-        # These conclude something from a report that has not come, so they wait for the line.
-        self._on_the_line: dict[Check, Callable[[Timer], None]] = {
-            Check.ORDER: parts.orders.check_order,
-            Check.DETECTION: parts.orders.check_detection,
-            Check.RELEASE: parts.orders.check_release,
-            Check.ROUTE: parts.route_checks.check,
-            Check.LEFT_STANDING: parts.route_checks.check_left_standing,
-            Check.OVERDUE: parts.roster.check_overdue,
-            Check.HELD: parts.progress.check,
-            Check.TERMINUS: parts.movements.check_terminus,
-            Check.WARNING: parts.crossings.check_warning,
-            Check.CLOSED: parts.crossings.check_closed,
-            Check.DUE: parts.doubts.check_due,
-            Check.SKIP: parts.doubts.check_skip,
-            Check.HEAD: parts.doubts.check_head,
-            Check.MISSING: parts.doubts.check_missing,
-            Check.STRAY: parts.doubts.check_stray,
-            Check.SETTLED: parts.doubts.check_settled,
-        }
-
-    @property
-    def desk(self) -> Desk:
-        return self.state.desk
+        """Raises `LookupError` if the states do not fit the area."""
+        self.area, self._states = area, states
+        self.client: Client | None = None
+        self.witnesses: list[Witness] = []
+        self._outputs: list[Output] = []
+        reports = Reports()
+        self._parts = parts = Subsystems(area, states, make_link, reports, self._outputs.append)
+        self.restarting = Restarting(parts, unsettled)
+        reports.connect(parts, self.restarting)
+        self._agenda, self.link = parts.agenda, parts.link
+        self._review = Timer(parts.agenda, "review", do_nothing)
+        self._review_at: int | None = None
+        parts.agenda.restore(states.agenda)
+        self.zones, self.open_alarms = parts.desk.zones, parts.supervision.open_alarms
+        self.workings, self.daily = parts.workings, parts.daily
+        self.automation = parts.desk.automation
+        self.situation = Situation(
+            area,
+            parts.agenda,
+            parts.field,
+            parts.defects,
+            parts.workings,
+            parts.routes.reservations,
+            parts.routes.obstacles,
+            parts.trains,
+            parts.tracking.journeys,
+            parts.tracking.paths,
+            parts.tracking.progress,
+            parts.supervision.standstills.by_serial,
+            parts.desk.automation,
+        )
 
     @property
     def next_deadline(self) -> int | None:
-        return self.state.timers.next_wake
+        return self._agenda.next_wake
 
     @property
     def following(self) -> bool:
         """Whether a train is being followed that has not ended its working."""
-        return any(not train.ended for train in self.state.trains.values())
+        return any(not train.ended for train in self._parts.trains.by_serial.values())
+
+    @property
+    def raw(self) -> bool:
+        return self.link.raw
+
+    def clock_ahead(self, time: int) -> int:
+        """What to add to a time of the post's to get the wall clock's."""
+        return self.daily.clock_ahead(time)
 
     def view(self) -> View:
-        return survey(self.parts)
+        return draw_up(self._parts)
+
+    def states(self) -> States:
+        """What each subsystem remembers, for a snapshot. It is no copy, so store it at once."""
+        return replace(self._states, agenda=self._agenda.save(without=self._review))
 
     def advance(self, now: int) -> list[Output]:
+        """Let time pass."""
         self._run_timers(now)
-        return self._outputs()
+        return self._take_outputs()
 
-    def handle(self, now: int, message: Input) -> list[Output]:
+    def handle(self, now: int, message: Input, requests: Iterable[Request] = ()) -> list[Output]:
+        """Let time pass, and take an input. A replay gives the `requests` that followed it."""
         # What fell due while no post ran must wait until the old requests have been dealt with.
         if not isinstance(message, Restart):
             self._run_timers(now)
-        if isinstance(message, Notice):
-            self._notify(message)
-        else:
-            self._take(message)
-            self._regulate()
-            self._transmit()
-        return self._outputs()
+        for witness in self.witnesses:
+            witness.told(now, message)
+        begin = len(self._outputs)
+        self._take(message)
+        self._finish(message, begin, requests, ask=not isinstance(message, Notice))
+        return self._take_outputs()
+
+    def consult(self, now: int) -> list[Output]:
+        """Let time pass, and ask the regulator, which has had news of its own."""
+        self._run_timers(now)
+        self._finish(0, len(self._outputs), (), ask=True)
+        return self._take_outputs()
+
+    def repeat(self, now: int, timers: int, requests: Iterable[Request]) -> list[Output]:
+        """Repeat a recorded step that had no input: so many timers fired at this very time."""
+        while entry := self._agenda.pop(now - 1):
+            self._fire(entry)
+        requests = iter(requests)
+        while timers and (entry := self._agenda.pop(now)):
+            timers -= 1
+            self._fire(entry, () if timers else requests)
+        self._agenda.now = max(self._agenda.now, now)
+        self._finish(0, len(self._outputs), requests, ask=False)
+        return self._take_outputs()
 
     def _take(self, message: Input) -> None:
-        match message:
-            case Signalling(line, steps):
-                self._reports.take(line, steps)
-            case Garbled(line):
-                self.parts.lines.rejected(line, Reason.GARBLED)
-            case Link(line, up):
-                self._link(line, up)
-            case Planned():
-                self.parts.advice.planned(message)
-            case Keyed(text):
-                self._keyboard.take(text)
-            case ClockSet(ahead):
-                self.parts.daily.set_clock(ahead)
-            case Restart():
-                self.parts.resuming.restarted(message)
-            case Commanded(line, steps) if self._listening:
-                self._listening.commanded(line, steps)
-            case Interrogated(line) if self._listening:
-                self.parts.lines.interrogating(line)
-
-    def _link(self, line: str, up: bool) -> None:
-        if up:
-            self.parts.lines.link_up(line)
+        if isinstance(message, LinkInput):
+            self.link.take(message)
+        elif isinstance(message, Keyed):
+            self._parts.desk.key(message.text)
+        elif isinstance(message, ClockSet):
+            self.daily.set_clock(message.ahead)
+        elif isinstance(message, Restart):
+            self.restarting.restarted(message)
+        elif message.kind is Kind.DISK_AGAIN:
+            self._parts.alarms.end([Kind.DISK_FAILED], "", message.kind)
+        elif message.kind.lasts:
+            self._parts.alarms.begin(message.kind, "", detail=message.detail)
         else:
-            self.parts.lines.link_down(line)
-            self.parts.routes.link_down(line)
-            self.parts.orders.link_down(line)
-
-    def _notify(self, notice: Notice) -> None:
-        books = self.parts.books
-        if notice.kind is Kind.DISK_AGAIN:
-            books.end([Kind.DISK_FAILED], "", notice.kind)
-        elif notice.kind.lasts:
-            books.alarm(notice.kind, "", detail=notice.detail)
-        else:
-            books.say(notice.kind, detail=notice.detail)
+            self._parts.alarms.say(message.kind, detail=message.detail)
 
     def _run_timers(self, now: int) -> None:
-        state = self.state
-        while entry := state.timers.pop(now):
-            state.now = max(state.now, entry.wake)
-            timer = entry.timer
-            if timer.check in self._on_the_clock:
-                self._on_the_clock[timer.check](timer)
-            elif self._is_certain(timer, entry.due):
-                self._on_the_line[timer.check](timer)
-            else:
-                reachable = any(line.up for line in state.lines.values())
-                wait = _WHILE_BUSY if reachable else _WHILE_CUT_OFF
-                state.timers.set(timer, entry.due, state.now + wait)
-                continue
-            if timer.check is not Check.LINE_FREE:
-                self._regulate()
-            self._transmit()
-        state.now = max(state.now, now)
+        agenda = self._agenda
+        while entry := agenda.pop(now):
+            self._fire(entry)
+        if now > agenda.now:
+            agenda.now = now
 
-    def _is_certain(self, timer: Timer, due: int) -> bool:
-        """On a busy line a crossing's own word may settle it before the line falls quiet."""
-        return self.parts.lines.caught_up(due) or (
-            timer.check is Check.WARNING and self.parts.crossings.heard_silent(timer)
-        )
+    def _fire(self, entry: Entry, requests: Iterable[Request] = ()) -> None:
+        _, _, due, subject, timer = entry
+        begin = len(self._outputs)
+        if timer is self._review:
+            self._finish(0, begin, (), ask=True)
+        elif (
+            not timer.awaits_reports
+            or self.link.caught_up(due)
+            or (timer.is_certain and timer.is_certain(subject))
+        ):
+            timer.action(subject)
+            self._finish(1, begin, requests, ask=timer.action is not do_nothing)
+        else:
+            reachable = any(line.is_up for line in self.link.lines.values())
+            wait = _WHILE_BUSY if reachable else _WHILE_CUT_OFF
+            self._agenda.put(timer, subject, due, self._agenda.now + wait)
+            for witness in self.witnesses:
+                witness.stepped(Step(self._agenda.now, 1, (), ()))
 
-    def _regulate(self) -> None:
-        if self._regulator and self.state.mode is not Mode.MANUAL:
-            again, regulation = self._regulator.review(self.parts), self.state.regulation
-            if again is not None and again != regulation.review_at:
-                regulation.review_at = again
-                self.state.timers.set(Timer(Check.REVIEW), again)
+    def _finish(
+        self, cause: Input | int, begin: int, requests: Iterable[Request], *, ask: bool
+    ) -> None:
+        """End a step whose first output has this index."""
+        client, taken = self.client if ask else None, []
+        for request in client.review(self.situation) if client else requests:
+            taken.append(request)
+            self._parts.desk.request(request)
+        if client and (again := client.look_at) is not None and again != self._review_at:
+            self._review_at = again
+            self._review.start("", again - self._agenda.now)
+        # A step in which nothing was asked is not on the tape, so it must not do anything.
+        if cause or taken:
+            self.link.flush()
+            if self.link.listens_only:
+                self._parts.routes.adopt_unasked()
+        for witness in self.witnesses:
+            witness.stepped(Step(self._agenda.now, cause, taken, self._outputs[begin:]))
 
-    def _transmit(self) -> None:
-        parts = self.parts
-        if self._listening:
-            self._listening.go_through_the_motions()
-            return
-        for line, index in parts.commanding.turns(parts.route_words.withheld):
-            if index is None:
-                parts.commanding.interrogate(line)
-                parts.lines.interrogating(line)
-            else:
-                word = parts.commanding.words[index]
-                parts.route_words.before_sending(index)
-                duration = parts.commanding.transmit(word)
-                parts.orders.sent(word, duration)
-                parts.route_words.sent(index, duration)
-        parts.commanding.await_turns()
-
-    def _outputs(self) -> list[Output]:
-        outputs, self.parts.books.outputs = self.parts.books.outputs, []
+    def _take_outputs(self) -> list[Output]:
+        outputs = self._outputs.copy()
+        self._outputs.clear()
         return outputs

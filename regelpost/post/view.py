@@ -43,6 +43,10 @@ class LineState(StrEnum):
     INTERROGATING = "interrogating"
     READY = "ready"
 
+    @property
+    def is_up(self) -> bool:
+        return self is not LineState.DOWN
+
 
 class ReservationState(StrEnum):
     REQUESTED = "requested"

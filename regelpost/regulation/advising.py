@@ -1,9 +1,12 @@
-"""Putting advice on the desk, and taking it off when events have overtaken it."""
+"""Giving advice, and withdrawing it when events have overtaken it."""
 
-from regelpost.post.events import Kind
-from regelpost.post.parts import Parts
-from regelpost.post.plans import Choice, Losses, Planned, Precedence
+from collections.abc import Iterator
+
+from regelpost.post import requests
+from regelpost.post.requests import Precedence, Request
+from regelpost.post.situation import Situation
 from regelpost.regulation.needs import is_regulated, need_of
+from regelpost.regulation.plans import Losses, Planned
 from regelpost.regulation.rules import is_unmet
 
 # Advice is turned round only if the other way has become better by this many weighted seconds.
@@ -12,79 +15,61 @@ _WORTH_CHANGING = 30
 _LINGERS = 30_000
 
 
-def advise(parts: Parts) -> None:
-    regulation = parts.state.regulation
-    if regulation.plan and regulation.unread:
-        _take_choices(parts, regulation.plan)
-    regulation.unread = False
-    for about, choice in list(regulation.advised.items()):
-        lapsed = parts.state.now > regulation.confirmed_at.get(about, 0) + _LINGERS
-        if lapsed or not _is_open(parts, choice.order):
-            parts.advice.withdraw(Kind.ADVICE_ORDER, about)
-    for about in regulation.confirmed_at.keys() - regulation.advised.keys():
-        del regulation.confirmed_at[about]
-    regulation.decisions = [order for order in regulation.decisions if is_unmet(parts, order)]
-    _advise_ways(parts)
+class Adviser:
+    def __init__(self) -> None:
+        self.has_new_plan = False
+        self._confirmed_at: dict[str, int] = {}
+
+    def review(self, situation: Situation, plan: Planned | None) -> Iterator[Request]:
+        choices = situation.choices
+        if plan and self.has_new_plan:
+            yield from self._advise_orders(situation, plan)
+        self.has_new_plan = False
+        for pair, advice in choices.advised_orders().items():
+            lapsed = situation.clock.now > self._confirmed_at.get(pair, 0) + _LINGERS
+            if lapsed or not _is_open(situation, plan, advice.order):
+                yield requests.WithdrawAdvice(pair)
+        for pair in self._confirmed_at.keys() - choices.advised_orders().keys():
+            del self._confirmed_at[pair]
+        for order in [each for each in choices.decisions if not is_unmet(situation, plan, each)]:
+            yield requests.CloseDecision(order)
+        yield from _advise_ways(situation, plan)
+
+    def _advise_orders(self, situation: Situation, plan: Planned) -> Iterator[Request]:
+        decided = {order.pair for order in situation.choices.decisions}
+        for choice in plan.choices:
+            order = choice.order
+            if order.pair in decided or not _is_open(situation, plan, order):
+                continue
+            self._confirmed_at[order.pair] = situation.clock.now
+            if standing := situation.choices.advised_orders().get(order.pair):
+                if standing.order.first == order.first or choice.margin < _WORTH_CHANGING:
+                    continue
+                yield requests.WithdrawAdvice(order.pair)
+            effects = _in_figures(choice.losses), _in_figures(choice.other_losses)
+            yield requests.AdviseOrder(order, *effects, choice.detour, choice.other_detour)
 
 
-def _take_choices(parts: Parts, plan: Planned) -> None:
-    regulation = parts.state.regulation
-    decided = [{order.first, order.second} for order in regulation.decisions]
-    for choice in plan.choices:
-        order = choice.order
-        if {order.first, order.second} in decided or not _is_open(parts, order):
-            continue
-        about = " ".join(sorted((order.first, order.second)))
-        regulation.confirmed_at[about] = parts.state.now
-        standing = regulation.advised.get(about)
-        if standing is None or (
-            standing.order.first != order.first and choice.margin >= _WORTH_CHANGING
-        ):
-            parts.advice.withdraw(Kind.ADVICE_ORDER, about)
-            _offer(parts, about, choice)
-
-
-def _offer(parts: Parts, about: str, choice: Choice) -> None:
-    parts.state.regulation.advised[about] = choice
-    parts.books.alarm(
-        Kind.ADVICE_ORDER,
-        about,
-        train=choice.order.first,
-        other=choice.order.second,
-        section=choice.order.section,
-        route=choice.detour,
-        other_route=choice.other_detour,
-        effect=_in_figures(choice.losses),
-        other_effect=_in_figures(choice.other_losses),
-    )
-
-
-def _advise_ways(parts: Parts) -> None:
+def _advise_ways(situation: Situation, plan: Planned | None) -> Iterator[Request]:
     """Offer to lead each train across that is in no conflict."""
-    state = parts.state
-    orders = [choice.order for choice in state.regulation.advised.values()]
+    choices = situation.choices
+    orders = [advice.order for advice in choices.advised_orders().values()]
     in_conflict = {number for order in orders for number in (order.first, order.second)}
-    for train in state.trains.values():
-        wanting = is_regulated(train) and not train.approved and train.itinerary is not None
-        standing = state.alarms.get((Kind.ADVICE_WAY, train.serial))
-        changed = standing and (standing.train, standing.itinerary) != (
-            train.number,
-            train.itinerary,
-        )
-        if changed or not (wanting and need_of(parts, train)):
-            parts.advice.withdraw(Kind.ADVICE_WAY, train.serial)
-        elif train.number not in in_conflict:
-            parts.books.alarm(
-                Kind.ADVICE_WAY, train.serial, train=train.number, itinerary=train.itinerary
-            )
+    for train in situation.trains.by_serial.values():
+        open_to_it = is_regulated(situation, train) and not choices.is_approved(train)
+        wanted = open_to_it and train.itinerary is not None and need_of(situation, plan, train)
+        standing = choices.advised_way(train)
+        if standing and (not wanted or standing != (train.number, train.itinerary)):
+            yield requests.WithdrawAdvice(train.serial)
+        elif wanted and not standing and train.number not in in_conflict:
+            yield requests.AdviseWay(train.serial)
 
 
-def _is_open(parts: Parts, order: Precedence) -> bool:
+def _is_open(situation: Situation, plan: Planned | None, order: Precedence) -> bool:
     """Whether either train can still be given the section first."""
-    swapped = Precedence(order.second, order.first, order.section)
-    trains = [parts.roster.find(number) for number in (order.first, order.second)]
-    regulated = all(train is not None and is_regulated(train) for train in trains)
-    return regulated and is_unmet(parts, order) and is_unmet(parts, swapped)
+    trains = [situation.trains.find(number) for number in (order.first, order.second)]
+    regulated = all(train is not None and is_regulated(situation, train) for train in trains)
+    return regulated and all(is_unmet(situation, plan, each) for each in (order, order.swapped()))
 
 
 def _in_figures(losses: Losses) -> str:

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 from regelpost.area.model import Route
-from regelpost.post.events import Kind
-from regelpost.post.journeys import Journey
-from regelpost.post.parts import Parts
-from regelpost.post.state import LONG_AGO, Train
+from regelpost.post.agenda import LONG_AGO
+from regelpost.post.situation import Situation
+from regelpost.post.tracking.journeys import Journey
+from regelpost.post.tracking.trains import Train
 from regelpost.post.view import Mode, Worked
-from regelpost.regulation.outlook import Outlooks
+from regelpost.regulation.plans import Planned
+from regelpost.regulation.prediction.outlook import Outlooks
 
 # How long a train of doubtful identity waits for the dispatcher's answer.
 _AWAIT_ANSWER = 180_000
@@ -31,33 +32,37 @@ class Need:
         return any(way.section == section for way in ahead)
 
 
-def is_regulated(train: Train) -> bool:
-    """A train with a number but no itinerary is being shunted by hand."""
+def is_regulated(situation: Situation, train: Train) -> bool:
+    """Whether the post works this train. One with a number but no itinerary is being shunted."""
     bound = train.itinerary is not None or train.doubted_since is not None
-    return bound and not train.ended and train.worked is Worked.BY_THE_POST
+    return bound and not train.ended and situation.choices.worked(train) is Worked.BY_THE_POST
 
 
-def need_of(parts: Parts, train: Train) -> Need | None:
+def need_of(situation: Situation, plan: Planned | None, train: Train) -> Need | None:
     """The train's next route: as booked, or as the plan has it."""
-    journey = parts.journeys.of(train)
-    leg = parts.journeys.next_leg(journey)
+    journeys, choices = situation.journeys, situation.choices
+    journey = journeys.of(train)
+    leg = journeys.next_leg(journey)
     if leg is None:
         return None
-    regulation, booked = parts.state.regulation, journey.legs[leg][1]
-    decided = any(train.number in (each.first, each.second) for each in regulation.decisions)
-    if regulation.plan and (parts.state.mode is Mode.AUTO or decided):
-        for turn in regulation.plan.turns:
-            route = parts.area.routes[turn.route]
+    booked = journey.legs[leg][1]
+    if plan and (
+        choices.mode is Mode.AUTO
+        or any(train.number in (each.first, each.second) for each in choices.decisions)
+    ):
+        for turn in plan.turns:
+            route = situation.area.routes[turn.route]
             if turn.train == train.number and route.entry == booked.entry and route is not booked:
-                return Need(train, parts.journeys.by_way_of(train, journey, leg, route), leg)
+                return Need(train, journeys.by_way_of(train, journey, leg, route), leg)
     return Need(train, journey, leg)
 
 
-def due_at(parts: Parts, outlooks: Outlooks, need: Need) -> int:
-    train, state = need.train, parts.state
-    time = outlooks.of(parts, train, need.journey).needs_route(need.journey.legs[need.leg][0])
-    time = max(time, state.failed_at.get(need.route.name, LONG_AGO) + _AFTER_FAILURE)
+def due_at(situation: Situation, outlooks: Outlooks, need: Need) -> int:
+    """When the route must be requested for the train to keep its speed."""
+    train, failed_at = need.train, situation.reservations.failed_at
+    time = outlooks.of(situation, train, need.journey).needs_route(need.journey.legs[need.leg][0])
+    time = max(time, failed_at.get(need.route.name, LONG_AGO) + _AFTER_FAILURE)
     # A late train is most likely just late, and should not be made later.
-    if train.doubted_since is None or (Kind.TRAIN_OUT_OF_TURN, train.serial) in state.alarms:
+    if train.doubted_since is None or train.out_of_turn:
         return time
     return max(time, train.doubted_since + _AWAIT_ANSWER)

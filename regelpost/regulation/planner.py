@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from regelpost.planning.budget import Work
 from regelpost.planning.model import Plan
 from regelpost.planning.solve import solve
-from regelpost.post.plans import Choice, Forecast, Losses, Planned, Precedence, Turn
+from regelpost.post.requests import Precedence
+from regelpost.regulation.plans import Choice, Forecast, Losses, Planned, Turn
 from regelpost.regulation.problem import LATE, NOTICEABLE, Taken, as_problem, legs_taken, losses
 
 _PLAN = Work(0.25)
@@ -25,7 +26,7 @@ def answer(forecast: Forecast) -> Planned:
     taken = list(legs_taken(forecast, best.plan))
     choices: list[Choice] = []
     for order in _conflicts(taken, decisions) if forecast.with_choices else ():
-        swapped = Precedence(order.second, order.first, order.section)
+        swapped = order.swapped()
         other = solve(as_problem(forecast, (*decisions, swapped)), _ALTERNATIVE)
         if other.plan and other.cost is not None:
             margin = (other.cost - best.cost) // LATE

@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from regelpost.planning.model import Operation, Order, Plan, Problem, Term, Train, Use
-from regelpost.post.plans import Forecast, Leg, Precedence, Prospect
+from regelpost.post.requests import Precedence
+from regelpost.regulation.plans import Forecast, Leg, Prospect
 
 # A second behind time costs this many times a train's weight; one that it can spare costs 1.
 LATE = 10

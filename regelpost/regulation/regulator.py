@@ -1,74 +1,77 @@
-"""Regulation as the post sees it: look ahead, ask for a plan, advise, and set routes."""
+"""The regulator as the post sees it: look ahead, ask for a plan, advise, and set routes."""
 
-from functools import partial
+from collections.abc import Iterator
 
 from regelpost.area.model import Area
-from regelpost.post.events import Kind
-from regelpost.post.parts import Parts
-from regelpost.post.plans import Forecast
-from regelpost.post.state import LONG_AGO, Train
-from regelpost.post.view import Mode, Rule
-from regelpost.regulation.advising import advise
+from regelpost.post.requests import ReportPlanner, Request
+from regelpost.post.situation import Situation
+from regelpost.post.view import Mode
+from regelpost.regulation.advising import Adviser
 from regelpost.regulation.forecast import Forecaster
-from regelpost.regulation.needs import Need
-from regelpost.regulation.problem import has_conflict
-from regelpost.regulation.setting import Setting
-
-_FRESH = 4_000
-_REPLAN_EVERY = 10_000
-# For the planner's answer. After that, trains go first come, first served until one comes.
-_PATIENCE = 5_000
+from regelpost.regulation.plans import Planned
+from regelpost.regulation.replanning import PATIENCE, Replanning
+from regelpost.regulation.route_setting import REPLAN_EVERY, RouteSetting
 
 
 class Regulator:
+    """It is a post's `Client`. Its owner takes the `forecasts` to a planner, and brings `plans`."""
+
     def __init__(self, area: Area) -> None:
-        self._forecaster = Forecaster(area)
-        self._setting = Setting(area, self._forecaster)
+        forecaster = Forecaster(area)
+        self._planning = Replanning(forecaster)
+        self._adviser = Adviser()
+        self._setting = RouteSetting(area, forecaster, self._planning)
+        self._revision = (0, 0, 0)
+        self.forecasts = self._planning.forecasts
+        self.plans: list[Planned] = []
+        self.look_at: int | None = None
 
-    def review(self, parts: Parts) -> int | None:
-        state, regulation = parts.state, parts.state.regulation
-        if regulation.asked_at is not None and state.now >= regulation.asked_at + _PATIENCE:
-            regulation.asked_at = regulation.plan = None
-            regulation.stirred = True
-            parts.books.alarm(Kind.PLANNER_FAILED, "")
-        times = []
-        if state.mode is Mode.ADVISE and state.trains:
-            # Advice has to come well before the routes are needed.
-            arrived = regulation.trains_seen != state.serials
-            if arrived or state.now >= regulation.looked_at + _REPLAN_EVERY:
-                self._look_ahead(parts, list(state.trains.values()))
-            advise(parts)
-            times.append(max(regulation.looked_at + _REPLAN_EVERY, state.now + 1000))
-        if (
-            again := self._setting.review(parts, partial(self._before_deciding, parts))
-        ) is not None:
-            times.append(again)
-        if regulation.asked_at is not None:
-            times.append(regulation.asked_at + _PATIENCE)
-        return min(times, default=None)
-
-    def _before_deciding(self, parts: Parts, needs: list[Need]) -> None:
-        state, foreseen = parts.state, parts.state.regulation.foreseen
-        if state.mode is Mode.AUTO and state.rule is Rule.OPTIMAL:
-            new = any(need.train.waiting_since == state.now for need in needs)
-            outdated = state.now - (_FRESH if new else _REPLAN_EVERY)
-            trains = [need.train for need in needs]
-            if any(foreseen.get(train.number, LONG_AGO) <= outdated for train in trains):
-                self._look_ahead(parts, trains)
-
-    def _look_ahead(self, parts: Parts, trains: list[Train]) -> None:
-        """Have these trains planned anew. Those that they cannot affect keep their turns."""
-        state, regulation = parts.state, parts.state.regulation
-        if regulation.asked_at is not None:
+    def review(self, situation: Situation) -> Iterator[Request]:
+        planning, now, mode = self._planning, situation.clock.now, situation.choices.mode
+        if (revision := situation.choices.revision) != self._revision:
+            self._heed_dispatcher(revision)
+        if self.plans or planning.asked_at is not None:
+            yield from self._hear_planner(situation)
+        if mode is Mode.MANUAL:
+            self.look_at = None
             return
-        regulation.looked_at, regulation.trains_seen = state.now, state.serials
-        barred = any(self._forecaster.is_barred(parts, train) for train in trains)
-        if barred or regulation.decisions or has_conflict(self._forecaster.rivals(parts, trains)):
-            prospects = self._forecaster.entangled(parts, trains)
-            regulation.asked_at, advising = state.now, state.mode is Mode.ADVISE
-            parts.books.outputs.append(
-                Forecast(state.now, prospects, tuple(regulation.decisions), advising)
-            )
-            parts.advice.foresee(prospect.train for prospect in prospects)
-        else:
-            parts.advice.foresee(train.number for train in trains)
+        times = []
+        if mode is Mode.ADVISE and (trains := situation.trains.by_serial):
+            # Advice has to come well before the routes are needed.
+            arrived = planning.trains_seen != situation.trains.arrivals
+            if arrived or now >= planning.looked_at + REPLAN_EVERY:
+                planning.look_ahead(situation, list(trains.values()))
+            yield from self._adviser.review(situation, planning.plan)
+            times.append(max(planning.looked_at + REPLAN_EVERY, now + 1000))
+        if (again := (yield from self._setting.review(situation))) is not None:
+            times.append(again)
+        if planning.asked_at is not None:
+            times.append(planning.asked_at + PATIENCE)
+        self.look_at = min(times) if times else None
+
+    def _heed_dispatcher(self, revision: tuple[int, int, int]) -> None:
+        news, replan, change = (a != b for a, b in zip(revision, self._revision, strict=True))
+        self._revision = revision
+        if news:
+            self._setting.stir()
+        if replan:
+            self._planning.forget()
+        if change:
+            self._planning.asked_at, self._planning.failing = None, False
+
+    def _hear_planner(self, situation: Situation) -> Iterator[Request]:
+        planning = self._planning
+        while self.plans:
+            if (answer := self.plans.pop(0)).time == planning.asked_at:
+                planning.take(answer)
+                self._adviser.has_new_plan = True
+                self._setting.wake_planned(answer.time)
+                if planning.failing:
+                    planning.failing = False
+                    yield ReportPlanner(answers=True)
+        if planning.asked_at is not None and situation.clock.now >= planning.asked_at + PATIENCE:
+            planning.asked_at = planning.plan = None
+            self._setting.stir()
+            if not planning.failing:
+                planning.failing = True
+                yield ReportPlanner(answers=False)

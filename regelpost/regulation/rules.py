@@ -1,15 +1,15 @@
 """Whether a train that could have its route now should let another go first."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
-from regelpost.post.events import Reason
-from regelpost.post.parts import Parts
-from regelpost.post.plans import Precedence, Prospect
+from regelpost.post.events import Obstacle, Reason
+from regelpost.post.requests import Precedence
+from regelpost.post.situation import Situation
 from regelpost.post.view import Worked
-from regelpost.regulation.company import trains_over
 from regelpost.regulation.forecast import Forecaster
 from regelpost.regulation.needs import Need, need_of
+from regelpost.regulation.plans import Planned, Prospect
+from regelpost.regulation.prediction.rivals import trains_over
 from regelpost.regulation.problem import free_finish, lockings
 
 # A train with this much in hand is ahead of its time.
@@ -18,22 +18,16 @@ _AHEAD = 60
 _TYPICAL_WAIT = 60
 
 
-@dataclass(frozen=True, slots=True)
-class Wait:
-    reason: Reason
-    other: str | None = None
-
-
-def by_priority(parts: Parts, forecaster: Forecaster, need: Need) -> Wait | None:
+def by_priority(situation: Situation, forecaster: Forecaster, need: Need) -> Obstacle | None:
     """Give way to a more important train that this route would hold up."""
-    rivals = [t for t in trains_over(parts, set(need.route.sections)) if t is not need.train]
+    rivals = [t for t in trains_over(situation, set(need.route.sections)) if t is not need.train]
     if not rivals:
         return None
-    own = forecaster.of_train(parts, need.train, detours=False)
+    own = forecaster.of_train(situation, need.train, detours=False)
     mine = list(lockings(own))
     frees = {s: end for s, _, end, _ in mine if s in need.route.sections}
     holds = {section for section, _, _, leg in mine if leg is own.legs[0]}
-    for other in (forecaster.of_train(parts, train, detours=False) for train in rivals):
+    for other in (forecaster.of_train(situation, train, detours=False) for train in rivals):
         if _rank(other) <= _rank(own):
             continue
         theirs = list(lockings(other))
@@ -41,46 +35,46 @@ def by_priority(parts: Parts, forecaster: Forecaster, need: Need) -> Wait | None
         if holds.isdisjoint(section for section, *_ in theirs) and any(
             leg.route and start < frees.get(section, 0) for section, start, _, leg in theirs
         ):
-            return Wait(Reason.PRIORITY, other.train)
+            return Obstacle(Reason.PRIORITY, other=other.train)
     return None
 
 
-def by_plan(parts: Parts, need: Need) -> Wait | None:
-    plan = parts.state.regulation.plan
-    for turn in plan.turns if plan else ():
+def by_plan(situation: Situation, plan: Planned, need: Need) -> Obstacle | None:
+    for turn in plan.turns:
         if (turn.train, turn.route) == (need.train.number, need.route.name):
-            return _first_unmet(parts, turn.after, Reason.PLAN)
+            return _first_unmet(situation, plan, turn.after, Reason.PLAN)
     return None
 
 
-def by_decision(parts: Parts, need: Need) -> Wait | None:
+def by_decision(situation: Situation, plan: Planned | None, need: Need) -> Obstacle | None:
     """Keep to what the dispatcher has decided, and do nothing that would decide for them."""
-    regulation, number = parts.state.regulation, need.train.number
-    for choice in regulation.advised.values():
-        order, detours = choice.order, filter(None, (choice.detour, choice.other_detour))
-        forks = any(parts.area.routes[name].entry == need.route.entry for name in detours)
-        if number in (order.first, order.second) and (
-            forks or order.section in need.route.sections
-        ):
-            return Wait(Reason.ADVICE_OPEN, order.second if number == order.first else order.first)
-    mine = (
-        d for d in regulation.decisions if d.second == number and d.section in need.route.sections
-    )
-    return _first_unmet(parts, mine, Reason.DECISION)
+    choices, number, route = situation.choices, need.train.number, need.route
+    for advice in choices.advised_orders().values():
+        order, detours = advice.order, filter(None, (advice.detour, advice.other_detour))
+        forks = any(situation.area.routes[name].entry == route.entry for name in detours)
+        if number in (order.first, order.second) and (forks or order.section in route.sections):
+            other = order.second if number == order.first else order.first
+            return Obstacle(Reason.ADVICE_OPEN, other=other)
+    mine = (d for d in choices.decisions if d.second == number and d.section in route.sections)
+    return _first_unmet(situation, plan, mine, Reason.DECISION)
 
 
-def is_unmet(parts: Parts, order: Precedence) -> bool:
+def is_unmet(situation: Situation, plan: Planned | None, order: Precedence) -> bool:
     """Whether the first train is still to be given the section."""
-    train = parts.roster.find(order.first)
+    train = situation.trains.find(order.first)
     if train is None:
-        coming = (queue[0] for queue in parts.state.expected.values() if queue)
-        return any(w.number == order.first and w.time >= parts.state.now for w in coming)
-    need = None if train.worked is Worked.HELD else need_of(parts, train)
+        coming = (queue[0] for queue in situation.bookings.expected.values() if queue)
+        return any(w.number == order.first and w.time >= situation.clock.now for w in coming)
+    held = situation.choices.worked(train) is Worked.HELD
+    need = None if held else need_of(situation, plan, train)
     return need is not None and need.wants(order.section)
 
 
-def _first_unmet(parts: Parts, orders: Iterable[Precedence], reason: Reason) -> Wait | None:
-    return next((Wait(reason, order.first) for order in orders if is_unmet(parts, order)), None)
+def _first_unmet(
+    situation: Situation, plan: Planned | None, orders: Iterable[Precedence], reason: Reason
+) -> Obstacle | None:
+    unmet = (order for order in orders if is_unmet(situation, plan, order))
+    return next((Obstacle(reason, other=order.first) for order in unmet), None)
 
 
 def _rank(prospect: Prospect) -> float:

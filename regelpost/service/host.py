@@ -12,13 +12,12 @@ from typing import Protocol
 
 from regelpost.area.model import Area
 from regelpost.area.times import SECOND
-from regelpost.post.desk import Text
-from regelpost.post.processor import Post
+from regelpost.post.desk.zones import Text
 from regelpost.service.clock import Clock
-from regelpost.service.engine.code_lines import Probe
-from regelpost.service.protocol import Entry, Picture, Status
+from regelpost.service.protocol import Entry, Picture, Probe, Status
 from regelpost.service.storage.logbook import Logbook
 from regelpost.tape.calendar import Calendar
+from regelpost.tape.player import Shown
 
 _LONGEST_SLEEP = 1.0
 
@@ -52,6 +51,8 @@ class Reader(Protocol):
 class Host(ABC):
     real_time = False
     """Its clock cannot wait for anybody."""
+    takes_commands = False
+    """A dispatcher can work it, which is more than moving about on a tape."""
 
     def __init__(self, area: Area, clock: Clock, calendar: Calendar) -> None:
         self.area, self.calendar = area, calendar
@@ -78,6 +79,11 @@ class Host(ABC):
         return False
 
     @property
+    def has_gap(self) -> bool:
+        """Its tape could not always be written."""
+        return False
+
+    @property
     def progress(self) -> float | None:
         """How much is done, from 0 to 1, if there is an end."""
         return None
@@ -97,28 +103,27 @@ class Host(ABC):
         self.logbook = logbook
         self.readers.append(logbook)
 
-    def _picture_of(self, post: Post, now: int, revision: int, *, replay: bool = False) -> Picture:
+    def _picture_of(self, post: Shown, now: int, revision: int, *, replay: bool = False) -> Picture:
         status = Status(
-            now=(now + post.state.clock_ahead(now)) // SECOND * SECOND,
+            now=(now + post.clock_ahead(now)) // SECOND * SECOND,
             speed=self._clock.speed,
             paused=self._clock.paused,
             simulated=not self.real_time,
-            raw=post.state.raw,
+            raw=post.raw,
             finished=self._finished,
             replay=replay,
         )
         if self._picture is None or self._picture[0] != revision:
-            picture = Picture(status, post.view(), self._texts(post), dict(post.desk.overflow))
+            picture = Picture(status, post.view(), self._texts(post), dict(post.zones.overflow))
             self._picture = revision, picture
         elif self._picture[1].status != status:
             self._picture = revision, replace(self._picture[1], status=status)
         return self._picture[1]
 
-    def _texts(self, post: Post) -> tuple[Text, ...]:
+    def _texts(self, post: Shown) -> tuple[Text, ...]:
         """Each with the time that the wall clock showed."""
-        if not post.state.clock_steps:
-            return tuple(post.desk)
-        return tuple(_later(text, post.state.clock_ahead(text.event.time)) for text in post.desk)
+        shifts = ((text, post.clock_ahead(text.event.time)) for text in post.zones)
+        return tuple(_later(text, by) if by else text for text, by in shifts)
 
     async def _sleep(self, seconds: float) -> None:
         if seconds <= 0 or self._woken.is_set():

@@ -2,18 +2,18 @@
 
 import asyncio
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from functools import partial
 
 from regelpost.area.times import SECOND
 from regelpost.post.events import Kind
-from regelpost.post.messages import ClockSet, Output
-from regelpost.post.plans import Forecast, Planned
+from regelpost.post.messages import ClockSet
 from regelpost.post.view import Mode
 from regelpost.quicktrol import timing
+from regelpost.regulation.plans import Planned
 from regelpost.service.clock import Clock
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.planner import BackgroundPlanner
 from regelpost.service.serial_link import Absent, Change, Port, SerialLink
 from regelpost.service.service import Service
@@ -28,10 +28,11 @@ _KEYS_AT_ONCE = 1
 
 class LiveService(Service):
     real_time = True
+    _engine: CodeLineEngine
 
     def __init__(
         self,
-        engine: Engine,
+        engine: CodeLineEngine,
         ports: Mapping[str, Port | Absent],
         clock: Clock,
         calendar: Calendar,
@@ -50,6 +51,7 @@ class LiveService(Service):
         self._stalled_until = 0
         self._plans: deque[Planned] = deque()
         self.planner = BackgroundPlanner(self._plans.append)
+        engine.planner = self.planner.ask
 
     async def _work(self) -> None:
         self.start_clock()
@@ -74,7 +76,7 @@ class LiveService(Service):
 
     async def _come_to_rest(self) -> None:
         self._engine.close(self._clock.now())
-        while not all(line.at_rest for line in self._engine.lines.values()):
+        while not self._engine.at_rest:
             await self._wait()
             self._work_lines()
 
@@ -115,16 +117,10 @@ class LiveService(Service):
             self._take(self._engine.tell(now, ClockSet(calendar.ahead)))
 
     def _attend_planner(self) -> None:
-        if self._engine.post.state.mode is not Mode.MANUAL:
+        if self._engine.post.automation.mode is not Mode.MANUAL:
             self.planner.start()
         while self._plans:
-            self._take(self._engine.tell(self._engine.now, self._plans.popleft()))
-
-    def _take(self, outputs: Sequence[Output]) -> None:
-        super()._take(outputs)
-        for output in outputs:
-            if isinstance(output, Forecast):
-                self.planner.ask(output)
+            self._take(self._engine.plan(self._engine.now, self._plans.popleft()))
 
     async def _wait(self) -> None:
         due = min(self._engine.now + _HEARTBEAT, self._engine.next_deadline or timing.NEVER)

@@ -1,6 +1,6 @@
 """The planner in a worker process, which may hang or die without harm to the line.
 
-A forecast that gets no answer is simply dropped: the post notices that, and says so.
+A forecast that gets no answer is simply dropped: the regulator notices that, and says so.
 """
 
 import os
@@ -13,7 +13,7 @@ from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 from queue import SimpleQueue
 
-from regelpost.post.plans import Forecast, Planned
+from regelpost.regulation.plans import Forecast, Planned
 
 _TIME_TO_START = 30.0
 _TIME_TO_ANSWER = 8.0

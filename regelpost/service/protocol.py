@@ -5,14 +5,14 @@ this client had before, and a `Page` for each `ReadLogbook`. After `WatchLines` 
 `LineBytes` too. A client that reads slowly gets fewer and larger changes, never a backlog.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, Literal, TypeVar
 
-from pydantic import Field, TypeAdapter
+from pydantic import ConfigDict, Field, TypeAdapter
 
-from regelpost.post.desk import Text
+from regelpost.post.desk.zones import Text
 from regelpost.post.events import Event, Zone
 from regelpost.post.view import (
     CrossingView,
@@ -72,6 +72,8 @@ class Typed:
 
 
 Entry = Event | Typed
+Probe = Callable[[int, str, bool, str], None]
+"""Takes the time, a line's name, whether the post wrote them, and the bytes on its link."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -153,8 +155,10 @@ class LineBytes:
 Report = Welcome | Changes | Page | LineBytes
 Request = Key | ReadLogbook | WatchLines
 
-REPORTS: TypeAdapter[Report] = TypeAdapter(Annotated[Report, Field(discriminator="type")])
-REQUESTS: TypeAdapter[Request] = TypeAdapter(Annotated[Request, Field(discriminator="type")])
+# A run that nobody watches should not pay for building these.
+_BY_TYPE, _LATER = Field(discriminator="type"), ConfigDict(defer_build=True)
+REPORTS: TypeAdapter[Report] = TypeAdapter(Annotated[Report, _BY_TYPE], config=_LATER)
+REQUESTS: TypeAdapter[Request] = TypeAdapter(Annotated[Request, _BY_TYPE], config=_LATER)
 
 
 def changes_between(old: Picture, new: Picture) -> Changes:

@@ -12,16 +12,16 @@ from datetime import datetime
 
 from regelpost.area.problems import InputError
 from regelpost.area.times import DAY, HOUR, MINUTE, parse_time
-from regelpost.post.commands import Command, Verb, parse
-from regelpost.post.desk import Text
+from regelpost.post.desk.zones import Text
 from regelpost.post.events import Event, Kind
-from regelpost.post.messages import Keyed, Output
-from regelpost.post.processor import Post
+from regelpost.post.grammar import Command, Verb, parse
+from regelpost.post.messages import Keyed
 from regelpost.quicktrol.timing import NEVER
 from regelpost.service.clock import Clock, parse_speed
 from regelpost.service.host import Host
 from regelpost.service.protocol import Entry, Picture, Typed
 from regelpost.tape.calendar import time_of_day
+from regelpost.tape.player import Shown
 from regelpost.tape.replay import Replay
 
 _SLICE = 0.02
@@ -51,7 +51,7 @@ class ReplayService(Host):
         return self._replay.progress
 
     def picture(self) -> Picture:
-        return self._picture_of(self._replay.post, self._now, self._revision, replay=True)
+        return self._picture_of(self._replay.player, self._now, self._revision, replay=True)
 
     async def run(self) -> None:
         """Raises `InputError` if it has met a damaged line."""
@@ -89,7 +89,7 @@ class ReplayService(Host):
             clock.set(self._now)
         else:
             self._now = max(self._now, target)
-            self._take(self._replay.advance(self._now))
+            self._take(self._replay.player.advance(self._now))
             if self._goal is None:
                 return max(min(clock.seconds_until(upcoming), _SLICE), _SHORTEST_SLEEP)
             self._goal = None
@@ -106,20 +106,23 @@ class ReplayService(Host):
             self._revision += 1
             if isinstance(moment.record, Keyed):
                 self._enter(Typed(moment.time, moment.record.text))
-            self._take(moment.outputs)
+            self._take(moment.events)
             self._keep_bookmarks()
-            if self._stepping and self._entries > before and _shows(moment.outputs):
+            if (
+                self._stepping
+                and self._entries > before
+                and any(e.number is not None for e in moment.events)
+            ):
                 self._stepping = False
                 break
             if time.monotonic() > give_way:
                 break
         return upcoming
 
-    def _take(self, outputs: Sequence[Output]) -> None:
-        for output in outputs:
-            if isinstance(output, Event):
-                self._revision += 1
-                self._enter(output)
+    def _take(self, events: Sequence[Event]) -> None:
+        for event in events:
+            self._revision += 1
+            self._enter(event)
 
     def _enter(self, entry: Entry) -> None:
         self._entries += 1
@@ -203,7 +206,7 @@ class ReplayService(Host):
 
     def _mark_seen(self, numbers: Sequence[str]) -> None:
         """Only for the viewer: the post's desk must stay as the tape has it."""
-        texts = list(self._replay.post.desk)
+        texts = list(self._replay.player.zones)
         marked = {text.event for text in texts if not numbers or str(text.number) in numbers}
         if not numbers or "0" in numbers:
             self._answer = None
@@ -211,18 +214,14 @@ class ReplayService(Host):
         self._revision += 1
 
     def _reply(self, kind: Kind | None, detail: str | None = None) -> None:
-        now = self._now + self._replay.post.state.clock_ahead(self._now)
+        now = self._now + self._replay.player.clock_ahead(self._now)
         self._answer = Text(0, Event(now, kind, 0, detail=detail)) if kind else None
         self._revision += 1
 
-    def _texts(self, post: Post) -> tuple[Text, ...]:
+    def _texts(self, post: Shown) -> tuple[Text, ...]:
         texts = [
             replace(shown, unread=False) if text.event in self._seen else shown
-            for text, shown in zip(post.desk, super()._texts(post), strict=True)
+            for text, shown in zip(post.zones, super()._texts(post), strict=True)
         ]
         answer = [self._answer] if self._answer else []
         return tuple(sorted(texts + answer, key=lambda text: text.event.zone))
-
-
-def _shows(outputs: Sequence[Output]) -> bool:
-    return any(isinstance(output, Event) and output.number is not None for output in outputs)

@@ -12,12 +12,12 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from regelpost.area.times import SECOND
-from regelpost.post.commands import Command, Verb
 from regelpost.post.events import Event, Kind
+from regelpost.post.grammar import Command, Verb
 from regelpost.post.messages import Control, Input, Output
 from regelpost.quicktrol.timing import NEVER
 from regelpost.service.clock import Clock, parse_speed
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.base import Engine
 from regelpost.service.engine.field import opening_time
 from regelpost.service.host import Host
 from regelpost.service.protocol import Entry, Picture, Typed
@@ -33,6 +33,8 @@ _LOGBOOK_AGAIN = 10.0
 
 
 class Service(Host):
+    takes_commands = True
+
     def __init__(
         self,
         engine: Engine,
@@ -43,14 +45,14 @@ class Service(Host):
     ) -> None:
         super().__init__(engine.post.area, clock, calendar)
         self.probes = engine.probes
-        self.witnesses, self.post = engine.witnesses, engine.post
+        self.witnesses, self.post = engine.post.witnesses, engine.post
         self.recordings: list[Recording] = []
         self.first_inputs: list[Input] = []
         """For the post to hear as soon as the run begins."""
         self._engine = engine
         self._script = deque(script)
         self._until = NEVER if until is None else until
-        self._unopened = set(self.area.lines)
+        self._unopened = set(engine.post.link.lines)
         # On a noisy line the opening may never end.
         self._opened_by = engine.now + 2 * opening_time(self.area) + 10 * SECOND
         self._keyed = 0
@@ -88,6 +90,10 @@ class Service(Host):
         return self._picture_of(self.post, self._engine.now, self._engine.revision)
 
     @property
+    def has_gap(self) -> bool:
+        return any(recording.has_gap for recording in self.recordings)
+
+    @property
     def holding(self) -> bool:
         return bool(self._held)
 
@@ -107,7 +113,7 @@ class Service(Host):
             self._logbook_again = time.monotonic() + _LOGBOOK_AGAIN
             logbook.flush()
         if self.recordings:
-            calm = not self.real_time or all(line.at_rest for line in engine.lines.values())
+            calm = not self.real_time or engine.at_rest
             wake = partial(asyncio.get_running_loop().call_soon_threadsafe, self.wake)
             for recording in self.recordings:
                 recording.tend(engine.now, wake, calm=calm)

@@ -11,7 +11,7 @@ from regelpost.area.times import DAY, HOUR, MINUTE, SECOND, format_time
 from regelpost.post.events import Event, Kind, Zone
 from regelpost.quicktrol.timing import NEVER
 from regelpost.service.clock import Clock, format_speed
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.base import Engine
 from regelpost.service.engine.field import Field
 from regelpost.service.host import RunError
 from regelpost.service.service import Service

@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 
 from regelpost.area.loading import find_timetable, load_area
+from regelpost.area.model import LinkKind
 from regelpost.area.times import SECOND
 from regelpost.area.timetable import read_timetable
+from regelpost.links.posts import new_post
 from regelpost.post.events import Event
 from regelpost.post.messages import Output
-from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule, View
 from regelpost.regulation.planner import answer
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
 from regelpost.service.engine.field import open_field, start_before
+from regelpost.service.engine.simulating import engine_for
 
 
 class Simulation:
@@ -26,20 +26,14 @@ class Simulation:
         mode: str = "manual",
         rule: str = "optimal",
         scenario: str | None = None,
+        link: str = "quicktrol",
     ) -> None:
-        loaded, file = load_area(area), find_timetable(area, timetable)
+        loaded, file = load_area(area, LinkKind(link)), find_timetable(area, timetable)
         workings = read_timetable(file, loaded) if file else ()
         start = start_before(loaded, workings[0].time) if workings else 0
         self._field = field = open_field(loaded, workings, start, scenario)
-        self._post = Post(
-            loaded,
-            field.timetable,
-            start,
-            mode=Mode(mode),
-            rule=Rule(rule),
-            regulator=Regulator(loaded),
-        )
-        self._engine = Engine(self._post, start, field, answer)
+        self._post = new_post(loaded, field.timetable, start, mode=Mode(mode), rule=Rule(rule))
+        self._engine = engine_for(self._post, start, field, answer)
 
     @property
     def now(self) -> int:

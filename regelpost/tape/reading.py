@@ -1,17 +1,18 @@
-"""Reading a tape line by line, so that its length does not matter."""
+"""Reading a tape step by step, so that its length does not matter."""
 
 import codecs
 import io
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from regelpost.area.problems import Problem, UnreadableError, cause_of, quoted
-from regelpost.post.messages import Commanded, Signalling
-from regelpost.tape import records
-from regelpost.tape.records import FORMAT, HEADER, LANGUAGE, TITLE, Record
+from regelpost.links.quicktrol.messages import Commanded, Signalling
+from regelpost.tape import results
+from regelpost.tape.records import FORMAT, HEADER, LANGUAGE, READERS, TITLE, Mark, Readers, Record
 
 _LONGEST_LINE = 2**26
 # Leaves room for any arithmetic on a stamp.
@@ -22,10 +23,29 @@ class NewerTapeError(UnreadableError):
     """A later release has written it."""
 
 
-class Line(NamedTuple):
+@dataclass(slots=True)
+class RecordedStep:
+    """A record, and those that follow it to say what came of it."""
+
     number: int
+    """Of its first line."""
     moment: datetime
     record: Record
+    results: list[tuple[str, str]]
+    """The kind and the text of each. They are read only as far as they are needed."""
+    last_line: int
+    records: int = 1
+    """How many records the tape has of it."""
+    whole: bool = True
+    """Otherwise the tape breaks off here, and some of its results may be missing."""
+
+
+@dataclass(frozen=True, slots=True)
+class Damage:
+    number: int
+    cause: str
+    torn: bool
+    """It is the last line, and was not written in full."""
 
 
 class Tape:
@@ -36,25 +56,21 @@ class Tape:
         self.torn: int | None = None
         """The number of a last line that was not written in full."""
         self.progress = 0.0
+        self.version = FORMAT
         self.lang: str | None = None
-        """The language in which the run was shown. It is known once a record has been read."""
+        """The language in which the run was shown. Like the version, it is known after reading."""
 
     def problem(self, number: int, cause: str, fix: str = "") -> Problem:
         return Problem(str(self.path), f"line {number}", cause, fix)
 
-    def lines(self, after: int = 0) -> Iterator[Line]:
-        for number, text in self.texts(after):
-            try:
-                line = parse(number, text)
-            except ValueError as error:
-                if text.endswith("\n"):
-                    raise UnreadableError(self.problem(number, str(error))) from None
-                line = None
-            # Without its line end, only a telegram shows that it is whole.
-            if line and (text.endswith("\n") or isinstance(line.record, Signalling | Commanded)):
-                yield line
+    def steps(self, readers: Readers = READERS, after: int = 0) -> Iterator[RecordedStep]:
+        for step in steps_of(self.texts(after), readers):
+            if isinstance(step, RecordedStep):
+                yield step
+            elif step.torn:
+                self.torn = step.number
             else:
-                self.torn = number
+                raise UnreadableError(self.problem(step.number, step.cause))
 
     def texts(self, after: int = 0) -> Iterator[tuple[int, str]]:
         """The lines that should be records, with their numbers and line ends."""
@@ -63,41 +79,84 @@ class Tape:
                 wide = raw.peek(2).startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
                 size = os.fstat(raw.fileno()).st_size
                 with io.TextIOWrapper(raw, "utf-16" if wide else "utf-8-sig", "replace") as file:
-                    self._check_header(file.readline(len(HEADER) * 4))
-                    texts = iter(lambda: file.readline(_LONGEST_LINE), "")
+                    self._read_header(file.readline(len(HEADER) * 4))
+                    texts = iter(partial(file.readline, _LONGEST_LINE), "")
                     for number, text in enumerate(texts, start=2):
-                        if size and number % 256 == 0:
+                        if size and not number & 255:
                             self.progress = min(raw.tell() / size, 1)
-                        if number == 2 and text.startswith(LANGUAGE):
-                            self.lang = text.removeprefix(LANGUAGE).strip()
-                        if number > after and not text.isspace() and not text.startswith("#"):
+                        if text[0] == "#":
+                            if number == 2 and text.startswith(LANGUAGE):
+                                self.lang = text.removeprefix(LANGUAGE).strip()
+                        elif number > after and not text.isspace():
                             yield number, text
         except OSError as error:
             cause = f"cannot be read: {cause_of(error)}"
             raise UnreadableError(Problem(str(self.path), "", cause)) from None
 
-    def _check_header(self, text: str) -> None:
-        if text.split() == HEADER.split():
-            return
-        version = text.removeprefix(TITLE).strip()
-        if text.startswith(TITLE) and version.isdecimal():
-            cause = f"the tape has version {version}, and this release reads version {FORMAT}"
+    def _read_header(self, text: str) -> None:
+        *title, version = text.split() or [""]
+        if title != TITLE.split() or not version.isdecimal() or not int(version):
+            said = f"{quoted(text.strip())} is not the start of a tape"
+            cause, fix = said if text else "the file is empty", f'a tape begins with "{HEADER}"'
+            raise UnreadableError(self.problem(1, cause, fix))
+        self.version = int(version)
+        if self.version > FORMAT:
+            cause = f"the tape has version {version}, which is newer than this release can read"
             raise NewerTapeError(self.problem(1, cause, "use the release that wrote it"))
-        cause = (
-            f"{quoted(text.strip())} is not the start of a tape" if text else "the file is empty"
-        )
-        raise UnreadableError(self.problem(1, cause, f'a tape begins with "{HEADER}"'))
 
 
-def parse(number: int, text: str) -> Line:
-    """Raises `ValueError` with the cause."""
-    stamp, *rest = text.split(maxsplit=2) or [""]
+def steps_of(texts: Iterable[tuple[int, str]], readers: Readers) -> Iterator[RecordedStep | Damage]:
+    """Gather numbered lines into steps. A result whose own record is missing makes a `Mark`."""
+    step: RecordedStep | None = None
+    last_stamp = ""
+    for number, text in texts:
+        stamp, kind, rest, *_ = *text.split(None, 2), "", ""
+        rest, ended = rest.rstrip(), text[-1] == "\n"
+        is_result = kind in results.KINDS and ended and rest[-1:] == "}"
+        if is_result and step and stamp == last_stamp:
+            step.results.append((kind, rest))
+            step.last_line, step.records = number, step.records + 1
+            continue
+        before, last_stamp = step, stamp
+        try:
+            moment = _moment(stamp)
+            if is_result:
+                step = RecordedStep(number, moment, Mark(), [(kind, rest)], number)
+            else:
+                step = RecordedStep(number, moment, _record(readers, kind, rest, ended), [], number)
+        except ValueError as error:
+            if before:
+                before.whole = False
+                yield before
+            step = None
+            yield Damage(number, str(error), torn=not ended)
+        else:
+            if before:
+                yield before
+    if step:
+        step.whole = False
+        yield step
+
+
+def _moment(stamp: str) -> datetime:
     try:
         moment = datetime.fromisoformat(stamp)
     except ValueError:
         moment = datetime.min
     if moment.tzinfo is None or moment.year not in _YEARS:
         raise ValueError(f"{quoted(stamp)} is not a time such as 2026-12-20T09:59:00.000+01:00")
-    if not rest:
-        raise ValueError("nothing follows the time")
-    return Line(number, moment, records.read(rest[0], rest[1].rstrip() if rest[1:] else ""))
+    return moment
+
+
+def _record(readers: Readers, kind: str, rest: str, ended: bool) -> Record:
+    if kind not in readers:
+        if kind in results.KINDS:
+            raise ValueError("the record is cut short")
+        raise ValueError(
+            f"{quoted(kind)} is no kind of record" if kind else "nothing follows the time"
+        )
+    record = readers[kind](rest)
+    # Without its line end, only a telegram shows that it is whole.
+    if not ended and not isinstance(record, Signalling | Commanded):
+        raise ValueError("the record is cut short")
+    return record

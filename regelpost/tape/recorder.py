@@ -4,16 +4,34 @@ from collections.abc import Callable
 from heapq import heappop, heappush
 from itertools import count
 
+from regelpost.links.direct import Issued
+from regelpost.links.posts import memory_of
+from regelpost.links.quicktrol.messages import Commanded, Interrogate, Interrogated, Transmit
 from regelpost.post.events import Event
-from regelpost.post.messages import Commanded, Input, Interrogate, Interrogated, Output, Transmit
-from regelpost.post.processor import Post
+from regelpost.post.messages import Input, Output
+from regelpost.post.processor import Post, Step
 from regelpost.quicktrol import timing
-from regelpost.tape import records, snapshot
+from regelpost.tape import records, results, snapshot
 from regelpost.tape.calendar import Calendar
-from regelpost.tape.records import HEADER, LANGUAGE, Dated, Definitions, Mark, Record, Snapshot
+from regelpost.tape.records import (
+    HEADER,
+    LANGUAGE,
+    Dated,
+    Definitions,
+    Mark,
+    Record,
+    Snapshot,
+    Tally,
+)
+from regelpost.tape.scenes import Camera, write_changes
+from regelpost.tape.seals import Seal
+
+_BETWEEN_TALLIES = 100
 
 
 class Recorder:
+    """It is a `Witness` of the post."""
+
     def __init__(
         self, post: Post, calendar: Calendar, write: Callable[[str], None], lang: str | None = None
     ) -> None:
@@ -23,52 +41,102 @@ class Recorder:
         # A telegram is stamped with its end, so it waits here while it is on the line.
         self._on_the_line: list[tuple[int, int, Record]] = []
         self._order = count()
+        self._camera = Camera(post)
+        self._scene = self._camera.take()
+        self._seal = Seal(post.area)
+        self._time = self._records = self._tallied = 0
+        # The time at which timers last fired without leaving a record, and how many.
+        self._unrecorded = (0, 0)
 
     def title(self, now: int) -> str:
         """What a new tape begins with, before its first `snapshot`."""
         language = f"{LANGUAGE} {self._lang}\n" if self._lang else ""
-        return f"{HEADER}\n{language}{self._line(now, Definitions(self._post.area.source))}"
+        area = records.write(Definitions(self._post.area.source))
+        return f"{HEADER}\n{language}{self.calendar.stamp(now)} {area}\n"
 
     def snapshot(self, now: int, *, begins: bool) -> Callable[[], str]:
         """Gives the lines from which a reader can take up the run, knowing only the area."""
         self.keep_up(now)
-        self.since_snapshot = 0
-        stamp, dated = self.calendar.stamp(now), self._line(now, Dated(now))
-        state = snapshot.capture(self._post.state)
-        return lambda: f"{dated}{stamp} {records.write(Snapshot(state(), begins))}\n"
+        self._tally()
+        self.since_snapshot, self._unrecorded, self._scene = 0, (0, 0), self._camera.take()
+        self._records = self._tallied = 0 if begins else self._records + 2
+        self._seal = Seal(self._post.area) if begins else self._seal
+        stamp, dated = self.calendar.stamp(now), records.write(Dated(now))
+        memory = snapshot.capture(memory_of(self._post))
+        return lambda: f"{stamp} {dated}\n{stamp} {records.write(Snapshot(memory(), begins))}\n"
 
     def set_calendar(self, now: int, calendar: Calendar) -> None:
         self.keep_up(now)
         self.calendar = calendar
-        self._write(self._line(now, Dated(now)))
+        self._put(now, records.write(Dated(now)), sealed=False)
 
     def told(self, now: int, message: Input) -> None:
-        self._put(now, message)
+        self._begin_step(now, message)
 
-    def put_out(self, now: int, outputs: list[Output], *, by_timer: bool) -> None:
+    def stepped(self, step: Step) -> None:
+        now, cause, requests, outputs = step
+        before, self._scene = self._scene, self._camera.take()
+        lines = [f"{results.REQUEST} {results.write_request(each)}" for each in requests]
+        lines += [
+            f"{results.EVENT} {results.write_event(e)}" for e in outputs if isinstance(e, Event)
+        ]
+        if changes := write_changes(before, self._scene):
+            lines.append(f"{results.SCENE} {changes}")
+        if isinstance(cause, int):
+            earlier = self._unrecorded[1] if self._unrecorded[0] == now else 0
+            self._unrecorded = now, earlier + cause
+            if not (lines or outputs):
+                return
+            if earlier and not cause:
+                self._begin_step(now, Mark(earlier))
+            self._begin_step(now, Mark(cause and earlier + cause))
+        self._put(now, *lines)
         for output in outputs:
-            if isinstance(output, Interrogate):
-                self._begun(now + timing.INTERROGATION, Interrogated(output.line))
-            elif isinstance(output, Transmit):
-                for index, steps in enumerate(output.commands):
-                    end = now + index * timing.COMMAND_PERIOD + timing.COMMAND_END
-                    self._begun(end, Commanded(output.line, steps))
-        # What a timer has done must be on the tape too, should the tape end here.
-        if by_timer and any(isinstance(output, Event | Transmit) for output in outputs):
-            self._put(now, Mark())
+            self._await_end(now, output)
 
     def keep_up(self, now: int) -> None:
+        """Write the telegrams that have ended by now."""
         while self._on_the_line and self._on_the_line[0][0] <= now:
             end, _, record = heappop(self._on_the_line)
-            self._write(self._line(end, record))
+            self._put(end, records.write(record))
 
-    def _begun(self, end: int, record: Record) -> None:
-        heappush(self._on_the_line, (end, next(self._order), record))
+    def finish(self) -> None:
+        """Write all that is still owed."""
+        self.keep_up(timing.NEVER)
+        self._tally()
 
-    def _put(self, now: int, record: Record) -> None:
+    def _begin_step(self, now: int, record: Record) -> None:
         self.keep_up(now)
-        self.since_snapshot += 1
-        self._write(self._line(now, record))
+        if self._records >= self._tallied + _BETWEEN_TALLIES:
+            self._tally()
+        self.since_snapshot, self._unrecorded = self.since_snapshot + 1, (0, 0)
+        self._put(now, records.write(record))
 
-    def _line(self, time: int, record: Record) -> str:
-        return f"{self.calendar.stamp(time)} {records.write(record)}\n"
+    def _tally(self) -> None:
+        if self._records > self._tallied:
+            self._put(
+                self._time, records.write(Tally(self._records, str(self._seal))), sealed=False
+            )
+            self._tallied = self._records
+
+    def _await_end(self, now: int, output: Output) -> None:
+        ends: list[tuple[int, Record]] = []
+        if isinstance(output, Transmit):
+            for index, steps in enumerate(output.commands):
+                end = now + index * timing.COMMAND_PERIOD + timing.COMMAND_END
+                ends.append((end, Commanded(output.line, steps)))
+        elif isinstance(output, Interrogate):
+            ends.append((now + timing.INTERROGATION, Interrogated(output.line)))
+        elif isinstance(output, Issued):
+            ends.append((now, output))
+        for end, record in ends:
+            heappush(self._on_the_line, (end, next(self._order), record))
+
+    def _put(self, time: int, *texts: str, sealed: bool = True) -> None:
+        if texts:
+            stamp, self._time = self.calendar.stamp(time), time
+            self._records += len(texts)
+            lines = [f"{stamp} {text}\n" for text in texts]
+            for line in lines if sealed else ():
+                self._seal.add(line)
+            self._write("".join(lines))

@@ -1,29 +1,19 @@
-"""Each kind of record, to and from what stands after its time stamp."""
+"""Each kind of record that makes a step, to and from what stands after its time stamp."""
 
-import json
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from functools import lru_cache
 
-from pydantic import TypeAdapter
-
+from regelpost.area.elements import Statement
 from regelpost.area.problems import harmless, quoted
-from regelpost.post.messages import (
-    ClockSet,
-    Commanded,
-    Garbled,
-    Input,
-    Interrogated,
-    Keyed,
-    Link,
-    Notice,
-    Restart,
-    Signalling,
-)
-from regelpost.post.plans import Planned
+from regelpost.links.direct import Indicated, Issued
+from regelpost.links.quicktrol.messages import Commanded, Garbled, Interrogated, Signalling
+from regelpost.post.messages import ClockSet, Connection, Input, Keyed, Notice, Restart
+from regelpost.tape.schema import values
+from regelpost.tape.schema.codec import Codec, from_json, to_json
 
-FORMAT = 1
+FORMAT = 2
 TITLE = "# regelpost tape"
 HEADER = f"{TITLE} {FORMAT}"
 LANGUAGE = "# language"
@@ -31,11 +21,11 @@ LANGUAGE = "# language"
 _SIGNALLING = re.compile(r"(\S+)\s+([+-]{15})")
 _COMMAND = re.compile(r"(\S+)\s+([+0-]{15})")
 _LINE = re.compile(r"(\S+)")
-_LINK = re.compile(r"(\S+)\s+(up|down)")
-_TIME = re.compile(r"([0-9]{1,13})")
+_CONNECTION = re.compile(r"(\S+)\s+(up|down)")
+_NUMBER = re.compile(r"([0-9]{1,13})")
+_SIGNED = re.compile(r"(-?[0-9]{1,13})")
+_TALLY = re.compile(r"([0-9]{1,13})\s+([0-9a-f]{8})")
 _ESCAPE = re.compile(r"\\(?:[\\nrt]|x[0-9a-f]{2}|u[0-9a-f]{4}|U00(?:0[0-9a-f]|10)[0-9a-f]{4})")
-
-_T = TypeVar("_T")
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,32 +49,25 @@ class Snapshot:
 
 @dataclass(frozen=True, slots=True)
 class Mark:
-    """The post's timers have run up to here."""
+    """A step with no input: so many timers have fired at this very time since the last step."""
+
+    timers: int = 0
 
 
-Record = Input | Dated | Definitions | Snapshot | Mark
+@dataclass(frozen=True, slots=True)
+class Tally:
+    """So many records lie between the snapshot from which the post began and this one."""
+
+    records: int
+    seal: str
 
 
-class _Json(Generic[_T]):
-    def __init__(self, kind: type[_T], name: str) -> None:
-        self._adapter = TypeAdapter(kind)
-        self._name = name
+Record = Input | Issued | Dated | Definitions | Snapshot | Mark | Tally
+Readers = Mapping[str, Callable[[str], Record]]
+"""For each kind of record, what reads the rest of its line. They raise `ValueError`."""
 
-    def write(self, value: _T) -> str:
-        return json.dumps(self._adapter.dump_python(value), separators=(",", ":"))
-
-    def read(self, text: str) -> _T:
-        try:
-            value: _T = self._adapter.validate_python(json.loads(text))
-        except (ValueError, RecursionError):
-            raise ValueError(f"the record of {self._name} is damaged") from None
-        return value
-
-
-_AREA = _Json(dict[str, str], "the area")
-_PLAN = _Json(Planned, "a plan")
-_NOTICE = _Json(Notice, "a notice")
-_RESTART = _Json(Restart, "a restart")
+_NOTICE = Codec(values.Notice, Notice, "the record of a notice")
+_RESTART = Codec(values.Restart, Restart, "the record of a restart")
 
 
 def write(record: Record) -> str:
@@ -97,17 +80,22 @@ def write(record: Record) -> str:
             return f"Z {line}"
         case Garbled(line):
             return f"G {line}"
-        case Link(line, up):
+        case Connection(line, up):
             return f"L {line} {'up' if up else 'down'}"
+        case Indicated(truths) | Issued(truths):
+            kind = "F" if isinstance(record, Indicated) else "O"
+            return f"{kind} {to_json({str(each): truth for each, truth in truths.items()})}"
         case Keyed(text):
             return "K " + harmless(text.replace("\\", "\\\\"))
-        case Planned():
-            return f"P {_PLAN.write(record)}"
     return _write_bookkeeping(record)
 
 
 def _write_bookkeeping(record: Record) -> str:
     match record:
+        case Mark(timers):
+            return f"M {timers}"
+        case Tally(records, seal):
+            return f"U {records} {seal}"
         case Notice():
             return f"N {_NOTICE.write(record)}"
         case Restart():
@@ -117,17 +105,10 @@ def _write_bookkeeping(record: Record) -> str:
         case Dated(time):
             return f"T {time}"
         case Definitions(source):
-            return f"A {_AREA.write(dict(source))}"
+            return f"A {to_json(dict(source))}"
         case Snapshot(text, begins):
             return f"{'B' if begins else 'I'} {text}"
-    return "M"
-
-
-def read(kind: str, rest: str) -> Record:
-    """Raises `ValueError` with the cause."""
-    if kind not in _READERS:
-        raise ValueError(f"{quoted(kind)} is no kind of record")
-    return _READERS[kind](rest)
+    raise TypeError(f"{record} has no record")
 
 
 def _parts(pattern: re.Pattern[str], text: str, wanted: str) -> tuple[str, ...]:
@@ -136,31 +117,72 @@ def _parts(pattern: re.Pattern[str], text: str, wanted: str) -> tuple[str, ...]:
     raise ValueError(f"{quoted(text)} is not {wanted}")
 
 
-def _link(text: str) -> Link:
-    line, state = _parts(_LINK, text, "a line's name and up or down")
-    return Link(line, state == "up")
+# The same few hundred telegrams come all day.
+@lru_cache(maxsize=4096)
+def _signalling(text: str) -> Signalling:
+    return Signalling(*_parts(_SIGNALLING, text, "a line's name and 15 steps of + or -"))
+
+
+@lru_cache(maxsize=4096)
+def _commanded(text: str) -> Commanded:
+    return Commanded(*_parts(_COMMAND, text, "a line's name and 15 steps of +, - or 0"))
+
+
+@lru_cache(maxsize=4096)
+def _truths(text: str) -> Mapping[Statement, bool]:
+    what = "the record of elements"
+    data = from_json(text, what)
+    try:
+        truths = {Statement.parse(each): t for each, t in data.items() if isinstance(t, bool)}
+    except ValueError:
+        truths = {}
+    if len(truths) != len(data):
+        raise ValueError(f"{what} is damaged")
+    return truths
+
+
+def _connection(text: str) -> Connection:
+    line, state = _parts(_CONNECTION, text, "a line's name and up or down")
+    return Connection(line, state == "up")
+
+
+def _tally(text: str) -> Tally:
+    count, seal = _parts(_TALLY, text, "a number of records and a checksum")
+    return Tally(int(count), seal)
 
 
 def _keyed(text: str) -> Keyed:
     return Keyed(_ESCAPE.sub(lambda escape: escape[0].encode().decode("unicode_escape"), text))
 
 
-_READERS: dict[str, Callable[[str], Record]] = {
-    "S": lambda text: Signalling(
-        *_parts(_SIGNALLING, text, "a line's name and 15 steps of + or -")
-    ),
-    "C": lambda text: Commanded(*_parts(_COMMAND, text, "a line's name and 15 steps of +, - or 0")),
+def _definitions(text: str) -> Definitions:
+    files = from_json(text, "the record of the area").items()
+    source = {name: content for name, content in files if isinstance(content, str)}
+    if len(source) != len(files):
+        raise ValueError("the record of the area is damaged")
+    return Definitions(source)
+
+
+def _number(text: str, of: str, pattern: re.Pattern[str] = _NUMBER) -> int:
+    return int(*_parts(pattern, text, f"a number of {of}"))
+
+
+READERS: Readers = {
+    "S": _signalling,
+    "C": _commanded,
     "Z": lambda text: Interrogated(*_parts(_LINE, text, "a line's name")),
     "G": lambda text: Garbled(*_parts(_LINE, text, "a line's name")),
-    "L": _link,
+    "F": lambda text: Indicated(_truths(text)),
+    "O": lambda text: Issued(_truths(text)),
+    "L": _connection,
     "K": _keyed,
-    "P": _PLAN.read,
     "N": _NOTICE.read,
     "R": _RESTART.read,
-    "W": lambda text: ClockSet(*map(int, _parts(_TIME, text, "a number of milliseconds"))),
-    "T": lambda text: Dated(*map(int, _parts(_TIME, text, "a number of milliseconds"))),
-    "A": lambda text: Definitions(_AREA.read(text)),
+    "W": lambda text: ClockSet(_number(text, "milliseconds", _SIGNED)),
+    "T": lambda text: Dated(_number(text, "milliseconds")),
+    "A": _definitions,
     "B": lambda text: Snapshot(text, begins=True),
     "I": lambda text: Snapshot(text, begins=False),
-    "M": lambda _: Mark(),
+    "M": lambda text: Mark(_number(text, "timers")),
+    "U": _tally,
 }

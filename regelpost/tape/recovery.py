@@ -7,13 +7,13 @@ from pathlib import Path
 from regelpost.area.loading import build_area
 from regelpost.area.model import Area
 from regelpost.area.problems import InputError, UnreadableError
-from regelpost.post.processor import Post
-from regelpost.post.state import State
-from regelpost.tape import snapshot
+from regelpost.links.posts import Memory
 from regelpost.tape.calendar import Calendar
-from regelpost.tape.playing import Player, Regulators
-from regelpost.tape.reading import NewerTapeError, Tape, parse
-from regelpost.tape.records import Dated, Definitions, Snapshot
+from regelpost.tape.formats import format_of
+from regelpost.tape.player import Player
+from regelpost.tape.reading import Damage, NewerTapeError, RecordedStep, Tape, steps_of
+from regelpost.tape.records import READERS, Dated, Definitions, Snapshot
+from regelpost.tape.snapshot import NewerError
 
 _MOST_FATAL = 10
 
@@ -22,16 +22,18 @@ _Texts = Sequence[tuple[int, str]]
 
 @dataclass(frozen=True, slots=True)
 class Recovered:
+    version: int
+    """Of the tape."""
     area: Area | None
-    """`None` if its record is damaged, and then the state is that of the last snapshot."""
-    state: State
+    """`None` if its record is damaged, and then the memory is that of the last snapshot."""
+    memory: Memory
     calendar: Calendar
     time: int
     damaged: list[int]
     """The numbers of the lines that had to be passed over. A torn last line is not damage."""
 
 
-def recover(path: Path, regulators: Regulators, likely_area: Area) -> Recovered | None:
+def recover(path: Path, likely_area: Area) -> Recovered | None:
     """`None` if nothing on the tape can be used. Raises `NewerTapeError`."""
     tape = Tape(path)
     try:
@@ -43,21 +45,22 @@ def recover(path: Path, regulators: Regulators, likely_area: Area) -> Recovered 
     area = _area(texts, likely_area)
     for index in _snapshots_backwards(texts):
         try:
-            return _from_snapshot(texts[index - 1 :], area, regulators)
-        except snapshot.NewerError as error:
-            raise NewerTapeError(tape.problem(texts[index][0], str(error))) from None
-        except ValueError:
+            return _from_snapshot(tape.version, texts[index - 1 :], area)
+        except NewerError as error:
+            fix = "use the release that wrote it"
+            raise NewerTapeError(tape.problem(texts[index][0], str(error), fix)) from None
+        except (ValueError, LookupError):
             continue
     return None
 
 
 def _area(texts: _Texts, likely: Area) -> Area | None:
-    try:
-        record = parse(*texts[0]).record
-        if isinstance(record, Definitions):
-            return likely if record.source == likely.source else build_area(record.source)
-    except (IndexError, ValueError, InputError):
-        pass
+    match list(steps_of(texts[:1], READERS)):
+        case [RecordedStep(record=Definitions(source))]:
+            try:
+                return likely if source == likely.source else build_area(source)
+            except InputError:
+                return None
     return None
 
 
@@ -67,36 +70,42 @@ def _snapshots_backwards(texts: _Texts) -> Iterator[int]:
             yield index
 
 
-def _from_snapshot(texts: _Texts, area: Area | None, regulators: Regulators) -> Recovered:
+def _from_snapshot(version: int, texts: _Texts, area: Area | None) -> Recovered:
     """Raises `ValueError` if they do not begin with a time and a snapshot."""
-    (_, moment, dated), (_, _, stored) = parse(*texts[0]), parse(*texts[1])
-    if not isinstance(dated, Dated) or not isinstance(stored, Snapshot):
-        raise ValueError("no snapshot")
-    calendar, rest = Calendar.showing(moment, dated.time), texts[2:]
+    stored = format_of(version)
+    match list(steps_of(texts, stored.READERS)):
+        case [RecordedStep(_, moment, Dated(time)), RecordedStep(record=Snapshot(text)), *steps]:
+            calendar = Calendar.showing(moment, time)
+        case _:
+            raise ValueError("no snapshot")
     if area is None:
-        return Recovered(None, snapshot.decode(stored.text), calendar, dated.time, [2])
-    regulator = regulators(area)
+        return Recovered(version, None, stored.memory_in(text), calendar, time, [2])
     fatal: list[int] = []
     while True:
-        post = Post.of(area, snapshot.decode(stored.text), regulator)
-        player, damaged = Player(post, calendar, regulator, dated.time), []
-        for index, (number, text) in enumerate(rest):
-            try:
-                line = parse(number, text)
-                time = player.time_of(line)
-                if isinstance(line.record, Snapshot):
-                    raise ValueError("a later snapshot, so one that could not be used")
-            except ValueError:
-                damaged.append(number)
-                continue
-            try:
-                player.play(line, time)
-            except Exception:
-                # What has crashed one post must not keep every later one from starting.
-                fatal.append(number)
-                rest = [*rest[:index], *(rest[index + 1 :] if len(fatal) < _MOST_FATAL else ())]
-                break
-        else:
-            return Recovered(
-                area, player.post.state, player.calendar, player.time, sorted(damaged + fatal)
-            )
+        player = stored.player(area, text, calendar, time, scenes=False, rerun=True)
+        damaged, crashed = _play(player, steps)
+        if crashed is None:
+            memory, lost = stored.memory_after(player), sorted(damaged + fatal)
+            return Recovered(version, area, memory, player.calendar, player.time, lost)
+        # What has crashed one post must not keep every later one from starting.
+        fatal.append(steps[crashed].number)
+        del steps[crashed : crashed + 1 if len(fatal) < _MOST_FATAL else None]
+
+
+def _play(player: Player, steps: Sequence[RecordedStep | Damage]) -> tuple[list[int], int | None]:
+    """Returns the numbers of the damaged lines, and the index of a step that crashed the post."""
+    damaged = []
+    for index, step in enumerate(steps):
+        try:
+            # A later snapshot is one that could not be used.
+            if isinstance(step, Damage) or isinstance(step.record, Snapshot):
+                raise ValueError
+            time = player.time_of(step)
+        except ValueError:
+            damaged.append(step.number)
+            continue
+        try:
+            player.play(step, time)
+        except Exception:
+            return damaged, index
+    return damaged, None

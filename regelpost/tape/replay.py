@@ -1,37 +1,40 @@
-"""A whole tape through a post: one that the post recorded, or a tap on another's line."""
+"""A whole tape from its start: one that a post recorded, or a tap on another's line."""
 
-import pickle
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from enum import IntEnum, auto
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
 
 from regelpost.area.loading import build_area
-from regelpost.area.model import Area, Working
+from regelpost.area.model import Area, LinkKind, Working
 from regelpost.area.problems import InputError, Problem, UnreadableError
-from regelpost.area.times import SECOND
-from regelpost.post.messages import Output, Signalling
-from regelpost.post.processor import Post
-from regelpost.post.state import State
-from regelpost.quicktrol.codec import address_of
-from regelpost.tape import snapshot
-from regelpost.tape.calendar import MILLISECOND, Calendar, midnight
-from regelpost.tape.playing import Player, Regulators
-from regelpost.tape.reading import Line, Tape
-from regelpost.tape.records import Dated, Definitions, Mark, Record, Snapshot
+from regelpost.post.events import Event
+from regelpost.tape.calendar import Calendar
+from regelpost.tape.formats import format_of
+from regelpost.tape.player import Player
+from regelpost.tape.reading import RecordedStep, Tape
+from regelpost.tape.records import READERS, Dated, Definitions, Record, Snapshot
+from regelpost.tape.seals import is_intact
+from regelpost.tape.tap import TapPlayer, of_this_area, with_aftermath
 
-# What the last telegrams of a tap have set going gets this long to show.
-_AFTERMATH = 5 * SECOND
-# A train that was due this shortly before a tap began is still expected.
-_LEAD_IN = 10 * SECOND
-_SAMPLE = 40
+_MOST_WARNINGS = 20
+
+
+class Detail(IntEnum):
+    """How much of a tape is wanted. Less is quicker."""
+
+    EVENTS = auto()
+    SCENES = auto()
+    PICTURE = auto()
+    """All that a terminal shows. Only this runs a post also if the tape's seals are intact."""
 
 
 class Moment(NamedTuple):
     time: int
     record: Record
-    outputs: list[Output]
+    events: list[Event]
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,7 +42,7 @@ class Bookmark:
     number: int
     time: int
     calendar: Calendar
-    state: bytes
+    kept: bytes
 
 
 class Replay:
@@ -48,40 +51,42 @@ class Replay:
     def __init__(
         self,
         path: Path,
-        regulators: Regulators,
         area: Area | None = None,
         timetable: Sequence[Working] = (),
+        *,
+        detail: Detail = Detail.PICTURE,
     ) -> None:
-        self.tape = Tape(path)
-        self._lines = self.tape.lines()
-        first = next(self._lines, None)
-        if first is None:
-            raise UnreadableError(self.tape.problem(self.tape.torn or 2, "the tape has no records"))
+        self.tape = tape = Tape(path)
+        # A pipe can be read only once, so the readers are completed when the version is known.
+        self._readers = readers = dict(READERS)
+        self._steps = tape.steps(readers)
+        self._next: tuple[int, RecordedStep] | None = None
         self._number = 0
+        first = next(self._steps, None)
+        if first is None:
+            raise UnreadableError(tape.problem(tape.torn or 2, "the tape has no records"))
         self.tap = not isinstance(first.record, Definitions)
         if isinstance(first.record, Definitions):
             self.area = self._own_area(first.number, first.record, area)
-            self._player = self._own_player(regulators)
+            readers.update(format_of(tape.version).READERS)
+            self.player = self._own_player(first.number, detail)
         elif area is None:
             cause = "is a tap, which does not hold its area"
             raise UnreadableError(Problem(str(path), "", cause, "give --area"))
+        elif area.link is not LinkKind.QUICKTROL:
+            cause = f"is a tap on a code line, and {area.title} has none"
+            raise UnreadableError(Problem(str(path), "", cause, "is this the tape's area?"))
         else:
-            self.area = area
-            self._player = self._tap_player(first, timetable, regulators)
-        self._next: tuple[int, Line] | None = None
-
-    @property
-    def post(self) -> Post:
-        """A restart on the tape replaces it."""
-        return self._player.post
+            self.area, self.player = area, TapPlayer(area, timetable, first)
+            self._steps = with_aftermath(of_this_area(tape, area, chain([first], self._steps)))
 
     @property
     def calendar(self) -> Calendar:
-        return self._player.calendar
+        return self.player.calendar
 
     @property
     def time(self) -> int:
-        return self._player.time
+        return self.player.time
 
     @property
     def progress(self) -> float:
@@ -89,52 +94,50 @@ class Replay:
 
     @property
     def warnings(self) -> list[str]:
-        cause = "the last line is torn, so the replay ends before it"
-        return [str(self.tape.problem(self.tape.torn, cause))] if self.tape.torn else []
+        found = sorted(self.player.warnings.items())
+        if more := found[_MOST_WARNINGS:]:
+            found[_MOST_WARNINGS:] = [(more[0][0], f"from here on, {len(more)} more such places")]
+        if self.tape.torn:
+            found.append((self.tape.torn, "the last line is torn, so the replay ends before it"))
+        return [str(self.tape.problem(number, cause)) for number, cause in found]
 
     def __iter__(self) -> Iterator[Moment]:
-        while moment := self.step():
-            yield moment
+        return iter(self.step, None)
 
     def peek(self) -> int | None:
         """The time of the next moment, if there is one."""
-        if self._next is None and (line := next(self._lines, None)):
+        if self._next is None and (step := next(self._steps, None)):
             try:
-                self._next = self._player.time_of(line), line
+                self._next = self.player.time_of(step), step
             except ValueError as error:
-                raise UnreadableError(self.tape.problem(line.number, str(error))) from None
+                raise UnreadableError(self.tape.problem(step.number, str(error))) from None
         return self._next[0] if self._next else None
 
     def step(self) -> Moment | None:
-        self.peek()
+        if self._next is None:
+            self.peek()
         if self._next is None:
             return None
-        (time, line), self._next = self._next, None
+        (time, step), self._next = self._next, None
         try:
-            outputs = self._player.play(line, time)
+            events = self.player.play(step, time)
         except ValueError as error:
-            raise UnreadableError(self.tape.problem(line.number, str(error))) from None
+            raise UnreadableError(self.tape.problem(step.number, str(error))) from None
         except LookupError as error:
-            cause = f"the post cannot go on here, since its snapshot does not fit ({error})"
-            raise UnreadableError(self.tape.problem(line.number, cause)) from None
-        self._number = line.number
-        return Moment(time, line.record, outputs)
-
-    def advance(self, now: int) -> list[Output]:
-        """Let time pass short of the next moment. Only a tap's timers leave no record."""
-        return self.post.advance(now) if self.tap else []
+            raise self._misfit(step.number, error) from None
+        self._number = step.last_line
+        return Moment(time, step.record, events)
 
     def bookmark(self) -> Bookmark:
-        return Bookmark(self._number, self.time, self.calendar, pickle.dumps(self.post.state))
+        return Bookmark(self._number, self.time, self.calendar, self.player.keep())
 
     def return_to(self, bookmark: Bookmark) -> None:
-        player = self._player
-        player.post = Post.of(self.area, pickle.loads(bookmark.state), player.regulator)
-        player.calendar, player.time = bookmark.calendar, bookmark.time
+        self.player.return_to(bookmark.kept)
+        self.player.calendar, self.player.time = bookmark.calendar, bookmark.time
         self._number, self._next = bookmark.number, None
-        self._lines = self.tape.lines(after=bookmark.number)
+        self._steps = self.tape.steps(self._readers, after=bookmark.number)
         if self.tap:
-            self._lines = self._with_aftermath(self._lines)
+            self._steps = with_aftermath(self._steps)
 
     def _own_area(self, number: int, definitions: Definitions, given: Area | None) -> Area:
         try:
@@ -145,64 +148,29 @@ class Replay:
         if given and given.name != area.name:
             cause = f"the tape is of area {area.name}, not of {given.name}"
             raise UnreadableError(self.tape.problem(number, cause, "leave out --area"))
-        self._number = number
         return area
 
-    def _own_player(self, regulators: Regulators) -> Player:
-        match list(islice(self._lines, 2)):
-            case [Line(_, moment, Dated(time)), Line(number, _, Snapshot(text))]:
+    def _own_player(self, after: int, detail: Detail) -> Player:
+        match list(islice(self._steps, 2)):
+            case [RecordedStep(_, moment, Dated(time)), RecordedStep(number, _, Snapshot(text))]:
                 self._number = number
             case _:
                 cause = "the time and the post's state should follow the area"
-                raise UnreadableError(self.tape.problem(self._number + 1, cause))
+                raise UnreadableError(self.tape.problem(after + 1, cause))
+        calendar = Calendar.showing(moment, time)
+        scenes, rerun = detail >= Detail.SCENES, detail is Detail.PICTURE or not self._is_intact()
         try:
-            state = snapshot.decode(text)
+            stored = format_of(self.tape.version)
+            return stored.player(self.area, text, calendar, time, scenes=scenes, rerun=rerun)
         except ValueError as error:
             raise UnreadableError(self.tape.problem(number, str(error))) from None
-        regulator = regulators(self.area)
-        post = Post.of(self.area, state, regulator)
-        return Player(post, Calendar.showing(moment, time), regulator, time)
+        except LookupError as error:
+            raise self._misfit(number, error) from None
 
-    def _tap_player(
-        self, first: Line, timetable: Sequence[Working], regulators: Regulators
-    ) -> Player:
-        calendar = Calendar(midnight(first.moment))
-        start = calendar.time(first.moment)
-        regulator = regulators(self.area)
-        post = Post.of(self.area, State(start - _LEAD_IN, passive=True), regulator)
-        post.parts.daily.follow(timetable)
-        self._lines = self._with_aftermath(self._of_this_area(chain([first], self._lines)))
-        return Player(post, calendar, regulator, start)
+    def _is_intact(self) -> bool:
+        path = self.tape.path
+        return path.is_file() and is_intact(Tape(path), self.area)
 
-    def _of_this_area(self, lines: Iterator[Line]) -> Iterator[Line]:
-        """Noise spoils a telegram now and then. The wrong area makes nonsense of most."""
-        sample: list[Line] = []
-        try:
-            for line in islice(lines, _SAMPLE):
-                sample.append(line)
-        except InputError:
-            yield from sample
-            raise
-        telegrams = [(n, record) for n, _, record in sample if isinstance(record, Signalling)]
-        strange = [number for number, telegram in telegrams if not self._fits(telegram)]
-        if len(strange) > max(1, len(telegrams) // 2):
-            cause = f"this telegram and most after it do not fit {self.area.title}"
-            raise UnreadableError(self.tape.problem(strange[0], cause, "is this the tape's area?"))
-        yield from sample
-        yield from lines
-
-    def _fits(self, telegram: Signalling) -> bool:
-        words = enumerate(self.area.signalling_words)
-        indexes = {word.address: index for index, word in words if word.line == telegram.line}
-        address, field = address_of(telegram.steps, indexes), self.post.parts.books.field
-        if address is None:
-            # A line that the area lacks gets a message of its own.
-            return not indexes
-        return field.possible(indexes[address], telegram.steps[len(address) :])
-
-    def _with_aftermath(self, lines: Iterator[Line]) -> Iterator[Line]:
-        last = None
-        for last in lines:
-            yield last
-        if last:
-            yield Line(last.number + 1, last.moment + _AFTERMATH * MILLISECOND, Mark())
+    def _misfit(self, number: int, error: LookupError) -> UnreadableError:
+        cause = f"the post cannot go on here, since the tape does not fit its area ({error})"
+        return UnreadableError(self.tape.problem(number, cause))

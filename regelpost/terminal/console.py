@@ -3,8 +3,8 @@
 from typing import Protocol
 
 from regelpost.area.model import Area
-from regelpost.post.commands import Command, Verb, parse
 from regelpost.post.events import Zone
+from regelpost.post.grammar import Command, Verb, parse
 from regelpost.service.protocol import Picture
 from regelpost.terminal.cells import Row
 from regelpost.terminal.diagram.viewport import Viewport

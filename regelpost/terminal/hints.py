@@ -2,8 +2,8 @@
 
 from regelpost.area.model import Area
 from regelpost.area.track import Way
-from regelpost.post.commands import Command, Verb, parse
 from regelpost.post.events import Zone
+from regelpost.post.grammar import Command, Verb, parse
 from regelpost.service.protocol import Picture
 from regelpost.terminal.cells import Row, cells
 from regelpost.terminal.names import SCREEN_WORDS, WORDS, Names, is_word

@@ -9,7 +9,7 @@ from prompt_toolkit.filters import Condition, FilterOrBool
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.keys import Keys
 
-from regelpost.post.commands import LONE_KEYS, Command, Verb, parse
+from regelpost.post.grammar import LONE_KEYS, Command, Verb, parse
 from regelpost.terminal.console import Console
 from regelpost.terminal.pages.chooser import Chooser
 from regelpost.terminal.pages.logbook import Logbook

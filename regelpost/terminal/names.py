@@ -7,7 +7,7 @@ from itertools import takewhile
 
 from regelpost.area.elements import Element
 from regelpost.area.model import Area
-from regelpost.post.commands import KEYS, LONE_KEYS, USAGE
+from regelpost.post.grammar import KEYS, LONE_KEYS, USAGE
 from regelpost.post.view import View
 
 SCREEN_WORDS = {"log": "[TEXT...]", "follow": "[TRAIN]", "show": "PLACE..."}

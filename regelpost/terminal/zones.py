@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from regelpost.area.times import DAY, format_time
 from regelpost.panel.state import is_open
-from regelpost.post.desk import Text
+from regelpost.post.desk.zones import Text
 from regelpost.post.events import ADVICE, Event, Kind, Zone
 from regelpost.terminal.cells import Row, block, cells, fit, heading, wrap
 from regelpost.terminal.palette import Ink

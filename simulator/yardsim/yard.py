@@ -1,13 +1,15 @@
-"""The whole field behind the serial interfaces. All that the post gets of it is line levels."""
+"""The whole field. All that the post gets of it is line levels, or reports over the direct link."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 
+from regelpost.area.elements import Statement
 from regelpost.area.model import Area, Working
 from yardsim.agenda import Agenda
 from yardsim.equipment.definition import Equipment, read_equipment
 from yardsim.equipment.installation import Installation
 from yardsim.interlocking.frame import Interlocking
+from yardsim.line.direct import DirectWiring
 from yardsim.line.interface import CodeLine
 from yardsim.monitor import Monitor
 from yardsim.trains.running import Driver, Run
@@ -40,6 +42,7 @@ class Yard:
             name: CodeLine(ground, name, self.interlocking.command, partial(self._write, name))
             for name in area.lines
         }
+        self._direct = None if area.lines else DirectWiring(ground)
         self.traffic = Traffic(
             ground, self.interlocking, self.monitor, drivers or installation.driver
         )
@@ -63,6 +66,21 @@ class Yard:
         self.agenda.run(now)
         self.lines[line].receive(byte)
         return self._take_written()
+
+    def command(self, now: int, truths: Mapping[Statement, bool]) -> None:
+        self.agenda.run(now)
+        self.interlocking.command(truths)
+
+    def ask_all(self, now: int) -> None:
+        self.agenda.run(now)
+        if self._direct:
+            self._direct.report_all()
+
+    def take_reports(self) -> list[dict[Statement, bool]]:
+        if self._direct is None:
+            return []
+        reports, self._direct.reports = self._direct.reports, []
+        return reports
 
     def announce(self, now: int, working: Working) -> None:
         self.agenda.run(now)

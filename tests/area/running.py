@@ -3,13 +3,12 @@
 from dataclasses import dataclass
 
 from regelpost.area.times import HOUR, MINUTE, format_time
+from regelpost.links.posts import new_post
 from regelpost.post.catalogue import Catalogue
 from regelpost.post.events import Event, Kind
-from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.planner import answer
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import start_before
 from yardsim.trial.examiner.agreement import differences
 from yardsim.trial.examiner.verdict import Verdict
@@ -34,8 +33,8 @@ class Day:
 def run_day(area, workings, rule=Rule.FIRST_COME):
     now = start_before(area, workings[0].time)
     yard = Yard(area, workings, now)
-    post = Post(area, workings, now, mode=Mode.AUTO, rule=rule, regulator=Regulator(area))
-    engine, truth, said = Engine(post, now, yard, answer), Truth(yard, []), Testimony()
+    post = new_post(area, workings, now, mode=Mode.AUTO, rule=rule)
+    engine, truth, said = CodeLineEngine(post, now, yard, answer), Truth(yard, []), Testimony()
     events, done = [], False
     while not done and now < workings[-1].time + 3 * HOUR:
         done, now = yard.finished, now + 5 * MINUTE

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from regelpost.area.definition.locating import Lines
 from regelpost.area.loading import area_folder, build_area, bundled_areas, find_timetable, load_area
-from regelpost.area.model import Limits
+from regelpost.area.model import Limits, LinkKind
 from regelpost.area.problems import InputError, UnreadableError
 from regelpost.area.timetable import read_timetable
 from tests.area.drafting import BLAUWKAPEL, VEENHOEK, edited, faults, the_fault
@@ -57,9 +57,16 @@ def test_what_is_no_area_says_so(copy):
 
 
 def test_a_missing_file_is_named(copy):
-    (copy / "words.toml").unlink()
-    with pytest.raises(UnreadableError, match=r"veenhoek/words\.toml: is missing"):
+    (copy / "routes.toml").unlink()
+    with pytest.raises(UnreadableError, match=r"veenhoek/routes\.toml: is missing"):
         load_area(copy)
+
+
+def test_only_a_code_line_needs_the_words(copy):
+    (copy / "words.toml").unlink()
+    with pytest.raises(UnreadableError, match=r"veenhoek/words\.toml: is missing.*--link direct"):
+        load_area(copy, LinkKind.QUICKTROL)
+    assert (load_area(copy).link, load_area(copy).lines) == (LinkKind.DIRECT, ())
 
 
 def test_the_drawing_may_be_absent_and_other_files_are_left_alone(copy):

@@ -6,27 +6,25 @@ from regelpost.area.loading import find_timetable
 from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.timetable import read_timetable
 from regelpost.area.traffic import line_loads, load_of
-from regelpost.post.messages import Signalling
-from regelpost.post.processor import Post
+from regelpost.links.posts import new_post
+from regelpost.links.quicktrol.messages import Signalling
 from regelpost.post.view import Mode, Rule
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from tests.area.drafting import BLAUWKAPEL
 from yardsim.yard import Yard
 
 
-class CountingPost(Post):
-    changes = 0
+class ChangeCounter:
+    def __init__(self):
+        self.changes, self.heard = 0, {}
 
-    def __init__(self, *arguments, **options):
-        super().__init__(*arguments, **options)
-        self.heard = {}
-
-    def handle(self, now, message):
+    def told(self, now, message):
         if isinstance(message, Signalling):
             self.changes += self.heard.get(message.steps[:6], message.steps) != message.steps
             self.heard[message.steps[:6]] = message.steps
-        return super().handle(now, message)
+
+    def stepped(self, step):
+        pass
 
 
 def test_the_expected_telegrams_are_near_those_that_come():
@@ -34,13 +32,11 @@ def test_the_expected_telegrams_are_near_those_that_come():
     busy = read_timetable(find_timetable("blauwkapel", "busy"), area)
     onward = {working.becomes for working in busy}
     rush = [w for w in busy if w.time >= 7 * HOUR and not w.becomes and w.number not in onward][:15]
-    regulator = Regulator(area)
-    post = CountingPost(
-        area, rush, start, mode=Mode.AUTO, rule=Rule.FIRST_COME, regulator=regulator
-    )
-    Engine(post, start, Yard(area, rush, start)).run_until(8 * HOUR)
+    post = new_post(area, rush, start, mode=Mode.AUTO, rule=Rule.FIRST_COME)
+    post.witnesses.append(counter := ChangeCounter())
+    CodeLineEngine(post, start, Yard(area, rush, start)).run_until(8 * HOUR)
     (load,) = line_loads(area, rush).values()
-    assert load.telegrams == pytest.approx(post.changes, rel=0.15)
+    assert load.telegrams == pytest.approx(counter.changes, rel=0.15)
 
 
 def test_the_peak_is_the_busiest_ten_minutes():

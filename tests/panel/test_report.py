@@ -8,15 +8,14 @@ from playwright.sync_api import expect
 from regelpost.area.loading import build_area, load_area
 from regelpost.area.times import MINUTE, SECOND, parse_time
 from regelpost.area.timetable import parse_timetable
+from regelpost.links.posts import new_post
 from regelpost.panel.report.corridors import corridors_of
 from regelpost.panel.report.history import history_of
 from regelpost.panel.report.journeys import Reckoner, Span
 from regelpost.panel.report.writing import report_page
 from regelpost.post.events import Kind
-from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.tape.replay import Replay
 from tests.cli.program import regelpost
 from tests.panel.stage import with_markup
@@ -36,10 +35,8 @@ HELD_AT_819 = {"09:59:30": ":block section 037", "10:07:00": ":unblock section 0
 
 def record(path, area, timetable, start, until, commands=None):
     workings, start = parse_timetable(timetable, area, "timetable"), parse_time(start)
-    post = Post(
-        area, workings, start, mode=Mode.AUTO, rule=Rule.FIRST_COME, regulator=Regulator(area)
-    )
-    engine = Engine(post, start, open_field(area, workings, start, None))
+    post = new_post(area, workings, start, mode=Mode.AUTO, rule=Rule.FIRST_COME)
+    engine = CodeLineEngine(post, start, open_field(area, workings, start, None))
     with recording(engine, path):
         for time, command in (commands or {}).items():
             engine.key(parse_time(time), command)
@@ -61,7 +58,7 @@ def tape(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def history(tape):
-    return history_of(Replay(tape, Regulator))
+    return history_of(Replay(tape))
 
 
 def test_a_train_that_is_held_has_its_delay_and_the_place_where_it_waited(history):
@@ -172,7 +169,7 @@ def test_markup_in_names_and_messages_stays_text(page, tmp_path):
     timetable = f"08:00:00: 1,{next(iter(area.train_types))},1199"
     commands = {"07:59:50": ":block signal 11"}
     tape = record(tmp_path / "tape", area, timetable, "07:58:00", "08:20:00", commands)
-    report = report_page(history_of(Replay(tape, Regulator)), "nl", markup)
+    report = report_page(history_of(Replay(tape)), "nl", markup)
     (file := tmp_path / "run.html").write_text(report, "utf-8")
     page.goto(file.as_uri())
     for part, text in (("h1", markup), ("#corridors", markup), ("#diagram", markup)):
@@ -189,7 +186,7 @@ def test_a_tap_without_a_timetable_and_a_run_without_trains_have_reports_too(pag
     page.goto(file.as_uri())
     expect(page.locator("#diagram .train text").first).to_have_text("?1")
     empty = record(tmp_path / "empty", blauwkapel(), "", "10:00:00", "10:00:01")
-    file.write_text(report_page(history_of(Replay(empty, Regulator)), "en", "empty"), "utf-8")
+    file.write_text(report_page(history_of(Replay(empty)), "en", "empty"), "utf-8")
     page.reload()
     expect(page.locator("dd").first).to_have_text("0")
 

@@ -12,7 +12,7 @@ from regelpost.cli.panel_options import PanelOptions
 from regelpost.cli.startup.panel_process import running_panel
 from regelpost.panel.address import LOOPBACK, Address, listen, parse_address, posted_url, url_of
 from regelpost.panel.web.server import serving
-from regelpost.post.desk import Text
+from regelpost.post.desk.zones import Text
 from regelpost.post.events import Event, Kind
 from tests.cli.program import regelpost
 from tests.service.waiting import PATIENCE

@@ -10,11 +10,11 @@ from itertools import pairwise
 from regelpost.area.loading import load_area
 from regelpost.area.times import parse_time
 from regelpost.area.timetable import parse_timetable
+from regelpost.links.posts import new_post
+from regelpost.links.quicktrol.messages import Interrogate, Signalling, Transmit
 from regelpost.post.catalogue import LANGUAGES, Catalogue
 from regelpost.post.events import Event, Zone
-from regelpost.post.messages import Interrogate, Keyed, Link, Signalling, Transmit
-from regelpost.post.plans import Forecast
-from regelpost.post.processor import Post
+from regelpost.post.messages import Connection, Keyed
 from regelpost.post.view import Mode, Rule
 from regelpost.quicktrol.codec import decode_command, encode_signalling
 from regelpost.quicktrol.timing import SIGNALLING_PERIOD
@@ -37,10 +37,8 @@ class Story:
         self.area = bundled(area) if isinstance(area, str) else area
         self.now = parse_time("09:58:00")
         workings = parse_timetable(timetable, self.area)
-        regulator = Regulator(self.area)
-        self.post = Post(
-            self.area, workings, self.now, mode=Mode(mode), rule=Rule(rule), regulator=regulator
-        )
+        self.post = new_post(self.area, workings, self.now, mode=Mode(mode), rule=Rule(rule))
+        self.post.client = Regulator(self.area)
         self.true = {f"point {name} normal" for name in self.area.track.points} | set(true)
         self.obeys = True
         self.planner = answer
@@ -72,7 +70,7 @@ class Story:
 
     def link(self, up, *lines):
         for line in lines or self.area.lines:
-            self.handle(Link(line, up))
+            self.handle(Connection(line, up))
         return self
 
     def occupy(self, *sections):
@@ -113,7 +111,7 @@ class Story:
                 self._reported[id(word)] = steps = self.telegram(word)
                 self._asked = [asked for asked in self._asked if asked is not word]
                 self._advance(self.now + SIGNALLING_PERIOD)
-                if self.post.state.lines[word.line].up and not self.deaf:
+                if self.post.link.lines[word.line].is_up and not self.deaf:
                     self.handle(Signalling(word.line, steps))
             elif self.now < end:
                 self._advance(min(end, self.post.next_deadline or end))
@@ -128,6 +126,10 @@ class Story:
 
     def word_with(self, statement):
         return next(w for w in self.area.signalling_words if statement in map(str, w.steps))
+
+    def take_over(self, post):
+        self.post, post.client = post, Regulator(self.area)
+        return self
 
     def handle(self, message):
         self._take(self.post.handle(self.now, message))
@@ -155,10 +157,13 @@ class Story:
         return [e.kind for e in self.events if e.zone is Zone.ALARMS and e.number is not None]
 
     def open_alarms(self):
-        return [alarm.kind for alarm in self.post.state.alarms.values()]
+        return [alarm.kind for alarm in [*self.post.open_alarms, *self.advice()]]
+
+    def advice(self):
+        return list(self.post.states().desk.advice.values())
 
     def buffer(self):
-        return {n: text.event.route for n, text in self.post.desk.zones[Zone.BUFFER].items()}
+        return {n: text.event.route for n, text in self.post.zones.texts[Zone.BUFFER].items()}
 
     def trains(self):
         trains = self.post.view().trains.items()
@@ -202,8 +207,12 @@ class Story:
                 self._asked += [w for w in words if w.outstation not in self.dead]
             elif isinstance(output, Transmit):
                 self._command(output)
-            elif isinstance(output, Forecast) and self.planner:
-                self.handle(self.planner(output))
+        regulator = self.post.client
+        while regulator and regulator.forecasts:
+            forecast = regulator.forecasts.pop(0)
+            if self.planner:
+                regulator.plans.append(self.planner(forecast))
+                self._take(self.post.consult(self.now))
 
     def _command(self, output):
         words = {w.address: w for w in self.area.command_words if w.line == output.line}

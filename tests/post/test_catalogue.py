@@ -7,8 +7,8 @@ import pytest
 
 from regelpost.area.elements import Element
 from regelpost.post.catalogue import LANGUAGES
-from regelpost.post.commands import Verb
 from regelpost.post.events import Kind, Reason, Setting
+from regelpost.post.grammar import Verb
 from tests.post.story import Story
 
 TABLES = {

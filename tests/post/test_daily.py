@@ -1,5 +1,6 @@
 from regelpost.area.times import DAY, HOUR, MINUTE, parse_time
 from regelpost.area.timetable import parse_timetable
+from regelpost.links.posts import memory_of
 from regelpost.post.messages import ClockSet
 from regelpost.tape import snapshot
 from tests.post.story import Story
@@ -8,7 +9,7 @@ from tests.service.halt import AREA
 
 def daily(timetable):
     story = Story(area=AREA)
-    story.post.parts.daily.follow(parse_timetable(timetable, AREA))
+    story.post.daily.follow(parse_timetable(timetable, AREA))
     return story.wait(1)
 
 
@@ -28,9 +29,9 @@ def test_the_same_trains_are_expected_every_day_and_the_state_does_not_grow():
     for day in range(8):
         assert a_train_passes(story, day * DAY + 12 * HOUR) == "2"
         assert a_train_passes(story, (day + 1) * DAY + 10_000) == "1"
-        state = story.key("C").post.state
-        state.departed.clear()
-        sizes.append(len(snapshot.capture(state)()))
+        memory = memory_of(story.key("C").post)
+        memory.post.timetable.done.clear()
+        sizes.append(len(snapshot.capture(memory)()))
     assert sizes[-1] < sizes[4] * 1.02
 
 
@@ -75,11 +76,11 @@ def test_a_step_of_the_clock_moves_no_timer():
 
 def test_a_new_timetable_replaces_the_old_but_not_what_the_dispatcher_added():
     story = daily("11:00:00: 1,1,1100").key(":add 12:30:00: 3,1,1100")
-    story.post.parts.daily.follow(parse_timetable("11:15:00: 2,1,1100", AREA))
+    story.post.daily.follow(parse_timetable("11:15:00: 2,1,1100", AREA))
     assert expected(story.wait(1)) == [("2", "11:15:00"), ("3", "12:30:00")]
 
 
 def test_a_number_that_is_expected_already_is_not_booked_twice():
     story = Story("22:00:00: 1,1,1100", AREA)
-    story.post.parts.daily.follow(parse_timetable("22:00:00: 1,1,1100", AREA))
+    story.post.daily.follow(parse_timetable("22:00:00: 1,1,1100", AREA))
     assert expected(story.wait(1)) == [("1", "22:00:00")]

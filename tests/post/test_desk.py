@@ -3,7 +3,7 @@ from tests.post.story import Story
 
 
 def replies(story):
-    return story.post.desk.zones[Zone.REPLIES]
+    return story.post.zones.texts[Zone.REPLIES]
 
 
 def test_a_new_text_is_marked_until_it_has_been_seen():
@@ -11,7 +11,7 @@ def test_a_new_text_is_marked_until_it_has_been_seen():
     first, second = (event.number for event in story.events)
     story.key(f":seen {first}")
     assert (replies(story)[first].unread, replies(story)[second].unread) == (False, True)
-    assert not any(text.unread for text in story.key("C").post.desk)
+    assert not any(text.unread for text in story.key("C").post.zones)
 
 
 def test_an_erased_text_leaves_the_others_their_numbers():
@@ -27,18 +27,18 @@ def test_seen_texts_make_room_but_a_kept_one_and_an_open_alarm_stay():
     alarm, kept = story.events
     story.key(f"{kept.number}B", *["19R"] * 60, "C")
     assert len(replies(story)) == 21
-    assert story.post.desk.get(kept.number).kept
-    assert story.post.desk.get(alarm.number).event == alarm
+    assert story.post.zones.get(kept.number).kept
+    assert story.post.zones.get(alarm.number).event == alarm
 
 
 def test_unread_texts_wait_and_beyond_a_bound_are_counted_for_the_logbook():
     story = Story().key("C", *["17L"] * 400)
     unread = sum(text.unread for text in replies(story).values())
-    assert unread + story.post.desk.overflow[Zone.REPLIES] == 400
-    assert len({text.number for text in story.post.desk}) == len(list(story.post.desk))
+    assert unread + story.post.zones.overflow[Zone.REPLIES] == 400
+    assert len({text.number for text in story.post.zones}) == len(list(story.post.zones))
 
 
 def test_the_end_of_an_erased_alarm_marks_no_other_text():
     story = Story().occupy("043")
     story.key(f"{story.events[0].number}W").free("043").wait(30)
-    assert not any(text.ended for text in story.post.desk)
+    assert not any(text.ended for text in story.post.zones)

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from regelpost.area.times import MINUTE, SECOND
 from regelpost.area.timetable import parse_timetable
+from regelpost.links.posts import new_post
+from regelpost.links.quicktrol.messages import Signalling
 from regelpost.post.events import Event, Kind
-from regelpost.post.messages import Signalling
-from regelpost.post.processor import Post
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from tests.post.story import bundled
 from yardsim.journal import What
 from yardsim.yard import Yard
@@ -23,31 +23,31 @@ TIMETABLE = parse_timetable(
 WAYS = sorted({working.itinerary for working in TIMETABLE})
 
 
-class SlowPost(Post):
+class SlowPost:
     """Hears each report only some telegrams later, or when the line falls quiet."""
 
     def __init__(self, start, lag):
-        super().__init__(AREA, TIMETABLE, start)
+        self.area, self.post = AREA, new_post(AREA, TIMETABLE, start)
         self.lag, self.waiting = lag, deque()
 
     def handle(self, now, message):
         if not isinstance(message, Signalling):
-            return super().handle(now, message)
+            return self.post.handle(now, message)
         self.waiting.append((now + self.lag, message))
         return self.catch_up(now)
 
     def catch_up(self, now):
         outputs = []
         while self.waiting and self.waiting[0][0] <= now:
-            outputs += super().handle(now, self.waiting.popleft()[1])
+            outputs += self.post.handle(now, self.waiting.popleft()[1])
         return outputs
 
     def advance(self, now):
-        return self.catch_up(now) + super().advance(now)
+        return self.catch_up(now) + self.post.advance(now)
 
     @property
     def next_deadline(self):
-        deadlines = [super().next_deadline, *(due for due, _ in self.waiting)]
+        deadlines = [self.post.next_deadline, *(due for due, _ in self.waiting)]
         return min(filter(None, deadlines), default=None)
 
 
@@ -67,7 +67,7 @@ def test_the_field_sets_and_cancels_only_what_was_asked(steps, lag):
     now = TIMETABLE[0].time - MINUTE
     yard, happenings = Yard(AREA, TIMETABLE, now), []
     yard.journal.readers.append(happenings.append)
-    engine = Engine(SlowPost(now, lag * SECOND), now, yard)
+    engine = CodeLineEngine(SlowPost(now, lag * SECOND), now, yard)
     outputs = engine.run_until(now := now + MINUTE)
     for key, pause in steps:
         outputs += engine.key(now := now + pause, key)

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from regelpost.post.commands import KEYS, USAGE, Command, Verb, parse
+from regelpost.post.grammar import KEYS, USAGE, Command, Verb, parse
 from regelpost.post.messages import Control
 from tests.post.story import Story
 
@@ -73,9 +73,9 @@ def test_the_clock_and_leaving_are_for_whatever_runs_the_post():
 
 def test_help_lists_every_verb_and_leaves_the_desk_alone():
     story = Story()
-    before = list(story.post.desk)
+    before = list(story.post.zones)
     assert [event.detail for event in story.key("H").said("help")] == list(Verb)
-    assert list(story.post.desk) == before
+    assert list(story.post.zones) == before
 
 
 def test_control_characters_are_echoed_harmlessly():
@@ -115,7 +115,7 @@ def test_whatever_is_typed_each_train_stays_in_one_place(commands):
     story = Story("10:00:05: 1,10,803881").occupy("033", "060", "035")
     for command in commands:
         story.key(command).wait(2)
-    state = story.post.state
+    state = story.post.states().tracking
     assert len(story.trains()) == len(state.trains)
     placed = sorted(serial for serials in state.occupants.values() for serial in serials)
     assert placed == sorted(train.serial for train in state.trains.values() for _ in train.body)

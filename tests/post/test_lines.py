@@ -1,6 +1,6 @@
 import pytest
 
-from regelpost.post.messages import Garbled, Signalling
+from regelpost.links.quicktrol.messages import Garbled, Signalling
 from tests.post.story import Story
 
 TWO_EXPRESSES = "10:00:05: 1,10,66X804\n10:02:00: 2,10,66X804"
@@ -98,7 +98,7 @@ def test_a_train_that_left_unseen_is_reported_gone():
     story = Story(TWO_EXPRESSES).occupy("060").set(*TO_THE_EDGE).link(False)
     story.run("060", "061", "062", "063", "017", "087", "088", "089", "090", "091").free("091")
     story.until("10:03:00").occupy("060").link(True).wait(90).expect("train-left", train="1")
-    assert (story.trains(), story.post.state.holds) == ({"2": ["060"]}, {})
+    assert (story.trains(), story.post.situation.reservations.by_route) == ({"2": ["060"]}, {})
 
 
 def test_raw_telegrams_are_shown_on_request():

@@ -181,7 +181,7 @@ class TestExecution:
         story.obeys = True
         alarm = story.wait(70).expect("route-not-set", reason="not-in-position", subject="20")
         story.expect("route-set", route="819829", reason="late", ends=alarm.number)
-        assert story.post.desk.get(alarm.number).ended
+        assert story.post.zones.get(alarm.number).ended
 
     def test_a_point_given_up_is_not_moved_by_a_later_word(self):
         story = Story()

@@ -1,11 +1,10 @@
 import pytest
 
 from regelpost.area.loading import build_area
+from regelpost.links.posts import memory_of, new_post, restore
 from regelpost.post.events import Zone
-from regelpost.post.heritage import cut_off, salvage, same_railway
 from regelpost.post.messages import Restart
-from regelpost.post.processor import Post
-from regelpost.regulation.regulator import Regulator
+from regelpost.post.restart import same_railway
 from regelpost.tape import snapshot
 from tests.post.story import Story
 
@@ -15,22 +14,22 @@ TRAIN_1 = "10:00:05: 0001,10,803881"
 def dies(story):
     """All that is left of the post is what a tape would hold."""
     story.post.advance(story.now)
-    story.left = snapshot.decode(snapshot.capture(story.post.state)())
-    story.post = Post(story.area, (), story.now)
+    story.left = snapshot.decode(snapshot.capture(memory_of(story.post))())
+    story.post = new_post(story.area, (), story.now)
     return story
 
 
 def restarts(story, area=None):
     """The field is heard again only after `link(True)`."""
-    state, losses = story.left, ()
-    away = story.now - state.now
+    memory, losses = story.left, ()
+    away = story.now - memory.post.agenda.now
     if area:
-        story.area, new = area, Post(area, (), story.now)
-        losses, state = tuple(salvage(state, new.parts, with_traffic=True)), new.state
+        story.area, post = area, new_post(area, (), story.now)
+        losses = tuple(post.restarting.inherit(memory.post, with_traffic=True))
     else:
-        cut_off(state, story.now)
-    story.post = Post.of(story.area, state, Regulator(story.area))
-    return story.forget().handle(Restart(away, losses))
+        post = restore(story.area, memory)
+        post.restarting.cut_off(story.now)
+    return story.take_over(post).forget().handle(Restart(away, losses))
 
 
 def edited(area, *changes):
@@ -42,7 +41,7 @@ def edited(area, *changes):
 
 
 def unread_alarms(story):
-    return [text.event for text in story.post.desk.zones[Zone.ALARMS].values() if text.unread]
+    return [text.event for text in story.post.zones.texts[Zone.ALARMS].values() if text.unread]
 
 
 def test_trains_buffer_blocks_and_unread_alarms_are_back_and_nothing_is_sent():
@@ -83,7 +82,8 @@ def test_a_request_that_was_not_carried_out_is_never_sent_again(keys, given_up, 
     dies(story.key(*keys.split()).wait(waited))
     story.obeys = True
     restarts(story).link(True).wait(900).expect(given_up)
-    assert (story.commands, story.post.state.holds, story.post.state.orders) == ([], {}, {})
+    routes = story.post.states().routes
+    assert (story.commands, routes.reservations, routes.moves) == ([], {}, {})
     story.set("66X731")
     assert not {"signal 803 proceed", "point 17 reverse"} & set().union(*story.commands)
     story.set("803819")
@@ -151,5 +151,9 @@ def test_after_the_area_has_changed_all_that_fits_is_kept_and_the_rest_is_named(
 
 def test_what_was_never_reported_is_not_said_to_have_changed():
     story = Story(up=False).link(True).wait(8)
-    assert 0 < len(story.post.state.heard) < len(story.area.signalling_words)
+    assert (
+        0
+        < sum(s.known for s in story.post.view().sections.values())
+        < len(story.area.track.sections)
+    )
     restarts(dies(story)).link(True).wait(90).expect("nothing-changed")

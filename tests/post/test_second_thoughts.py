@@ -57,7 +57,7 @@ class TestMoving:
 def test_a_mistyped_number_does_not_strike_out_the_trains_that_are_not_yet_due():
     story = Story("\n".join(f"1{n}:00:00: {n + 1},10,66X804" for n in range(5))).occupy("060")
     story.key(":name 1 5", ":name 5 1")
-    assert [working.number for working in story.post.parts.roster.waiting()] == ["2", "3", "4", "5"]
+    assert [working.number for working in story.post.workings.waiting()] == ["2", "3", "4", "5"]
 
 
 def test_a_request_cancelled_in_the_queue_leaves_the_crossing_as_it_was():

@@ -18,7 +18,11 @@ def test_a_train_is_followed_from_edge_to_edge_without_an_alarm():
     passed = [event.signal for event in story.said("train-passed-signal", train="2")]
     assert passed == ["66X", "731", "824", "816", "804"]
     story.wait(300).expect("train-left", train="2", detail="Utrecht")
-    assert (story.alarms(), story.trains(), story.post.state.holds) == ([], {}, {})
+    assert (story.alarms(), story.trains(), story.post.situation.reservations.by_route) == (
+        [],
+        {},
+        {},
+    )
 
 
 def test_sections_are_released_one_by_one_behind_the_tail():

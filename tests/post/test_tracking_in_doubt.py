@@ -73,7 +73,7 @@ class TestArrivals:
         story = self.early_one().until("10:05:30").occupy("033")
         story.expect("train-came-again", train="1")
         assert story.trains() == {"?1": ["035"], "1": ["033"]}
-        assert story.post.parts.roster.booked("3")
+        assert story.post.workings.booked("3")
 
     def test_but_not_if_the_dispatcher_has_confirmed_it(self):
         story = self.early_one().key(":name 1 1").until("10:05:30").occupy("033")
@@ -109,7 +109,7 @@ class TestArrivals:
 class TestNaming:
     def test_a_type_stays_until_another_is_given(self):
         story = Story().occupy("033").key(":name ?1 9 46")
-        assert story.key(":name 9 9").post.state.trains["1"].type == "46"
+        assert story.key(":name 9 9").post.situation.trains.by_serial["1"].type == "46"
 
     def test_a_train_that_has_been_named_may_no_longer_take_anothers_number(self):
         story = express().occupy("060").key(":name ?1 9", ":name 9 1")
@@ -117,7 +117,7 @@ class TestNaming:
 
     def test_a_new_itinerary_drops_the_stops_that_are_not_on_it(self):
         story = Story("10:00:05: 1,12,803881,stop=Overvecht,stop=Bilthoven").occupy("033")
-        working = story.key(":name 1 1 803704").post.state.trains["1"].working
+        working = story.key(":name 1 1 803704").post.situation.trains.by_serial["1"].working
         assert (working.itinerary, [stop.section for stop in working.stops]) == ("803704", ["035"])
 
 
@@ -161,7 +161,7 @@ class TestTimeLimits:
     @pytest.mark.parametrize(("waited", "from_rest"), [(0, True), (30, False)])
     def test_a_train_that_passes_a_signal_just_cleared_is_starting(self, waited, from_rest):
         story = express().key("803819N").wait(8 + waited).occupy("034")
-        assert (story.post.state.trains["1"].started_from is not None) is from_rest
+        assert (story.post.situation.trains.by_serial["1"].started_from is not None) is from_rest
 
     def test_a_train_on_the_other_track_of_its_station_stops_there(self):
         story = Story("10:00:05: 1,12,803881,stop=Overvecht@10:09:00").occupy("033")

@@ -2,12 +2,11 @@
 
 from regelpost.area.times import MINUTE, SECOND
 from regelpost.area.timetable import parse_timetable
+from regelpost.links.posts import new_post
 from regelpost.post.events import Event, Kind
-from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.planner import answer
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from tests.post.story import CATALOGUES, bundled
 from yardsim.yard import Yard
 
@@ -18,11 +17,8 @@ class Junction:
         workings = parse_timetable(timetable, self.area)
         self.now = workings[0].time - MINUTE
         self.yard = Yard(self.area, workings, self.now)
-        regulator = Regulator(self.area)
-        self.post = Post(
-            self.area, workings, self.now, mode=Mode(mode), rule=Rule(rule), regulator=regulator
-        )
-        self.engine = Engine(self.post, self.now, self.yard, planner)
+        self.post = new_post(self.area, workings, self.now, mode=Mode(mode), rule=Rule(rule))
+        self.engine = CodeLineEngine(self.post, self.now, self.yard, planner)
         self.events = []
 
     def key(self, *texts):

@@ -1,8 +1,8 @@
 import pytest
 
-from regelpost.post.plans import Planned
 from regelpost.post.view import Rule
 from regelpost.regulation.planner import answer
+from regelpost.regulation.plans import Planned
 from tests.regulation.junction import Junction
 
 CROSSING = ("740", "837")
@@ -155,6 +155,6 @@ def test_a_train_that_is_due_counts_only_while_most_trains_keep_their_time(delay
         return answer(forecast)
 
     junction = Junction(FREIGHT_AND_EXPRESS, planner=planner)
-    junction.post.state.entry_delays = [delay] * 5
+    junction.post.states().timetable.entry_delays[:] = [delay] * 5
     junction.finish()
     assert ("1" in asked) is foreseen

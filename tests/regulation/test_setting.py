@@ -53,14 +53,16 @@ def test_an_unknown_train_waits_for_an_answer_and_then_takes_the_main_line():
 
 def test_what_was_set_for_a_train_that_never_was_is_cancelled():
     story = Story(EXPRESS, mode="auto").occupy("033").wait(10).free("033").wait(200)
-    assert story.post.state.holds == {}
+    assert story.post.situation.reservations.by_route == {}
 
 
 def test_it_is_not_cancelled_before_another_train_that_runs_towards_its_signal():
     story = Story(EXPRESS + "\n10:00:05: 2,46,66X804", mode="auto").occupy("033").wait(10)
     story.key(":hold 1").set("819837").occupy("060")
     # As if the post had set it for train 2.
-    story.post.state.holds["819837"].meant_for = story.post.parts.roster.find("2").serial
+    story.post.situation.reservations.by_route[
+        "819837"
+    ].meant_for = story.post.situation.trains.find("2").serial
     story.key(":remove 2").wait(30)
     assert "819837" not in [event.route for event in story.said("cancellation-requested")]
     assert "signal 819 proceed" in story.true

@@ -5,12 +5,11 @@ from datetime import datetime
 from regelpost.area.loading import build_area
 from regelpost.area.times import parse_time
 from regelpost.area.timetable import parse_timetable
+from regelpost.links.posts import new_post
 from regelpost.post.events import Event
-from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
-from regelpost.regulation.regulator import Regulator
 from regelpost.service.clock import Clock
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import open_field
 from regelpost.service.simulated import SimulatedService
 from regelpost.service.streams.script import Cue
@@ -78,14 +77,12 @@ def write_halt(folder):
 
 def post_at_halt(mode=Mode.MANUAL, timetable=TIMETABLE):
     workings = parse_timetable(timetable, AREA, "timetable.txt")
-    return Post(
-        AREA, workings, START, mode=mode, rule=Rule.FIRST_COME, regulator=Regulator(AREA)
-    ), workings
+    return new_post(AREA, workings, START, mode=mode, rule=Rule.FIRST_COME), workings
 
 
 def simulated_engine(mode=Mode.MANUAL, timetable=TIMETABLE):
     post, workings = post_at_halt(mode, timetable)
-    return Engine(post, START, open_field(AREA, workings, START, None))
+    return CodeLineEngine(post, START, open_field(AREA, workings, START, None))
 
 
 def simulation(*script, mode=Mode.MANUAL, speed=None, until=None, timetable=TIMETABLE, **more):

@@ -5,11 +5,10 @@ from hypothesis import strategies as st
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.timetable import read_timetable
+from regelpost.links.posts import new_post
 from regelpost.post.events import Event, Kind, Zone
-from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import open_field, start_before
 from tests.quicktrol.wire import sampled_command, seeded, signalling_edges
 from tests.service.halt import (
@@ -63,10 +62,8 @@ def test_two_lines_are_ready_just_before_the_first_train_and_carry_its_timetable
     area = load_area("veenhoek")
     timetable = read_timetable(find_timetable("veenhoek", None), area)
     start = start_before(area, timetable[0].time)
-    post = Post(
-        area, timetable, start, mode=Mode.AUTO, rule=Rule.FIRST_COME, regulator=Regulator(area)
-    )
-    engine = Engine(post, start, open_field(area, timetable, start, None))
+    post = new_post(area, timetable, start, mode=Mode.AUTO, rule=Rule.FIRST_COME)
+    engine = CodeLineEngine(post, start, open_field(area, timetable, start, None))
     events = [out for out in engine.run_until(start + HOUR) if isinstance(out, Event)]
     ready = {event.line: event.time for event in events if event.kind is Kind.LINE_READY}
     assert ready.keys() == {"west", "east"}
@@ -83,7 +80,7 @@ class Bench:
     """An engine without a field, whose bytes the test carries."""
 
     def __init__(self):
-        self.engine = Engine(post_at_halt(timetable="")[0], START)
+        self.engine = CodeLineEngine(post_at_halt(timetable="")[0], START)
         self.level, self.written, self.asked = "-", [], False
         self.stall = 0
         self.engine.write = self.write

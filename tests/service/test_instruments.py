@@ -92,7 +92,7 @@ def test_the_trace_holds_every_edge_of_a_command(tmp_path):
 def test_the_metrics_count_the_run_on_loopback():
     engine = simulated_engine(Mode.AUTO)
     with closing(Metrics(engine.post, 0)) as metrics:
-        engine.witnesses.append(metrics)
+        engine.post.witnesses.append(metrics)
         engine.probes.append(metrics)
         engine.run_until(START + MINUTE)
         engine.receive(engine.now, "main", "x-y")

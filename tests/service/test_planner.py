@@ -9,13 +9,12 @@ import pytest
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.times import MINUTE, SECOND, parse_time
 from regelpost.area.timetable import read_timetable
-from regelpost.post.plans import Forecast, Leg, Prospect
-from regelpost.post.processor import Post
+from regelpost.links.posts import new_post
 from regelpost.post.view import Mode
 from regelpost.regulation.planner import answer
-from regelpost.regulation.regulator import Regulator
+from regelpost.regulation.plans import Forecast, Leg, Prospect
 from regelpost.service import planner
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import open_field
 from regelpost.service.planner import BackgroundPlanner, Worker
 from tests.service.halt import kinds
@@ -35,9 +34,11 @@ def patience(monkeypatch):
 def test_when_the_worker_is_killed_that_is_reported_and_trains_keep_moving():
     area, start = load_area("blauwkapel"), parse_time("07:00")
     timetable = read_timetable(find_timetable("blauwkapel", "busy"), area)
-    post = Post(area, timetable, start, mode=Mode.AUTO, regulator=Regulator(area))
+    post = new_post(area, timetable, start, mode=Mode.AUTO)
     with closing(Worker()) as worker:
-        engine = Engine(post, start, open_field(area, timetable, start, None), worker.answer)
+        engine = CodeLineEngine(
+            post, start, open_field(area, timetable, start, None), worker.answer
+        )
         # A block makes the post ask for a plan whether it sees a conflict or not.
         engine.key(start, ":block signal 740")
         while worker.process is None:

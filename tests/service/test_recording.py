@@ -12,17 +12,16 @@ import pytest
 from regelpost.area.loading import load_area
 from regelpost.area.problems import InputError
 from regelpost.area.times import HOUR
+from regelpost.links.posts import memory_of, new_post
+from regelpost.post.desk.subsystem import Desk
 from regelpost.post.events import Kind
-from regelpost.post.keyboard import Keyboard
-from regelpost.post.processor import Post
 from regelpost.post.view import Mode
-from regelpost.regulation.regulator import Regulator
 from regelpost.service.clock import Clock
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.live import LiveService
-from regelpost.service.storage import recording as recording
+from regelpost.service.storage import recording
 from regelpost.service.storage.files import SingleTape, StateFolder
-from regelpost.service.storage.restart import find_legacy, take_over
+from regelpost.service.storage.resuming import find_last_run, take_over
 from regelpost.tape.recovery import recover
 from tests.service.halt import AREA, CALENDAR, START, Events, Typist, post_at_halt, simulation
 from tests.service.waiting import PATIENCE, until
@@ -41,20 +40,20 @@ async def run_into(folder, *script, **options):
         await service.run()
 
 
-def legacy_in(folder, area=AREA):
+def last_run_in(folder, area=AREA):
     with closing(StateFolder(folder)) as state:
-        return find_legacy(state, area)
+        return find_last_run(state, area)
 
 
 def blocks_in(folder):
-    return {name for _, name in legacy_in(folder).recovered.state.blocks}
+    return {name for _, name in last_run_in(folder).recovered.memory.post.routes.blocks}
 
 
 async def killed(folder):
     """Its tape lacks the snapshot with which a post signs off."""
     await run_into(folder, "10:00:10 :block 01", "10:00:20 :block 11", until="10:00:30")
     tape = (folder / "current").resolve()
-    tape.write_text("".join(tape.read_text().splitlines(keepends=True)[:-2]))
+    tape.write_text("".join(tape.read_text().splitlines(keepends=True)[:-3]))
     return tape
 
 
@@ -91,7 +90,7 @@ async def test_a_command_is_acknowledged_only_once_it_is_on_disk(tmp_path, monke
     async with Dispatching(tmp_path / "t") as post:
         monkeypatch.setattr(os, "fsync", lambda _: synced.wait(PATIENCE))
         post.key(":block 01")
-        await until(lambda: post.service.post.state.blocks)
+        await until(lambda: post.service.post.situation.reservations.blocks)
         await asyncio.sleep(0.05)
         assert post.service.holding
         assert "blocked" not in post.events.kinds
@@ -155,12 +154,12 @@ async def test_a_restart_works_out_the_state_from_the_last_snapshot_on(tmp_path,
     monkeypatch.setattr(recording, "_BETWEEN_SNAPSHOTS", 2)
     tape = tmp_path / "current"
     async with Dispatching(tmp_path, StateFolder) as post:
-        await until(lambda: post.service.wake() or (tape.exists() and " I 1 " in tape.read_text()))
+        await until(lambda: post.service.wake() or (tape.exists() and " I 2 " in tape.read_text()))
         post.key(":block 01")
         await post.hears("blocked")
-        assert recover(tape, Regulator, AREA).state.blocks == post.service.post.state.blocks
+        assert recover(tape, AREA).memory.post.routes.blocks == {("section", "01")}
     assert replayed(tape) == post.events
-    assert legacy_in(tmp_path).recovered.state == post.service.post.state
+    assert last_run_in(tmp_path).recovered.memory == memory_of(post.service.post)
 
 
 async def test_a_tape_cut_off_anywhere_opens_with_the_commands_that_are_whole(tmp_path):
@@ -169,7 +168,7 @@ async def test_a_tape_cut_off_anywhere_opens_with_the_commands_that_are_whole(tm
     for size in range(data.index(b" L main"), len(data), 7):
         tape.write_bytes(data[:size])
         whole = {name for name in ("01", "11") if f":block {name}\n".encode() in data[:size]}
-        assert (blocks_in(tmp_path), legacy_in(tmp_path).losses) == (whole, [])
+        assert (blocks_in(tmp_path), last_run_in(tmp_path).losses) == (whole, [])
 
 
 async def test_a_restart_adds_to_the_days_tape_in_the_place_of_a_torn_line(tmp_path):
@@ -177,9 +176,9 @@ async def test_a_restart_adds_to_the_days_tape_in_the_place_of_a_torn_line(tmp_p
     tape.write_text(tape.read_text() + "2026-12-20T10:00:3")
     with closing(StateFolder(tmp_path)) as folder:
         post, _ = take_over(
-            find_legacy(folder, AREA), Post(AREA, (), START + HOUR), same_field=True
+            find_last_run(folder, AREA), new_post(AREA, (), START + HOUR), same_field=True
         )
-        service = LiveService(Engine(post, START + HOUR), {}, Clock(START + HOUR), CALENDAR)
+        service = LiveService(CodeLineEngine(post, START + HOUR), {}, Clock(START + HOUR), CALENDAR)
         service.record_on(folder)
         service.stop()
         await service.run()
@@ -194,17 +193,15 @@ async def test_a_damaged_line_is_named_and_costs_no_other(tmp_path):
     )
     tape.write_text(tape.read_text().replace(" K :block 01", "\0" * 12))
     assert blocks_in(tmp_path) == {"11"}
-    assert legacy_in(tmp_path).losses == [("lost-records", f"{tape.name}:{number}")]
+    assert last_run_in(tmp_path).losses == [("lost-records", f"{tape.name}:{number}")]
 
 
 async def test_a_record_that_crashes_the_post_does_not_keep_it_from_starting(tmp_path, monkeypatch):
     await killed(tmp_path)
-    take = Keyboard.take
-    monkeypatch.setattr(
-        Keyboard, "take", lambda self, text: take(self, text) if "11" in text else 1 / 0
-    )
+    take = Desk.key
+    monkeypatch.setattr(Desk, "key", lambda self, text: take(self, text) if "11" in text else 1 / 0)
     assert blocks_in(tmp_path) == {"11"}
-    assert len(legacy_in(tmp_path).losses) == 1
+    assert len(last_run_in(tmp_path).losses) == 1
 
 
 async def test_a_ruined_tape_gives_way_to_the_one_before(tmp_path):
@@ -212,23 +209,23 @@ async def test_a_ruined_tape_gives_way_to_the_one_before(tmp_path):
     await run_into(tmp_path, until="10:00:00")
     (tmp_path / "current").write_bytes(b"\0" * 100)
     assert blocks_in(tmp_path) == {"01", "11"}
-    assert legacy_in(tmp_path).losses == [("lost-records", "2026-12-20_02.tape")]
+    assert last_run_in(tmp_path).losses == [("lost-records", "2026-12-20_02.tape")]
 
 
 async def test_the_state_of_another_area_or_a_later_release_is_left_alone(tmp_path):
     tape = await killed(tmp_path)
     with pytest.raises(InputError, match="holds the state of area halt, not of veenhoek"):
-        legacy_in(tmp_path, load_area("veenhoek"))
-    tape.write_text(tape.read_text().replace(" B 1 ", " B 2 "))
-    with pytest.raises(InputError, match="line 4: the snapshot is not of version 1"):
-        legacy_in(tmp_path)
+        last_run_in(tmp_path, load_area("veenhoek"))
+    tape.write_text(tape.read_text().replace(" B 2 ", " B 3 "))
+    with pytest.raises(InputError, match="line 4: the snapshot has version 3, which is newer"):
+        last_run_in(tmp_path)
 
 
 @pytest.mark.parametrize(("option", "mode"), [(Mode.AUTO, Mode.MANUAL), (Mode.ADVISE, Mode.ADVISE)])
 async def test_the_dispatchers_mode_holds_unless_the_option_has_changed(tmp_path, option, mode):
     await run_into(tmp_path, "10:00:00 :mode manual", mode=Mode.AUTO, until="10:00:01")
-    post, _ = take_over(legacy_in(tmp_path), post_at_halt(option)[0], same_field=False)
-    assert post.state.mode is mode
+    post, _ = take_over(last_run_in(tmp_path), post_at_halt(option)[0], same_field=False)
+    assert post.view().mode is mode
 
 
 def test_recording_never_overwrites_a_file(tmp_path):
@@ -253,7 +250,7 @@ async def test_what_people_see_follows_the_wall_clock(tmp_path, step, offset, sh
     def wall():
         return (CALENDAR.moment(clock.now()) + timedelta(seconds=step)).astimezone(zone)
 
-    service = LiveService(Engine(post_at_halt()[0], START), {}, clock, CALENDAR, wall=wall)
+    service = LiveService(CodeLineEngine(post_at_halt()[0], START), {}, clock, CALENDAR, wall=wall)
     service.readers.append(events := Events())
     with closing(SingleTape(tmp_path / "t")) as tape:
         service.record_on(tape)
@@ -263,7 +260,7 @@ async def test_what_people_see_follows_the_wall_clock(tmp_path, step, offset, sh
         await until(lambda: service.calendar is not CALENDAR)
         service.stop()
         await running
-    assert service.post.state.now == START + 12_000
+    assert service.post.situation.clock.now == START + 12_000
     assert service.calendar.stamp(START + 12_000) == wall().isoformat(timespec="milliseconds")
     assert CALENDAR.stamp(service.picture().status.now)[11:].startswith(shown)
     assert events_of(replayed(tmp_path / "t")) == events

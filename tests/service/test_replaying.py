@@ -5,7 +5,6 @@ import pytest
 
 from regelpost.area.times import DAY, HOUR, format_time
 from regelpost.post.view import Mode
-from regelpost.regulation.regulator import Regulator
 from regelpost.service import replaying
 from regelpost.service.replaying import ReplayService
 from regelpost.tape.replay import Replay
@@ -52,7 +51,7 @@ class Viewer:
 
 @asynccontextmanager
 async def viewing(tape, *more):
-    viewer = Viewer(Replay(tape, Regulator, *more))
+    viewer = Viewer(Replay(tape, *more))
     running = asyncio.create_task(viewer.service.run())
     viewer.service.start_clock()
     yield viewer
@@ -74,7 +73,7 @@ async def test_going_back_shows_what_was_there_and_logs_nothing_twice(
 ):
     monkeypatch.setattr(replaying, "_BETWEEN_BOOKMARKS", 5)
     monkeypatch.setattr(replaying, "_MOST_BOOKMARKS", 8)
-    source = [tap_of(tape, tmp_path / "tap"), Replay(tape, Regulator).area] if as_tap else [tape]
+    source = [tap_of(tape, tmp_path / "tap"), Replay(tape).area] if as_tap else [tape]
     async with viewing(*source) as viewer:
         first = await viewer.does(":goto 23:50:04")
         assert len(first.view.trains) == 1

@@ -4,8 +4,8 @@ import threading
 
 import pytest
 
-from regelpost.post.commands import LONGEST_COMMAND
 from regelpost.post.events import Event, Kind
+from regelpost.post.grammar import LONGEST_COMMAND
 from regelpost.service.streams.stdin import CommandInput
 from regelpost.service.streams.stdout import MOST_WAITING, EventOutput
 from tests.service.waiting import PATIENCE, until

@@ -5,11 +5,10 @@ import pytest
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.times import MINUTE, parse_time
 from regelpost.area.timetable import read_timetable
-from regelpost.post.processor import Post
+from regelpost.links.posts import new_post
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.planner import answer
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import open_field
 from tests.tape.deck import events_of, recording
 
@@ -28,8 +27,8 @@ def record(path, scenario, rule, keys):
     area, start = load_area("blauwkapel"), parse_time("07:00")
     timetable = read_timetable(find_timetable("blauwkapel", "busy"), area)
     field = open_field(area, timetable, start, scenario)
-    post = Post(area, field.timetable, start, mode=Mode.AUTO, rule=rule, regulator=Regulator(area))
-    engine, outputs = Engine(post, start, field, answer), []
+    post = new_post(area, field.timetable, start, mode=Mode.AUTO, rule=rule)
+    engine, outputs = CodeLineEngine(post, start, field, answer), []
     with recording(engine, path):
         for minute, text in enumerate(keys, start=3):
             outputs += engine.key(start + minute * MINUTE, text)

@@ -3,8 +3,6 @@
 from contextlib import contextmanager
 
 from regelpost.post.events import Event
-from regelpost.quicktrol.timing import NEVER
-from regelpost.regulation.regulator import Regulator
 from regelpost.tape.recorder import Recorder
 from regelpost.tape.records import HEADER
 from regelpost.tape.replay import Replay
@@ -16,10 +14,10 @@ def recording(engine, path, calendar=CALENDAR):
     with path.open("w", encoding="utf-8") as file:
         recorder = Recorder(engine.post, calendar, file.write)
         file.write(recorder.title(engine.now) + recorder.snapshot(engine.now, begins=True)())
-        engine.witnesses.append(recorder)
+        engine.post.witnesses.append(recorder)
         yield recorder
-        engine.witnesses.remove(recorder)
-        recorder.keep_up(NEVER)
+        engine.post.witnesses.remove(recorder)
+        recorder.finish()
 
 
 def events_of(outputs):
@@ -27,8 +25,8 @@ def events_of(outputs):
 
 
 def replayed(path, area=None, timetable=()):
-    replay = Replay(path, Regulator, area, timetable)
-    return [event for moment in replay for event in events_of(moment.outputs)]
+    replay = Replay(path, area, timetable)
+    return [event for moment in replay for event in moment.events]
 
 
 def tap_of(tape, path):
@@ -37,3 +35,16 @@ def tap_of(tape, path):
     overheard = [line for line in lines if line.split()[1] in "ZSC"]
     path.write_text("\n".join([HEADER, *overheard, ""]), "utf-8")
     return path
+
+
+class Steps(list):
+    """A witness that keeps every step."""
+
+    stepped = list.append
+
+    def told(self, now, message):
+        pass
+
+    @property
+    def outputs(self):
+        return [output for step in self for output in step.outputs]

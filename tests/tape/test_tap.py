@@ -6,12 +6,11 @@ from regelpost.area.loading import load_area
 from regelpost.area.problems import InputError
 from regelpost.area.timetable import parse_timetable
 from regelpost.post.events import Kind, Zone
-from regelpost.post.messages import Interrogate, Transmit
-from regelpost.regulation.regulator import Regulator
+from regelpost.post.messages import LinkOutput
 from regelpost.tape.records import HEADER
 from regelpost.tape.replay import Replay
 from tests.service.halt import ALL_CLEAR, AREA, CALENDAR, SET_1199, TIMETABLE
-from tests.tape.deck import replayed, tap_of
+from tests.tape.deck import Steps, replayed, tap_of
 
 STOP_11 = "++-+++++++++++-"
 CLEARED = "+-+++-+++++++++"
@@ -55,12 +54,10 @@ def test_without_a_timetable_trains_are_followed_under_provisional_numbers(plain
 
 
 def test_a_listener_sends_nothing_whatever_goes_wrong(eventful, tmp_path):
-    replay = Replay(
-        tap_of(eventful.path, tmp_path / "tap"), Regulator, eventful.area, eventful.timetable
-    )
-    outputs = [output for moment in replay for output in moment.outputs]
-    assert not any(isinstance(output, Transmit | Interrogate) for output in outputs)
-    assert any(getattr(output, "kind", None) is Kind.TRAIN_LEFT for output in outputs)
+    replay = Replay(tap_of(eventful.path, tmp_path / "tap"), eventful.area, eventful.timetable)
+    replay.player.post.witnesses.append(steps := Steps())
+    assert any(event.kind is Kind.TRAIN_LEFT for moment in replay for event in moment.events)
+    assert steps.outputs and not any(isinstance(output, LinkOutput) for output in steps.outputs)
 
 
 def test_a_request_and_its_cancellation_are_inferred(tmp_path):
@@ -86,7 +83,7 @@ def test_a_tap_follows_its_stamps_into_summer_time(tmp_path):
     (tape := tmp_path / "t").write_text(
         f"{HEADER}\n{stamps[0]} S main {ALL_CLEAR}\n{stamps[1]} C main {SET_1199}\n"
     )
-    replay = Replay(tape, Regulator, AREA)
+    replay = Replay(tape, AREA)
     start = replay.time
     moment = next(m for m in replay if m.time > start)
     assert timedelta(milliseconds=moment.time - start) == timedelta(seconds=15)

@@ -4,11 +4,10 @@ from regelpost.area.loading import find_timetable
 from regelpost.area.model import Area
 from regelpost.area.times import parse_time
 from regelpost.area.timetable import read_timetable
+from regelpost.links.posts import new_post
 from regelpost.post.events import Kind, Zone
-from regelpost.post.processor import Post
 from regelpost.post.view import Rule
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.protocol import Picture, Status
 from regelpost.terminal.cells import Row
 from regelpost.terminal.console import Console
@@ -25,12 +24,12 @@ class Seat:
         self.sent: list[str] = []
         start = parse_time(at) - 180_000
         timetable = read_timetable(find_timetable(self.area.name, None), self.area)
-        self.post = Post(
-            self.area, timetable, start, rule=Rule.FIRST_COME, regulator=Regulator(self.area)
+        self.post = new_post(self.area, timetable, start, rule=Rule.FIRST_COME)
+        self.engine = CodeLineEngine(
+            self.post, start, open_field(self.area, timetable, start, None)
         )
-        self.engine = Engine(self.post, start, open_field(self.area, timetable, start, None))
         self.wait(180)
-        self.post.desk.mark_seen(self.post.desk)
+        self.post.zones.mark_seen(self.post.zones)
         self._look()
         self.console = Console(self, lang)
         self.keyboard = Keyboard(self.console)
@@ -46,7 +45,7 @@ class Seat:
 
     def say(self, kind: Kind, **details) -> None:
         self.post.advance(self.engine.now)
-        self.post.parts.books.say(kind, **details)
+        self.post._parts.alarms.say(kind, **details)
         self._look()
 
     def types(self, keys: str) -> None:
@@ -73,7 +72,7 @@ class Seat:
         return self.keyboard.line.text
 
     def unread(self, zone: Zone) -> list[int]:
-        return [text.number for text in self.post.desk.zones[zone].values() if text.unread]
+        return [text.number for text in self.post.zones.texts[zone].values() if text.unread]
 
     def _look(self) -> None:
         status = Status(
@@ -81,8 +80,8 @@ class Seat:
             speed=1,
             paused=False,
             simulated=True,
-            raw=self.post.state.raw,
+            raw=self.post.raw,
             finished=self.engine.field.finished and not self.post.following,
         )
-        desk = self.post.desk
+        desk = self.post.zones
         self.picture = Picture(status, self.post.view(), tuple(desk), dict(desk.overflow))

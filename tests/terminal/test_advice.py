@@ -22,7 +22,7 @@ def conflict(seat, trains=2) -> int:
         effect=effect,
         other_effect=effect,
     )
-    return list(seat.post.desk.zones[Zone.REPLIES])[-1]
+    return list(seat.post.zones.texts[Zone.REPLIES])[-1]
 
 
 def readable(seat, number) -> bool:
@@ -31,7 +31,7 @@ def readable(seat, number) -> bool:
         i for i, line in enumerate(lines) if seat.console.wording.text("zone.replies") in line
     )
     shown = " ".join(line.partition("│")[0] for line in lines[start:-1])
-    text = seat.console.wording.catalogue.text(seat.post.desk.get(number).event)
+    text = seat.console.wording.catalogue.text(seat.post.zones.get(number).event)
     assert len(lines) == seat.size[1] - 1
     return text in " ".join(shown.split())
 

@@ -6,8 +6,8 @@ import pytest
 
 from regelpost.area.loading import load_area
 from regelpost.post.catalogue import LANGUAGES
-from regelpost.post.commands import Verb, form
 from regelpost.post.events import Event, Kind, Reason, Zone
+from regelpost.post.grammar import Verb, form
 from regelpost.service.protocol import Page, Typed
 from regelpost.terminal.cells import in_ascii
 from regelpost.terminal.wording import wording_for

@@ -142,8 +142,8 @@ def test_a_newcomer_gets_every_train_across_by_typing_what_the_screen_says(seat)
         seat.types("".join(keys))
         seat.wait(3)
         assert seat.picture.status.now < 10.4 * 3_600_000, seat.screen
-    assert not [text for text in seat.post.desk if text.event.kind.endswith("refused")]
-    assert not seat.post.desk.zones[Zone.BUFFER]
+    assert not [text for text in seat.post.zones if text.event.kind.endswith("refused")]
+    assert not seat.post.zones.texts[Zone.BUFFER]
 
 
 def test_a_route_out_of_a_booked_stop_is_advised_only_when_the_departure_is_near():

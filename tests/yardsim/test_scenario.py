@@ -3,11 +3,10 @@ import pytest
 from regelpost.area.loading import bundled_areas, find_timetable
 from regelpost.area.problems import InputError
 from regelpost.area.timetable import read_timetable
+from regelpost.links.posts import new_post
 from regelpost.post.events import Event, Zone
-from regelpost.post.processor import Post
 from regelpost.post.view import Mode, Rule
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import start_before
 from tests.yardsim.box import Box, area
 from yardsim.plugin import open_field
@@ -37,15 +36,8 @@ def written(tmp_path):
 def test_every_bundled_scenario_gives_the_dispatcher_something_to_do(name, scenario):
     yard = field(scenario, name)
     start = yard.agenda.now
-    post = Post(
-        yard.area,
-        yard.timetable,
-        start,
-        mode=Mode.AUTO,
-        rule=Rule.FIRST_COME,
-        regulator=Regulator(yard.area),
-    )
-    outputs = Engine(post, start, yard).run_until(start + 90 * 60_000)
+    post = new_post(yard.area, yard.timetable, start, mode=Mode.AUTO, rule=Rule.FIRST_COME)
+    outputs = CodeLineEngine(post, start, yard).run_until(start + 90 * 60_000)
     assert any(isinstance(event, Event) and event.zone is Zone.ALARMS for event in outputs)
     assert yard.finished
 

@@ -11,10 +11,10 @@ from regelpost.area.elements import Element
 from regelpost.area.model import Working
 from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.track import Position
-from regelpost.post.books import Books
-from regelpost.post.crossings import Crossings
 from regelpost.post.events import Event, Kind, Setting, Zone
-from regelpost.post.movements import Movements
+from regelpost.post.supervision.alarms import Alarms
+from regelpost.post.supervision.crossings import Crossings
+from regelpost.post.tracking.movements import Movements
 from regelpost.regulation.regulator import Regulator
 from tests.yardsim.box import Box, area
 from yardsim.cli import main
@@ -117,7 +117,8 @@ def test_a_tracker_that_drops_trains_at_the_edge_fails(monkeypatch):
 def test_a_post_that_keeps_a_fault_to_itself_fails(monkeypatch, fault):
     tally = with_fault(*fault).faults[fault[0]]
     assert (tally.due, tally.due_reported) == (1, 1)
-    monkeypatch.setattr(Books, "alarm", lambda *_, **__: True)
+    monkeypatch.setattr(Alarms, "begin", lambda *_, **__: None)
+    monkeypatch.setattr(Alarms, "note", lambda *_, **__: None)
     assert Rule.UNREPORTED in broken(with_fault(*fault))
 
 
@@ -130,7 +131,7 @@ def test_a_post_that_overlooks_a_crossing_that_does_not_warn_fails(monkeypatch):
 
 def test_a_post_that_expects_a_warning_for_a_train_that_will_stop_fails(monkeypatch):
     def any_train(self, crossing):
-        return next((t.number for t in self._tracking.trains_in(crossing.sections[:1])), None)
+        return next((t.number for t in self._trains.in_sections(crossing.sections[:1])), None)
 
     monkeypatch.setattr(Crossings, "_coming", any_train)
     assert Rule.FALSE_ALARM in broken(trial(hours=1).run())
@@ -160,7 +161,7 @@ def test_a_post_that_cries_wolf_and_never_takes_it_back_fails(monkeypatch):
     leave = Movements.leave
 
     def crying(self, *arguments):
-        self._books.alarm(Kind.UNEXPLAINED_OCCUPANCY, "wolf", section="092")
+        self._journal.begin(Kind.UNEXPLAINED_OCCUPANCY, "wolf", section="092")
         leave(self, *arguments)
 
     monkeypatch.setattr(Movements, "leave", crying)
@@ -168,7 +169,7 @@ def test_a_post_that_cries_wolf_and_never_takes_it_back_fails(monkeypatch):
 
 
 def test_a_post_that_sets_no_routes_ends_in_deadlock(monkeypatch):
-    monkeypatch.setattr(Regulator, "review", lambda *_: None)
+    monkeypatch.setattr(Regulator, "review", lambda *_: ())
     assert Rule.DEADLOCK in broken(trial().run())
 
 

@@ -1,7 +1,7 @@
 """The order in which an area is built. Each stage goes as far as the sound parts allow."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from regelpost.area.definition import schema
@@ -13,7 +13,7 @@ from regelpost.area.definition.layout import Layout, build_layout
 from regelpost.area.definition.lineside import build_track
 from regelpost.area.definition.routes import build_routes
 from regelpost.area.definition.strokes import build_drawing
-from regelpost.area.model import Area, Limits, Route, TrainType
+from regelpost.area.model import Area, Limits, LinkKind, Route, TrainType
 from regelpost.area.times import SECOND
 
 _MAIN_LINE = "main"
@@ -31,7 +31,8 @@ class Draft:
 
 def assemble(source: Mapping[str, str], folder: Path | None = None) -> Area:
     """The area, or an `InputError` with all its faults. Nothing is read from `folder`."""
-    return _assemble(source, folder, schema.REQUIRED_FILES).area
+    area = _assemble(source, folder, schema.REQUIRED_FILES).area
+    return area if area.link is LinkKind.QUICKTROL else replace(area, lines=())
 
 
 def assemble_draft(source: Mapping[str, str], folder: Path | None = None) -> Draft:
@@ -71,6 +72,7 @@ def _assemble(source: Mapping[str, str], folder: Path | None, required: Sequence
 
     if findings or not (head and declared and layout and track):
         raise findings.error()
+    link = LinkKind.QUICKTROL if signalling else LinkKind.DIRECT
     area = Area(
         name=head.name,
         title=head.title or head.name,
@@ -81,7 +83,7 @@ def _assemble(source: Mapping[str, str], folder: Path | None, required: Sequence
         command_words=commands,
         signalling_words=signalling,
         train_types=train_types,
-        limits=_limits(head.limits or schema.LimitsEntry()),
+        limits=_limits(head.limits or schema.LimitsEntry(), link),
         drawing=drawing,
         source=dict(source),
         folder=folder,
@@ -128,6 +130,8 @@ def _train_types(head: schema.AreaFile, place: Place) -> dict[str, TrainType]:
     return types
 
 
-def _limits(entry: schema.LimitsEntry) -> Limits:
+def _limits(entry: schema.LimitsEntry, link: LinkKind) -> Limits:
     given = entry.model_dump(exclude_none=True)
-    return Limits(**{k: v if k == "retries" else round(v * SECOND) for k, v in given.items()})
+    return Limits.on(
+        link, **{k: v if k == "retries" else round(v * SECOND) for k, v in given.items()}
+    )

@@ -15,7 +15,6 @@ from regelpost.cli.startup.screen import run_headless, run_with_terminal
 from regelpost.cli.usage import BAD_INPUT, DONE, FAILED, tell
 from regelpost.post.catalogue import Catalogue
 from regelpost.service.host import Host, RunError
-from regelpost.service.service import Service
 from regelpost.service.streams.stdin import CommandInput
 from regelpost.service.streams.stdout import EventOutput, as_json, as_text
 
@@ -33,7 +32,7 @@ def launch(wire: Callable[[ExitStack], Host], showing: Showing, state: Path | No
                 _print_events(service, showing, state)
             else:
                 asyncio.run(_until_signalled(service, run_with_terminal(service, showing, state)))
-            if isinstance(service, Service) and any(r.has_gap for r in service.recordings):
+            if service.has_gap:
                 tell("The tape is not complete, since it could not always be written.")
     except InputError as error:
         tell(str(error))
@@ -54,7 +53,7 @@ def _print_events(service: Host, showing: Showing, state: Path | None) -> None:
         (lambda: None) if service.real_time else service.stop,
     )
     service.readers.append(output)
-    if isinstance(service, Service):
+    if service.takes_commands:
         # Reading a terminal from the background would otherwise stop the whole process.
         signal.signal(signal.SIGTTIN, signal.SIG_IGN)
         service.keyboards.append(CommandInput(0, service.wake, patient=not service.real_time))

@@ -11,9 +11,7 @@ from contextlib import AsyncExitStack, contextmanager, suppress
 from pathlib import Path
 
 from regelpost.cli.options import Showing
-from regelpost.cli.startup.panel_process import running_panel
 from regelpost.cli.usage import tell
-from regelpost.service.control.server import ControlSocket
 from regelpost.service.control.sockets import CONTROL, announced
 from regelpost.service.host import Host, RunError
 from regelpost.service.instruments.systemd import supervised
@@ -70,6 +68,10 @@ async def _open_control(
     service: Host, showing: Showing, state: Path | None, stack: AsyncExitStack
 ) -> tuple[Path, str | None]:
     """The socket's path, and the URL of the panel that watches through it."""
+    # A run that nobody watches should not pay for these imports.
+    from regelpost.cli.startup.panel_process import running_panel
+    from regelpost.service.control.server import ControlSocket
+
     try:
         folder = state or stack.enter_context(_private_folder())
         logbook = Logbook(folder / LOGBOOK, lambda: service.calendar)

@@ -6,33 +6,38 @@ from dataclasses import replace
 from datetime import datetime
 
 from regelpost.area.loading import find_timetable, load_area
-from regelpost.area.model import Area, Working
+from regelpost.area.model import Area, LinkKind, Working
 from regelpost.area.problems import harmless
 from regelpost.area.times import DAY, SECOND, format_time
 from regelpost.area.timetable import read_timetable
 from regelpost.cli.options import Options
 from regelpost.cli.startup.lines import is_simulated, open_ports, scenario_of, urls_of
 from regelpost.cli.usage import tell, warn, wrong
+from regelpost.links.posts import new_post
 from regelpost.post.messages import ClockSet, Input, Restart
 from regelpost.post.processor import Post
-from regelpost.regulation.regulator import Regulator
 from regelpost.service.clock import Clock, calendar_from, on_or_after, wall_clock
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import SIMULATOR, open_field, start_before
+from regelpost.service.engine.simulating import engine_for
 from regelpost.service.live import LiveService
 from regelpost.service.planner import Worker
 from regelpost.service.service import Service
 from regelpost.service.simulated import SimulatedService
 from regelpost.service.storage.files import SingleTape, StateFolder
-from regelpost.service.storage.restart import Legacy, find_legacy, take_over
+from regelpost.service.storage.resuming import LastRun, find_last_run, take_over
 from regelpost.service.streams.script import Cue, read_script
 from regelpost.tape.calendar import Calendar, time_of_day
 
 
 def wire(options: Options, stack: ExitStack) -> Service:
     """What has to be closed after the run goes on the `stack`. Raises `InputError`."""
-    area = load_area(options.area)
+    area = load_area(options.area, options.link)
     simulated = is_simulated(options.lines, area)
+    if options.link is LinkKind.DIRECT and not simulated:
+        raise wrong("--link direct", "a serial line is a code line", f"use --line {SIMULATOR}")
+    if options.link is LinkKind.DIRECT and options.vcd:
+        raise wrong("--vcd", "the direct link has no levels to trace", "leave one of them out")
     timetable: Sequence[Working] = ()
     if (simulated or options.timetable is not None) and (
         file := find_timetable(options.area, options.timetable)
@@ -41,8 +46,8 @@ def wire(options: Options, stack: ExitStack) -> Service:
         if not timetable:
             warn([harmless(f"{file} holds no train.")])
     folder = stack.enter_context(closing(StateFolder(options.state))) if options.state else None
-    legacy = find_legacy(folder, area) if folder else None
-    service = (_simulated if simulated else _live)(options, area, timetable, legacy, stack)
+    last = find_last_run(folder, area) if folder else None
+    service = (_simulated if simulated else _live)(options, area, timetable, last, stack)
     _add_instruments(service, options, stack)
     if folder:
         service.record_on(folder, options.showing.lang)
@@ -58,7 +63,7 @@ def _simulated(
     options: Options,
     area: Area,
     timetable: Sequence[Working],
-    legacy: Legacy | None,
+    last: LastRun | None,
     stack: ExitStack,
 ) -> Service:
     scenario, today = scenario_of(options.lines, area), wall_clock()
@@ -75,12 +80,12 @@ def _simulated(
     field = open_field(area, timetable, start, scenario)
     post = _post(options, area, field.timetable, start)
     first_inputs: list[Input] = []
-    if legacy:
-        post, losses = take_over(legacy, post, same_field=False)
-        first_inputs.append(Restart(legacy.age(wall_clock()), losses))
+    if last:
+        post, losses = take_over(last, post, same_field=False)
+        first_inputs.append(Restart(last.age(wall_clock()), losses))
     planner = stack.enter_context(closing(Worker()))
     service = SimulatedService(
-        Engine(post, start, field, planner.answer),
+        engine_for(post, start, field, planner.answer),
         field,
         Clock(start, options.speed),
         calendar_from(start, today),
@@ -97,7 +102,7 @@ def _live(
     options: Options,
     area: Area,
     timetable: Sequence[Working],
-    legacy: Legacy | None,
+    last: LastRun | None,
     stack: ExitStack,
 ) -> Service:
     urls = urls_of(options.lines, area)
@@ -105,27 +110,25 @@ def _live(
         raise wrong("--speed", "a real line runs in real time", f"use --line {SIMULATOR}")
     wall = wall_clock()
     shown = time_of_day(wall) if options.start is None else _in_timetable(options.start, timetable)
-    start, away = _resumption(legacy, wall, options) or (shown, 0)
+    start, away = _resumption(last, wall, options) or (shown, 0)
     clock = Clock(start)
     if options.start is None:
         clock.start()
     moment = wall if options.start is None else calendar_from(shown, wall).moment(shown)
     calendar = Calendar.showing(moment, start)
     # After a restart, the lines of a script whose time has passed have had their turn.
-    cues = _script(options, around=shown, earliest=0 if legacy else shown // SECOND * SECOND)
-    script = [
-        replace(c, time=c.time + start - shown) for c in cues if not legacy or c.time >= shown
-    ]
+    cues = _script(options, around=shown, earliest=0 if last else shown // SECOND * SECOND)
+    script = [replace(c, time=c.time + start - shown) for c in cues if not last or c.time >= shown]
     until = _until(options, shown)
     ports = open_ports(urls, options.baud, stack, patient=options.state is not None)
     post = _post(options, area, (), start)
     first_inputs: list[Input] = []
-    if legacy:
-        post, losses = take_over(legacy, post, same_field=True)
+    if last:
+        post, losses = take_over(last, post, same_field=True)
         first_inputs += [Restart(away, losses), ClockSet(calendar.ahead)]
-    post.parts.daily.follow(timetable)
+    post.daily.follow(timetable)
     service = LiveService(
-        Engine(post, start),
+        CodeLineEngine(post, start),
         ports,
         clock,
         calendar,
@@ -137,13 +140,13 @@ def _live(
     return service
 
 
-def _resumption(legacy: Legacy | None, wall: datetime, options: Options) -> tuple[int, int] | None:
+def _resumption(last: LastRun | None, wall: datetime, options: Options) -> tuple[int, int] | None:
     """The post's own time, which goes on from where it was, and how long it has been away."""
-    if legacy is None or (old := legacy.recovered) is None:
+    if last is None or (old := last.recovered) is None:
         return None
     # A tape that was stamped from --start tells nothing about the wall clock.
     by_stamps = old.calendar.time(wall) - old.time
-    away = max(0, by_stamps) if options.start is None else legacy.age(wall)
+    away = max(0, by_stamps) if options.start is None else last.age(wall)
     return old.time + away, away
 
 
@@ -156,14 +159,13 @@ def _add_instruments(service: Service, options: Options, stack: ExitStack) -> No
         service.probes.append(metrics)
         tell(f"The metrics are at {metrics.url}")
     if options.vcd:
-        from regelpost.cli.monitor import tracing
+        from regelpost.cli.startup.monitor import tracing
 
         service.probes.append(stack.enter_context(tracing(options.vcd, service.area)))
 
 
 def _post(options: Options, area: Area, timetable: Sequence[Working], start: int) -> Post:
-    regulator = Regulator(area)
-    return Post(area, timetable, start, mode=options.mode, rule=options.rule, regulator=regulator)
+    return new_post(area, timetable, start, mode=options.mode, rule=options.rule)
 
 
 def _script(options: Options, around: int, earliest: int = 0) -> tuple[Cue, ...]:

@@ -1,17 +1,19 @@
-"""What a report is made of, gathered while a tape passes through the post."""
+"""What a report is made of, gathered from the events and the scenes of a tape."""
 
 from collections import Counter, defaultdict
+from collections.abc import Set
 from dataclasses import dataclass, field
 from datetime import datetime
 
 from regelpost.area.model import Area, TrainType, Working
 from regelpost.area.times import MINUTE
 from regelpost.area.track import Way
+from regelpost.links.quicktrol.messages import Commanded, Garbled, Interrogated, Signalling
 from regelpost.post.events import Event, Kind, Zone
-from regelpost.post.messages import Commanded, Garbled, Interrogated, Signalling
-from regelpost.post.state import State, Train
+from regelpost.post.tracking.progress import unknown_type
 from regelpost.tape.calendar import Calendar
 from regelpost.tape.replay import Moment, Replay
+from regelpost.tape.scenes import Body, Description, Scene, alarm_key
 
 _TELEGRAMS = (Signalling, Garbled, Commanded, Interrogated)
 
@@ -70,15 +72,16 @@ class History:
 
 def history_of(replay: Replay) -> History:
     """Raises `InputError` for a damaged tape."""
-    begin, unknown_type = replay.time, replay.post.parts.progress.type_of(Train("", ""))
-    history = History(replay.area, begin, begin, [(begin, replay.calendar)], unknown_type)
+    area, begin = replay.area, replay.time
+    history = History(area, begin, begin, [(begin, replay.calendar)], unknown_type(area))
     observer = _Observer(history)
     for moment in replay:
         if replay.calendar is not history.calendars[-1][1]:
             history.calendars.append((moment.time, replay.calendar))
-        observer.observe(moment, replay.post.state)
+        observer.observe(moment, replay.player.scene())
     observer.finish()
-    overdue = (w for w in replay.post.parts.roster.waiting() if w.time < history.end)
+    overdue = [w for w in replay.player.scene().waiting.values() if w.time < history.end]
+    overdue.sort(key=lambda working: (working.time, working.number))
     history.runs += [Run(working.number, working, working.type) for working in overdue]
     return history
 
@@ -91,25 +94,23 @@ class _Observer:
         self._reserved: dict[str, Spell] = {}
         self._open: list[Alarm] = []
 
-    def observe(self, moment: Moment, state: State) -> None:
+    def observe(self, moment: Moment, scene: Scene) -> None:
         history, now = self._history, moment.time
         history.end = now
         if isinstance(moment.record, _TELEGRAMS):
             history.telegrams[moment.record.line, type(moment.record), now // MINUTE] += 1
-        for output in moment.outputs:
-            if isinstance(output, Event):
-                self._note(output)
-        self._follow_trains(state, now)
-        if state.occupied != self._occupied.keys():
-            self._follow_spells(self._occupied, state.occupied, history.occupied, now)
+        for event in moment.events:
+            self._note(event)
+        self._follow_trains(scene, now)
+        if scene.occupied.keys() != self._occupied.keys():
+            self._follow_spells(self._occupied, scene.occupied.keys(), history.occupied, now)
             for section, spell in self._occupied.items():
-                if spell.run is None and section in state.occupants:
-                    spell.run = self._running[state.occupants[section][0]]
-        if state.held.keys() != self._reserved.keys():
-            self._follow_spells(self._reserved, set(state.held), history.reserved, now)
-        if moment.outputs:
+                spell.run = spell.run or self._first_in(scene, section)
+        if scene.reserved.keys() != self._reserved.keys():
+            self._follow_spells(self._reserved, scene.reserved.keys(), history.reserved, now)
+        if moment.events:
             for alarm in self._open:
-                alarm.ended = None if alarm.event in state.alarms.values() else now
+                alarm.ended = None if alarm_key(alarm.event) in scene.alarms else now
             self._open = [alarm for alarm in self._open if alarm.ended is None]
 
     def finish(self) -> None:
@@ -130,33 +131,39 @@ class _Observer:
                 else:
                     history.runs = [other for other in history.runs if other is not run]
 
-    def _follow_trains(self, state: State, now: int) -> None:
-        for serial in self._running.keys() - state.trains.keys():
+    def _first_in(self, scene: Scene, section: str) -> Run | None:
+        bodies = ((serial, scene.bodies.get(serial, ())) for serial in scene.trains)
+        came = [(time, s) for s, body in bodies for way, time in body if way.section == section]
+        return self._running[min(came)[1]] if came else None
+
+    def _follow_trains(self, scene: Scene, now: int) -> None:
+        for serial in self._running.keys() - scene.trains.keys():
             run = self._running.pop(serial)
             run.end = now if run.end is None else run.end
-        for train in state.trains.values():
-            run = self._run_of(train, now)
+        for serial, train in scene.trains.items():
+            body = scene.bodies.get(serial, ())
+            run = self._run_of(serial, train, body, now)
             run.number, run.working, run.type = train.number, train.working, train.type
-            if train.body and (not run.passages or run.passages[-1][0] != train.body[-1].way):
-                _follow_head(run, train, now)
+            if body and (not run.passages or run.passages[-1][0] != body[-1][0]):
+                _follow_head(run, body, now)
                 run.end = None
             if train.ended and run.end is None:
                 run.end = now
 
-    def _run_of(self, train: Train, now: int) -> Run:
-        run = self._running.get(train.serial)
+    def _run_of(self, serial: str, train: Description, body: Body, now: int) -> Run:
+        run = self._running.get(serial)
         if run and not (run.working and run.working.becomes == train.number):
             return run
-        successor = self._running[train.serial] = Run(train.number, train.working, train.type)
+        successor = self._running[serial] = Run(train.number, train.working, train.type)
         self._history.runs.append(successor)
         if run:
             run.end = now
-            successor.passages = [(step.way, now) for step in train.body[-1:]]
+            successor.passages = [(way, now) for way, _ in body[-1:]]
         return successor
 
     @staticmethod
     def _follow_spells(
-        lasting: dict[str, Spell], present: set[str], spells: dict[str, list[Spell]], now: int
+        lasting: dict[str, Spell], present: Set[str], spells: dict[str, list[Spell]], now: int
     ) -> None:
         for section in lasting.keys() - present:
             lasting.pop(section).end = now
@@ -165,16 +172,16 @@ class _Observer:
             spells[section].append(lasting[section])
 
 
-def _follow_head(run: Run, train: Train, now: int) -> None:
-    head, passages = train.body[-1], run.passages
-    fresh = [(s.way, s.entered) for s in train.body if not passages or s.entered > passages[-1][1]]
+def _follow_head(run: Run, body: Body, now: int) -> None:
+    head, passages = body[-1], run.passages
+    fresh = [(way, entered) for way, entered in body if not passages or entered > passages[-1][1]]
     if fresh:
         # The post may learn that a train has turned round only when it moves off.
-        behind = [step.way for step in train.body[: -len(fresh)][-1:]]
+        behind = [way for way, _ in body[: -len(fresh)][-1:]]
         passages += [(way, fresh[0][1]) for way in behind if way != passages[-1][0]]
         passages += fresh
-    elif (head.way, head.entered) in passages:
+    elif head in passages:
         # The post has put it back.
-        del passages[passages.index((head.way, head.entered)) + 1 :]
+        del passages[passages.index(head) + 1 :]
     else:
-        passages.append((head.way, now))
+        passages.append((head[0], now))

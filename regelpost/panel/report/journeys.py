@@ -13,7 +13,7 @@ from regelpost.area.times import MINUTE, SECOND
 from regelpost.area.track import Way
 from regelpost.panel.report.history import History, Run
 from regelpost.post.events import Event
-from regelpost.regulation.running import Profile, profile
+from regelpost.regulation.prediction.running import Profile, profile
 
 # Less than this may be no more than a report that queued for the line.
 _LEAST_WAIT = 20 * SECOND

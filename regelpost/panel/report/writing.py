@@ -7,12 +7,12 @@ from statistics import mean
 
 from regelpost.area.times import DAY, HOUR, MINUTE, SECOND
 from regelpost.area.track import Track
+from regelpost.links.quicktrol.messages import Commanded, Garbled, Interrogated, Signalling
 from regelpost.panel.pages import templates
 from regelpost.panel.report.corridors import Corridor, corridors_of
 from regelpost.panel.report.history import History, Spell
 from regelpost.panel.report.journeys import Journey, Reckoner, Span, Wait
 from regelpost.panel.wording import Phrases, format_delay, format_duration
-from regelpost.post.messages import Commanded, Garbled, Interrogated, Signalling
 from regelpost.quicktrol import timing
 
 PUNCTUAL = 3 * MINUTE

@@ -6,10 +6,11 @@ fields are present.
 
 import re
 import tomllib
+from functools import cache
 from importlib.resources import files
 
-from regelpost.post.commands import Verb, form
 from regelpost.post.events import Event, Kind
+from regelpost.post.grammar import Verb, form
 
 LANGUAGES = ("en", "nl")
 
@@ -56,7 +57,12 @@ class Catalogue:
 
 
 def _fill(template: str, values: dict[str, str]) -> str:
-    def optional(part: re.Match[str]) -> str:
-        return part[1] if values.keys() >= set(_FIELD.findall(part[1])) else ""
+    parts = (text for text, fields in _parts(template) if values.keys() >= fields)
+    return "".join(parts).format_map(values)
 
-    return _OPTIONAL_PART.sub(optional, template).format_map(values)
+
+@cache
+def _parts(template: str) -> list[tuple[str, set[str]]]:
+    """The pieces of a template, each with the fields without which it is left out."""
+    pieces = enumerate(_OPTIONAL_PART.split(template))
+    return [(text, set(_FIELD.findall(text) if index % 2 else ())) for index, text in pieces]

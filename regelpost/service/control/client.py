@@ -10,7 +10,7 @@ from typing import Self
 from pydantic import ValidationError
 
 from regelpost.area.loading import build_area
-from regelpost.post.commands import LONGEST_COMMAND
+from regelpost.post.grammar import LONGEST_COMMAND
 from regelpost.service.control.sockets import address_of
 from regelpost.service.protocol import (
     LONGEST_PAGE,

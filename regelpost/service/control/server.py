@@ -11,7 +11,7 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 
-from regelpost.post.commands import Command, Verb, parse
+from regelpost.post.grammar import Command, Verb, parse
 from regelpost.service.control.sockets import address_of
 from regelpost.service.host import Host
 from regelpost.service.protocol import (

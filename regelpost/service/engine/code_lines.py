@@ -1,104 +1,50 @@
-"""The post and its code lines on one clock, free of I/O.
+"""The engine for the Quicktrol link: the post and its code lines, bit by bit.
 
-With a field, the lines' bytes go to it and come from it, and everything happens exactly at its
-deadline, however seldom the engine is called. Without one, the caller carries the bytes
-(`connect`, `receive`, `write`), and whatever is due happens at the time of the call. Real time
-passes while the post thinks, so there a telegram starts at the next later time that is given.
-
-Whatever the post is told passes through `_tell`, with its time. The same calls on a new post give
-the same outputs, and that is all that a tape needs.
+With a field, the lines' bytes go to it and come from it. Without one, the caller carries the bytes
+(`connect`, `receive`, `write`). Real time passes while the post thinks, so there a telegram starts
+at the next later time that is given.
 """
 
 from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
-from typing import Protocol
 
-from regelpost.post.events import Kind
-from regelpost.post.messages import (
-    Announced,
-    Garbled,
-    Input,
-    Interrogate,
-    Keyed,
-    Link,
-    Notice,
-    Output,
-    Restart,
-    Signalling,
-    Transmit,
-)
-from regelpost.post.plans import Forecast, Planned
+from regelpost.links.quicktrol.messages import Garbled, Interrogate, Signalling, Transmit
+from regelpost.post.messages import Connection, Input, LinkOutput, Output
 from regelpost.post.processor import Post
 from regelpost.quicktrol.line import CodeLine, News
 from regelpost.quicktrol.receiver import Received, Rejected
 from regelpost.quicktrol.timing import NEVER
+from regelpost.service.engine.base import Engine, Planner, or_never
 from regelpost.service.engine.field import Field
 
-Planner = Callable[[Forecast], Planned | None]
-Probe = Callable[[int, str, bool, str], None]
-"""Takes the time, a line's name, whether the post wrote them, and the bytes on its link."""
 
-
-class Witness(Protocol):
-    def told(self, now: int, message: Input) -> None:
-        """The post is about to handle this."""
-
-    def put_out(self, now: int, outputs: list[Output], *, by_timer: bool) -> None: ...
-
-
-class Engine:
-    """A call with a time first lets that time come, and gives all that the post has put out."""
-
+class CodeLineEngine(Engine):
     def __init__(
         self, post: Post, start: int, field: Field | None = None, planner: Planner | None = None
     ) -> None:
-        """The clock waits for a `planner`. Without one, the caller answers each `Forecast`."""
-        self._planner = planner
-        self.post, self.field = post, field
-        self.now = start
-        self.witnesses: list[Witness] = []
-        self.probes: list[Probe] = []
+        super().__init__(post, start, field, planner)
         self.lines = {name: CodeLine() for name in post.area.lines}
         self.write: Callable[[str, str], int] = lambda name, data: self.now
         """Puts bytes on a line's port, and gives the time by which they had gone."""
-        self.revision = 0
-        """Rises whenever the post may have changed."""
         # Each line's deadline is booked in the agenda. An entry that differs from it is void.
         self._agenda: list[tuple[int, str]] = [(NEVER, "")]
         self._booked = dict.fromkeys(self.lines, NEVER)
-        self._post_due = NEVER
-        self._outputs: list[Output] = []
-        self._unsent: list[Transmit | Interrogate] = []
-        self._closed = False
+        self._unsent: list[LinkOutput] = []
         if field:
             for name, line in self.lines.items():
                 self._serve(name, line, line.connect(start))
 
     @property
+    def at_rest(self) -> bool:
+        return all(line.at_rest for line in self.lines.values())
+
+    @property
     def next_deadline(self) -> int | None:
-        """Nothing happens before this time."""
         field_due = self.field.next_deadline if self.field else None
-        due = min(self._agenda[0][0], self._post_deadline(), _or_never(field_due))
+        due = min(self._agenda[0][0], self._post_deadline(), or_never(field_due))
         if self._unsent:
             due = min(due, self.now + 1)
         return None if due == NEVER else max(due, self.now)
-
-    def run_until(self, now: int) -> list[Output]:
-        self._run(now)
-        return self._take_outputs()
-
-    def key(self, now: int, text: str) -> list[Output]:
-        return self.tell(now, Keyed(text))
-
-    def tell(self, now: int, message: Input) -> list[Output]:
-        if not isinstance(message, Restart):
-            self._run(now)
-        self._tell(message)
-        return self._take_outputs()
-
-    def say(self, now: int, kind: Kind, detail: str | None = None) -> list[Output]:
-        """Put a text on the desk that comes from whatever runs the post."""
-        return self.tell(now, Notice(kind, detail))
 
     def connect(self, now: int, name: str) -> list[Output]:
         """The line's port has been opened."""
@@ -151,7 +97,7 @@ class Engine:
             if due > self.now:
                 self.now = due
             if due < line_due:
-                self._carry_out(self.post.advance(self.now), by_timer=True)
+                self._carry_out(self.post.advance(self.now))
                 continue
             heappop(agenda)
             if self._booked[name] == due:
@@ -188,55 +134,23 @@ class Engine:
         while line.news:
             self._tell(_input(name, line.news.pop(0)))
 
-    def _tell(self, message: Input) -> None:
-        if not self._closed:
-            for witness in self.witnesses:
-                witness.told(self.now, message)
-            self._carry_out(self.post.handle(self.now, message))
-
-    def _carry_out(self, outputs: list[Output], *, by_timer: bool = False) -> None:
-        self.revision += 1
-        self._post_due = self._post_deadline()
-        self._outputs += outputs
-        for witness in self.witnesses if outputs else ():
-            witness.put_out(self.now, outputs, by_timer=by_timer)
-        for output in outputs:
-            if isinstance(output, (Transmit, Interrogate)):
-                self._unsent.append(output)
-                if self.field:
-                    self._send_unsent()
-            elif isinstance(output, Announced) and self.field:
-                self.field.announce(self.now, output.working)
-        for forecast in outputs if self._planner else ():
-            if (
-                isinstance(forecast, Forecast)
-                and self._planner
-                and (plan := self._planner(forecast))
-            ):
-                self._tell(plan)
+    def _send(self, output: LinkOutput) -> None:
+        self._unsent.append(output)
+        if self.field:
+            self._send_unsent()
 
     def _send_unsent(self) -> None:
         unsent, self._unsent = self._unsent, []
         for telegram in unsent:
-            line = self.lines[telegram.line]
             if isinstance(telegram, Transmit):
+                line = self.lines[telegram.line]
                 self._serve(telegram.line, line, line.send(self.now, telegram.commands))
-            else:
+            elif isinstance(telegram, Interrogate):
+                line = self.lines[telegram.line]
                 self._serve(telegram.line, line, line.interrogate(self.now))
-
-    def _post_deadline(self) -> int:
-        return NEVER if self._closed else _or_never(self.post.next_deadline)
-
-    def _take_outputs(self) -> list[Output]:
-        outputs, self._outputs = self._outputs, []
-        return outputs
 
 
 def _input(line: str, news: News) -> Input:
     if isinstance(news, Received):
         return Signalling(line, news.steps)
-    return Garbled(line) if isinstance(news, Rejected) else Link(line, news.up)
-
-
-def _or_never(deadline: int | None) -> int:
-    return NEVER if deadline is None else deadline
+    return Garbled(line) if isinstance(news, Rejected) else Connection(line, news.up)

@@ -1,8 +1,9 @@
 """A simulated field in the post's own process. It is found through an entry point."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol
 
+from regelpost.area.elements import Statement
 from regelpost.area.model import Area, Working
 from regelpost.area.problems import InputError, Problem
 from regelpost.area.times import SECOND
@@ -15,9 +16,10 @@ _SPARE_TIME = 4 * SECOND
 
 
 class Field(Protocol):
-    """The far end of every line. It speaks the serial link's bytes and nothing else.
+    """The far end of the link.
 
-    `advance` and `receive` give each line and level that its interfaces write at `now`.
+    On code lines it speaks the serial link's bytes: `advance` and `receive` give each line and
+    level that its interfaces write at `now`. An area without words has the direct link instead.
     """
 
     @property
@@ -34,6 +36,15 @@ class Field(Protocol):
     def advance(self, now: int) -> list[tuple[str, str]]: ...
 
     def receive(self, now: int, line: str, byte: str) -> list[tuple[str, str]]: ...
+
+    def command(self, now: int, truths: Mapping[Statement, bool]) -> None:
+        """Take commands over the direct link."""
+
+    def ask_all(self, now: int) -> None:
+        """Report every element over the direct link."""
+
+    def take_reports(self) -> Sequence[Mapping[Statement, bool]]:
+        """What has come over the direct link since the last call."""
 
     def announce(self, now: int, working: Working) -> None:
         """The dispatcher has added a train."""
@@ -56,6 +67,8 @@ def open_field(area: Area, timetable: Sequence[Working], start: int, scenario: s
 
 def opening_time(area: Area) -> int:
     """How long the first interrogation takes on a healthy line."""
+    if not area.lines:
+        return 0
     words = max(sum(word.line == line for word in area.signalling_words) for line in area.lines)
     return SETTLING + timing.INTERROGATION_HEARD + words * timing.SIGNALLING_PERIOD
 

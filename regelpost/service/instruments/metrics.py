@@ -10,9 +10,9 @@ from prometheus_client import (
 )
 
 from regelpost.area.problems import InputError, Problem, cause_of
-from regelpost.post.events import Event, Kind, Zone
-from regelpost.post.messages import Input, Keyed, Link, Output
-from regelpost.post.processor import Post
+from regelpost.post.events import Event, Kind
+from regelpost.post.messages import Connection, Input, Keyed
+from regelpost.post.processor import Post, Step
 from regelpost.quicktrol import timing
 from regelpost.quicktrol.analyser import Analyser, Sort
 from regelpost.service.instruments.monitor import strays_in
@@ -23,11 +23,11 @@ _EDGE_BUCKETS = [milliseconds / 1000 for milliseconds in (1, 2, 5, 10, 15, timin
 
 
 class Metrics:
-    """It is a witness and a probe of the engine."""
+    """It is a witness of the post, and a probe of the engine."""
 
     def __init__(self, post: Post, port: int) -> None:
         """Raises `InputError`."""
-        self._state = post.state
+        self._post = post
         self._analysers = {line: Analyser() for line in post.area.lines}
         self._registry = registry = CollectorRegistry()
         ProcessCollector(registry=registry)
@@ -46,7 +46,7 @@ class Metrics:
         self._trains = self._gauge("trains", "Trains in the area")
         self._open = self._gauge("open_alarms", "Alarms whose cause has not ended")
         self._disk = self._gauge("disk_failed", "Whether tape or logbook cannot be written")
-        for line in post.area.lines:
+        for line in post.link.lines:
             self._up.labels(line).set(0)
             self._strays.labels(line)
         try:
@@ -63,17 +63,17 @@ class Metrics:
     def told(self, now: int, message: Input) -> None:
         if isinstance(message, Keyed):
             self._keyed.inc()
-        elif isinstance(message, Link):
+        elif isinstance(message, Connection):
             self._up.labels(message.line).set(message.up)
 
-    def put_out(self, now: int, outputs: list[Output], *, by_timer: bool) -> None:
-        for output in outputs:
+    def stepped(self, step: Step) -> None:
+        for output in step.outputs:
             if isinstance(output, Event):
                 self._events.labels(output.kind.value, output.zone.value).inc()
-        alarms = [kind for kind, _ in self._state.alarms if kind.zone is Zone.ALARMS]
+        alarms = [alarm.kind for alarm in self._post.open_alarms]
         self._open.set(len(alarms))
         self._disk.set(Kind.DISK_FAILED in alarms)
-        self._trains.set(len(self._state.trains))
+        self._trains.set(len(self._post.situation.trains.by_serial))
 
     def __call__(self, now: int, line: str, outgoing: bool, data: str) -> None:
         if not outgoing and (strays := strays_in(data)):

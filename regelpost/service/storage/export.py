@@ -34,12 +34,11 @@ class Row(NamedTuple):
 
 
 def entries_of(replay: Replay) -> Iterator[Dated]:
-    for time, record, outputs in replay:
+    for time, record, events in replay:
         if isinstance(record, Keyed):
             yield replay.calendar.moment(time), Typed(time, record.text)
-        for output in outputs:
-            if isinstance(output, Event):
-                yield replay.calendar.moment(output.time), output
+        for event in events:
+            yield replay.calendar.moment(event.time), event
 
 
 def rows_of(entries: Iterable[Dated], catalogue: Catalogue, search: str) -> Iterator[Row]:

@@ -6,6 +6,7 @@ its day and its place in the file, so there is no index. A thread does the writi
 
 import asyncio
 import os
+import re
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -15,17 +16,19 @@ from datetime import date, datetime
 from itertools import groupby
 from pathlib import Path
 
-from pydantic import TypeAdapter
-
 from regelpost.area.problems import Problem, UnreadableError, cause_of
-from regelpost.service.protocol import Entry, Page
+from regelpost.service.protocol import Entry, Page, Typed
 from regelpost.service.storage.files import LineFile
 from regelpost.tape.calendar import Calendar, time_of_day
+from regelpost.tape.results import EVENT_CODEC
+from regelpost.tape.schema import values
+from regelpost.tape.schema.codec import Codec, from_json
 
 LOGBOOK = "logbook"
 HEADING = "# regelpost logbook 1\n"
 
-_ENTRY: TypeAdapter[Entry] = TypeAdapter(Entry)
+_TYPED = Codec(values.Typed, Typed, "an entry")
+_NEWER = re.compile(rb"# regelpost logbook ([2-9]|[1-9][0-9]+)\s*$")
 _BLOCK = 2**14
 _SUFFIX = ".log"
 _LARGEST_FILE = 2**32
@@ -132,7 +135,15 @@ class LogbookFiles:
 
     def _entries(self, path: Path) -> Iterator[Dated]:
         with path.open("rb") as file:
-            if not file.readline().endswith((HEADING.encode(), HEADING[:-1].encode() + b"\r\n")):
+            heading = file.readline()
+            if newer := _NEWER.search(heading):
+                cause = (
+                    f"has version {newer[1].decode()}, which is newer than this release can read"
+                )
+                raise UnreadableError(
+                    Problem(str(path), "", cause, "use the release that wrote it")
+                )
+            if not heading.endswith((HEADING.encode(), HEADING[:-1].encode() + b"\r\n")):
                 self._warn(path, 1, f'is not "{HEADING.rstrip()}"')
             for number, line in enumerate(file, start=2):
                 if entry := _read(line):
@@ -154,14 +165,16 @@ def _days(folder: Path) -> list[date]:
 
 
 def _line(moment: datetime, entry: Entry) -> str:
-    shown = _ENTRY.dump_json(replace(entry, time=time_of_day(moment)), exclude_none=True)
-    return f"{moment.isoformat(timespec='milliseconds')} {shown.decode()}\n"
+    entry = replace(entry, time=time_of_day(moment))
+    shown = _TYPED.write(entry) if isinstance(entry, Typed) else EVENT_CODEC.write(entry)
+    return f"{moment.isoformat(timespec='milliseconds')} {shown}\n"
 
 
 def _read(line: bytes) -> Dated | None:
     stamp, _, entry = line.partition(b" ")
     try:
-        return datetime.fromisoformat(stamp.decode()), _ENTRY.validate_json(entry)
+        moment, data = datetime.fromisoformat(stamp.decode()), from_json(entry.decode(), "an entry")
+        return moment, EVENT_CODEC.load(data) if "kind" in data else _TYPED.load(data)
     except ValueError:
         return None
 

@@ -12,7 +12,6 @@ from datetime import date
 from regelpost.area.problems import cause_of
 from regelpost.post.messages import Input, Keyed
 from regelpost.post.processor import Post
-from regelpost.quicktrol.timing import NEVER
 from regelpost.service.storage.files import TapeStore
 from regelpost.tape.calendar import Calendar
 from regelpost.tape.recorder import Recorder
@@ -87,7 +86,7 @@ class Recording(Recorder):
         if self._first is None and not self._broken:
             if sound and self._shelf.daily:
                 self._lines.append(self.snapshot(now, begins=False))
-            self.keep_up(NEVER)
+            self.finish()
             try:
                 self._store(self._lines, None)
             except OSError as error:

@@ -7,7 +7,7 @@ from pathlib import Path
 from regelpost.area.problems import InputError, Problem, quoted
 from regelpost.area.text import read_text
 from regelpost.area.times import DAY, format_time, parse_time
-from regelpost.post.commands import Malformed, Verb, form, parse
+from regelpost.post.grammar import Malformed, Verb, form, parse
 from regelpost.service.clock import on_or_after, parse_speed
 
 _COMMENT = re.compile(r";|(?:^|\s)#")

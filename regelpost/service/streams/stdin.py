@@ -7,7 +7,7 @@ import select
 from collections import deque
 from collections.abc import Callable
 
-from regelpost.post.commands import LONGEST_COMMAND
+from regelpost.post.grammar import LONGEST_COMMAND
 from regelpost.service.streams.script import without_comment
 
 _CHUNK = 1024

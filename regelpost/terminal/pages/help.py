@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from regelpost.post.commands import Verb, form
+from regelpost.post.grammar import Verb, form
 from regelpost.terminal.cells import Row, beside, block, cells, fit, wrap
 from regelpost.terminal.diagram.legend import legend
 from regelpost.terminal.hints import explain

@@ -151,6 +151,10 @@ class _Reader:
 
     def _target(self, kind: FaultKind, entry: _FaultEntry, place: Place) -> str | None:
         known = list(self._workings) if kind.aim is Aim.TRAIN else targets(self._area, kind.aim)
+        if kind.aim in (Aim.LINE, Aim.OUTSTATION) and not self._area.lines:
+            cause = f"{kind} strikes a code line, and the direct link has none"
+            (place / "kind").fault(cause, "remove this fault, or use --link quicktrol")
+            return None
         if entry.target is None:
             if len(known) == 1:
                 return known[0]

@@ -12,7 +12,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from regelpost.area.loading import area_folder, find_timetable, load_area
-from regelpost.area.model import Area, Working
+from regelpost.area.model import Area, LinkKind, Working
 from regelpost.area.problems import InputError, Problem, harmless
 from regelpost.area.times import DAY, format_time
 from regelpost.area.timetable import format_working, read_timetable
@@ -35,7 +35,7 @@ def serve(
     scenario: str | None,
 ) -> None:
     """Serve on ptys, or from `address` on, until interrupted. Raises `InputError`."""
-    area = load_area(area_name)
+    area = load_area(area_name, LinkKind.QUICKTROL)
     file = find_timetable(area_name, timetable_choice)
     timetable = read_timetable(file, area) if file else ()
     begin = start if isinstance(start, int) else _default_start(area, timetable, start == NOW)

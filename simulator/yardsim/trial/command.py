@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import click
 
 from regelpost.area.loading import find_timetable, load_area
-from regelpost.area.model import Area, Working
+from regelpost.area.model import Area, LinkKind, Working
 from regelpost.area.problems import InputError, Problem, harmless, quoted
 from regelpost.area.times import HOUR, MINUTE, SECOND, format_time
 from regelpost.area.timetable import read_timetable
@@ -30,6 +30,7 @@ _MOMENT = re.compile(r"([0-9]{1,4}):([0-5][0-9])(?::([0-5][0-9]))?")
 def reproduce(area: str, terms: Terms, timetable: str | None = None) -> str:
     words = ["yardsim", "trial", area, "--seed", str(terms.seed), "--hours", f"{terms.hours:.15g}"]
     words += ["--faults", f"{terms.faults_per_hour:.15g}", "--rule", terms.rule]
+    words += ["--link", terms.link] if terms.link != LinkKind.QUICKTROL else []
     words += ["--timetable", timetable] if timetable else []
     return shlex.join(words if terms.dispatcher else [*words, "--no-dispatcher"])
 
@@ -81,6 +82,13 @@ def _period(_: click.Context, __: click.Parameter, text: str | None) -> tuple[in
     default="first-come",
     show_default=True,
 )
+@click.option(
+    "--link",
+    type=click.Choice([link.value for link in LinkKind]),
+    default=LinkKind.QUICKTROL.value,
+    show_default=True,
+    help="Join post and yard by code lines, or directly, which leaves out the line's faults.",
+)
 @click.option("--timetable", metavar="FILE", help="Repeat this one instead of the area's busiest.")
 @click.option("--no-dispatcher", is_flag=True, help="Nobody answers the post's questions.")
 @click.option(
@@ -98,6 +106,7 @@ def trial(
     hours: float,
     faults: float,
     rule: str,
+    link: str,
     timetable: str | None,
     no_dispatcher: bool,
     story: tuple[int, int] | None,
@@ -111,8 +120,8 @@ def trial(
     """
     if telegrams and not story:
         raise click.UsageError("--telegrams goes with --story")
-    loaded = load_area(area)
-    terms = Terms(seed, hours, faults, rule, not no_dispatcher)
+    loaded = load_area(area, LinkKind(link))
+    terms = Terms(seed, hours, faults, rule, not no_dispatcher, link)
     told = Story(*story, telegrams=telegrams) if story else None
     score = Trial(loaded, _pattern(area, loaded, timetable), terms, told).run(_show_progress)
     if sys.stderr.isatty():

@@ -1,4 +1,4 @@
-"""One trial: the post in automatic mode and a yard, joined by line levels on a virtual clock.
+"""One trial: the post in automatic mode and a yard, joined by their link on a virtual clock.
 
 Faults strike for the hours asked. Trains then keep coming for a while, so that the post has to
 recover under traffic. When the last has gone and all is quiet, post and field must agree.
@@ -10,16 +10,15 @@ from dataclasses import dataclass
 
 from regelpost.area.model import Area, Working
 from regelpost.area.times import HOUR, MINUTE
+from regelpost.links.posts import new_post
 from regelpost.post import view
 from regelpost.post.catalogue import Catalogue
 from regelpost.post.events import Event, Zone
 from regelpost.post.messages import Output
-from regelpost.post.plans import Forecast, Planned
-from regelpost.post.processor import Post
 from regelpost.regulation.planner import answer
-from regelpost.regulation.regulator import Regulator
-from regelpost.service.engine.code_lines import Engine
+from regelpost.regulation.plans import Forecast, Planned
 from regelpost.service.engine.field import start_before
+from regelpost.service.engine.simulating import engine_for
 from yardsim.faults.injector import Injector
 from yardsim.faults.seeded import SeededFaults
 from yardsim.trial.dispatcher import QUICKEST, StandIn
@@ -44,6 +43,8 @@ class Terms:
     faults_per_hour: float = 0.0
     rule: str = "first-come"
     dispatcher: bool = True
+    link: str = "quicktrol"
+    """For which the area has been loaded."""
 
 
 class Trial:
@@ -66,15 +67,10 @@ class Trial:
         deviate(yard, terms.seed)
         self.injector = Injector(yard)
         SeededFaults(yard, self.injector, terms.seed, terms.faults_per_hour, self._end)
-        self.post = Post(
-            area,
-            timetable,
-            start,
-            mode=view.Mode.AUTO,
-            rule=view.Rule(terms.rule),
-            regulator=Regulator(area),
+        self.post = new_post(
+            area, timetable, start, mode=view.Mode.AUTO, rule=view.Rule(terms.rule)
         )
-        self._engine = Engine(self.post, start, yard, planner)
+        self._engine = engine_for(self.post, start, yard, planner)
         self._truth, self._said = Truth(yard, self.injector.strikes), Testimony()
         self._dispatcher = StandIn(self._truth, self._said, self.post.view, terms.seed)
         self._wording = Catalogue("en").text

@@ -10,7 +10,7 @@ from regelpost.area.model import Area, Working
 from regelpost.area.problems import InputError, Problem
 from regelpost.area.times import HOUR, MINUTE, SECOND
 from regelpost.area.timetable import read_timetable
-from regelpost.post.daily import shifted
+from regelpost.post.timetable.times import shifted
 from yardsim.yard import Yard
 
 _PAUSE = 20 * MINUTE

@@ -3,9 +3,9 @@
 import shutil
 
 from regelpost.area.loading import area_folder, load_area
+from regelpost.links.posts import new_post
 from regelpost.post.events import Event, Zone
-from regelpost.post.processor import Post
-from regelpost.service.engine.code_lines import Engine
+from regelpost.service.engine.code_lines import CodeLineEngine
 from tests.yardsim.box import Box
 
 
@@ -13,7 +13,9 @@ class Desk:
     def __init__(self, *trains):
         self.box = box = Box(*trains)
         self.now, self.events = box.now, []
-        self._engine = Engine(Post(box.area, box.yard.timetable, box.now), box.now, box.yard)
+        self._engine = CodeLineEngine(
+            new_post(box.area, box.yard.timetable, box.now), box.now, box.yard
+        )
         self.wait(45)
 
     def wait(self, seconds):

@@ -1,0 +1,1 @@
+"""Release 1's state, desk and code line."""

@@ -1,0 +1,79 @@
+"""What the post asks of a planner, and what it gets back. Durations are whole seconds.
+
+The answer is an input like any other, so a recording replays without a planner.
+"""
+
+from dataclasses import dataclass
+
+from regelpost.post.messages import LinkInput
+
+
+@dataclass(frozen=True, slots=True)
+class Leg:
+    """A train's run from one signal to the next. It starts when its route must be requested."""
+
+    route: str | None
+    """`None` past an automatic signal, and for what the train has been given already."""
+    earliest: int
+    duration: int
+    passing: tuple[tuple[str, int], ...]
+    """The sections that it locks and leaves again, each with the time until it is released."""
+    standing: tuple[str, ...]
+    """The sections that it keeps until the next leg starts."""
+    following: tuple[int, ...] = ()
+    """The legs that may come next, the booked one first."""
+
+
+@dataclass(frozen=True, slots=True)
+class Prospect:
+    """One train's ways forward, from the first leg, which it has been given."""
+
+    train: str
+    legs: tuple[Leg, ...]
+    booked: int | None
+    weight: float
+    stop_cost: int
+    stays: int
+    """How long it stands in its last sections, if it ends inside the area."""
+
+
+@dataclass(frozen=True, slots=True)
+class Precedence:
+    first: str
+    second: str
+    section: str
+
+
+@dataclass(frozen=True, slots=True)
+class Turn:
+    """A train takes this route, once these other trains have been given their sections."""
+
+    train: str
+    route: str
+    after: tuple[Precedence, ...]
+
+
+Losses = tuple[tuple[str, int], ...]
+"""The seconds that trains lose against running alone."""
+
+
+@dataclass(frozen=True, slots=True)
+class Choice:
+    """A conflict that can be settled either way, with the better way as `order`."""
+
+    order: Precedence
+    losses: Losses
+    other_losses: Losses
+    margin: int
+    """How much more the other way costs, in weighted seconds."""
+    detour: str | None = None
+    other_detour: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Planned(LinkInput):
+    """The answer to the forecast of `time`. It has no turns if no plan was found."""
+
+    time: int
+    turns: tuple[Turn, ...]
+    choices: tuple[Choice, ...] = ()

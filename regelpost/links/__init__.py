@@ -1,0 +1,1 @@
+"""The links between the post and an interlocking. Each implements `regelpost.post.link.Link`."""

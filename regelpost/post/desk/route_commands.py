@@ -1,0 +1,172 @@
+"""The dispatcher's commands for routes, itineraries and the command buffer."""
+
+from regelpost.area.model import Itinerary, Route, Working
+from regelpost.post.context import Context
+from regelpost.post.desk.automation import Automation
+from regelpost.post.desk.names import Names
+from regelpost.post.desk.screen import Screen
+from regelpost.post.desk.zones import Text
+from regelpost.post.events import Details, Kind, Reason, Zone
+from regelpost.post.routes.phases import Phase
+from regelpost.post.routes.subsystem import Routes
+from regelpost.post.timetable.workings import Bookings
+from regelpost.post.tracking.subsystem import Tracking
+from regelpost.post.view import Mode, Worked
+
+
+class RouteCommands:
+    def __init__(
+        self,
+        context: Context,
+        screen: Screen,
+        names: Names,
+        bookings: Bookings,
+        routes: Routes,
+        tracking: Tracking,
+        automation: Automation,
+    ) -> None:
+        self._area, self._journal = context.area, context.journal
+        self._screen, self._zones, self._names = screen, screen.zones, names
+        self._bookings, self._routes, self._automation = bookings, routes, automation
+        self._trains, self._journeys = tracking.trains, tracking.journeys
+
+    def set(self, typed: str) -> None:
+        """Request a route, an itinerary, or what waits on a line of the buffer."""
+        text = self._line(typed)
+        if text is None:
+            name = self._names.ways.find(typed, Reason.NO_ROUTE)
+            # Typing a route that waits in the buffer is the same as calling it up.
+            text = next((t for t in self._buffer() if t.event.route == name), None)
+            if text is None:
+                self._set_new(name, None)
+                return
+        event = text.event
+        if event.route in self._area.routes and event.itinerary:
+            itinerary = self._area.itineraries[event.itinerary]
+            self._set_leg(itinerary, event.leg or 0, text)
+        elif event.route:
+            self._set_new(event.route, text)
+
+    def buffer(self, typed: str) -> None:
+        self._journal.say(Kind.BUFFERED, route=self._names.ways.find(typed, Reason.NO_ROUTE))
+
+    def cancel(self, typed: str) -> None:
+        """Cancel a route, or those routes of an itinerary that no train has entered."""
+        name = self._names.ways.find(typed, Reason.NO_ROUTE)
+        if name in self._area.routes:
+            self._cancel(self._area.routes[name])
+            return
+        routes = self._area.itineraries[name].routes
+        for route in [r for r in routes if self._standing(r)] or routes[:1]:
+            self._cancel(self._area.routes[route])
+        for text in self._buffer():
+            if text.event.itinerary == name:
+                self._zones.erase(text)
+
+    def _cancel(self, route: Route) -> None:
+        """Cancel a route, and give its train to the dispatcher, or the post would set it again."""
+        automation = self._automation
+        train = self._journeys.train_for(route) if self._standing(route.name) else None
+        self._routes.cancel(route)
+        if train is None or automation.mode is Mode.MANUAL or self._standing(route.name):
+            return
+        if automation.worked(train) is Worked.BY_THE_POST:
+            automation.work(train, Worked.BY_HAND)
+
+    def _line(self, typed: str) -> Text | None:
+        if not typed.isdecimal() or self._names.ways.get(typed):
+            return None
+        return self._zones.texts[Zone.BUFFER].get(int(typed))
+
+    def _buffer(self) -> list[Text]:
+        return list(self._zones.texts[Zone.BUFFER].values())
+
+    def _standing(self, route: str) -> bool:
+        reservation = self._routes.reservations.by_route.get(route)
+        return reservation is not None and reservation.phase in (Phase.REQUESTED, Phase.SET)
+
+    def _set_new(self, name: str, text: Text | None) -> None:
+        if route := self._area.routes.get(name):
+            if self._request(route, None) and text:
+                self._zones.erase(text)
+            return
+        itinerary = self._area.itineraries[name]
+        self._journal.say(Kind.ITINERARY_REQUESTED, itinerary=name)
+        self._set_leg(itinerary, self._first_open_leg(itinerary), text)
+
+    def _first_open_leg(self, itinerary: Itinerary) -> int:
+        """Where to begin: after the routes that stand already, or that its train has passed."""
+        routes = itinerary.routes
+        first = next((n for n, name in enumerate(routes) if not self._standing(name)), 0)
+        if first or self._working_for(self._area.routes[routes[0]], itinerary, due=True):
+            return first
+        journeys, trains = self._journeys, self._trains.by_serial.values()
+        for train in reversed([t for t in trains if t.itinerary == itinerary.name]):
+            journey = journeys.of(train)
+            leg = journeys.next_leg(journey)
+            if leg is not None and journey.legs[leg][1].name in routes:
+                return routes.index(journey.legs[leg][1].name)
+        return first
+
+    def _set_leg(self, itinerary: Itinerary, leg: int, text: Text | None) -> None:
+        """Request one route and put the next in the buffer, on the line that this one had."""
+        route = self._area.routes[itinerary.routes[leg]]
+        number, _ = self._train_for(route, itinerary)
+        if not (text and self._standing(route.name)) and not self._request(route, itinerary):
+            return
+        if text:
+            self._zones.erase(text)
+        if leg + 1 < len(itinerary.routes):
+            following = Details(
+                route=itinerary.routes[leg + 1],
+                itinerary=itinerary.name,
+                leg=leg + 1,
+                train=number or (text.event.train if text else None),
+            )
+            self._screen.show(Kind.BUFFERED, following, text.number if text else None)
+
+    def _request(self, route: Route, itinerary: Itinerary | None) -> bool:
+        if obstacle := self._routes.obstacles.to_route(route):
+            self._journal.say(Kind.ROUTE_REFUSED, route=route.name, **obstacle.details())
+            return False
+        number, working = self._train_for(route, itinerary)
+        self._routes.request(route, working, number)
+        return True
+
+    def _train_for(
+        self, route: Route, itinerary: Itinerary | None
+    ) -> tuple[str | None, Working | None]:
+        if train := self._journeys.train_for(route):
+            return train.number, train.working
+        working = self._working_for(route, itinerary, due=False)
+        return working.number if working else None, working
+
+    def _working_for(
+        self, route: Route, itinerary: Itinerary | None, *, due: bool
+    ) -> Working | None:
+        """The train that is next to enter, if it will use this route."""
+        bookings, itineraries = self._bookings, self._area.itineraries
+        coming = filter(None, map(bookings.next_at, bookings.expected))
+        fitting = [
+            working
+            for working in coming
+            if route.name in itineraries[working.itinerary].routes
+            and (itinerary is None or working.itinerary == itinerary.name)
+            and (not due or bookings.is_due(working))
+        ]
+        return min(fitting, key=lambda working: working.time, default=None)
+
+    def sift_buffer(self) -> list[str]:
+        """Erase what no longer fits a changed area from the buffer, and return its names."""
+        area, lost = self._area, []
+        for text in self._buffer():
+            name, leg = text.event.route or "", text.event.leg or 0
+            if text.event.itinerary is None:
+                fits = name in area.routes or name in area.itineraries
+            else:
+                itinerary = area.itineraries.get(text.event.itinerary)
+                fits = itinerary is not None and itinerary.routes[leg : leg + 1] == (name,)
+            if not fits:
+                self._zones.erase(text)
+                lost.append(name)
+        return lost

@@ -1,0 +1,25 @@
+"""What the desk remembers."""
+
+from dataclasses import dataclass, field
+
+from regelpost.post.desk.zones import Zones
+from regelpost.post.events import Event
+from regelpost.post.requests import Precedence
+from regelpost.post.view import Lamps, Mode, Rule, Worked
+
+
+@dataclass(slots=True)
+class DeskState:
+    zones: Zones = field(default_factory=Zones)
+    lamps: Lamps = Lamps.NORMAL
+    mode: Mode = Mode.MANUAL
+    rule: Rule = Rule.OPTIMAL
+    started_as: tuple[Mode, Rule] | None = None
+    """As the options had it, whatever the dispatcher has chosen since."""
+    worked: dict[str, Worked] = field(default_factory=dict)
+    """For the trains that the dispatcher has held, taken over or freed, by serial."""
+    approved: set[str] = field(default_factory=set)
+    """The serials of the trains for which the dispatcher has agreed that the post sets routes."""
+    advice: dict[str, Event] = field(default_factory=dict)
+    """The advice that awaits an answer, by a train's serial or the `pair` of an order."""
+    decisions: list[Precedence] = field(default_factory=list)

@@ -1,0 +1,158 @@
+"""The way into the desk: each typed command goes from here to what carries it out."""
+
+from collections.abc import Callable
+from functools import partial
+
+from regelpost.area.elements import Element
+from regelpost.area.track import Hand
+from regelpost.post.context import Context
+from regelpost.post.desk.automation import Automation
+from regelpost.post.desk.element_commands import ElementCommands
+from regelpost.post.desk.names import Names, Refusal, choice
+from regelpost.post.desk.overheard import Overheard
+from regelpost.post.desk.regulator_requests import RegulatorRequests
+from regelpost.post.desk.route_commands import RouteCommands
+from regelpost.post.desk.screen import Screen
+from regelpost.post.desk.state import DeskState
+from regelpost.post.desk.text_commands import TEXT_VERBS, edit_texts
+from regelpost.post.desk.train_commands import TrainCommands
+from regelpost.post.events import Details, Kind, Reason
+from regelpost.post.field.indications import Indications
+from regelpost.post.grammar import USAGE, Command, Malformed, Verb, form, parse
+from regelpost.post.link import Link
+from regelpost.post.messages import Control
+from regelpost.post.routes.subsystem import Routes
+from regelpost.post.timetable.daily import Daily
+from regelpost.post.timetable.workings import Workings
+from regelpost.post.tracking.subsystem import Tracking
+from regelpost.post.view import Lamps, Mode, Rule, Worked
+
+_LONGEST_ECHO = 80
+_CHOICES = (Verb.MODE, Verb.RULE, Verb.RAW, Verb.PAUSE, Verb.SPEED)
+
+
+class Desk:
+    def __init__(
+        self,
+        context: Context,
+        state: DeskState,
+        screen: Screen,
+        link: Link,
+        field: Indications,
+        workings: Workings,
+        daily: Daily,
+        routes: Routes,
+        tracking: Tracking,
+    ) -> None:
+        self._journal, self._state, self._screen, self._link = context.journal, state, screen, link
+        self._names = names = Names(context.area)
+        self.zones, self._present = state.zones, tracking.trains.by_serial
+        self.automation = automation = Automation(state, screen, context.journal, tracking.trains)
+        self.request = RegulatorRequests(context, routes, tracking.trains, automation).take
+        self.overheard = Overheard(context, field, routes, tracking.journeys).take
+        self._ways = ways = RouteCommands(
+            context, screen, names, workings, routes, tracking, automation
+        )
+        self._trains = trains = TrainCommands(context, screen, names, workings, daily, tracking)
+        elements = ElementCommands(context, names, routes)
+        self._actions: dict[Verb, Callable[..., None]] = {
+            Verb.SET: ways.set,
+            Verb.CANCEL: ways.cancel,
+            Verb.BUFFER: ways.buffer,
+            Verb.LEFT: partial(elements.lay, Hand.LEFT),
+            Verb.RIGHT: partial(elements.lay, Hand.RIGHT),
+            Verb.RELEASE: partial(elements.move, Element.LOCK, True),
+            Verb.LOCK: partial(elements.move, Element.LOCK, False),
+            Verb.STOP: partial(elements.move, Element.STOP_PASS, True),
+            Verb.PASS: partial(elements.move, Element.STOP_PASS, False),
+            Verb.DIRECTION: elements.direct,
+            Verb.BLOCK: elements.block,
+            Verb.UNBLOCK: elements.unblock,
+            Verb.HELP: partial(self._help, tuple(USAGE)),
+            Verb.CHOOSE: partial(self._help, _CHOICES),
+            Verb.TRAINS: trains.list,
+            Verb.ADD: trains.add,
+            Verb.NAME: trains.name,
+            Verb.MOVE: trains.move,
+            Verb.REVERSE: trains.reverse,
+            Verb.REMOVE: trains.remove,
+            Verb.APPROVE: partial(automation.answer, approve=True),
+            Verb.OTHER: partial(automation.answer, approve=False),
+            Verb.HOLD: partial(self._work, Worked.HELD),
+            Verb.TAKE: partial(self._work, Worked.BY_HAND),
+            Verb.FREE: partial(self._work, Worked.BY_THE_POST),
+            Verb.MODE: self._mode,
+            Verb.RULE: self._rule,
+            Verb.RAW: self._raw,
+            Verb.LAMPS: self._lamps,
+            Verb.INTERROGATE: self._interrogate,
+        }
+
+    @property
+    def lamps(self) -> Lamps:
+        return self._state.lamps
+
+    def key(self, text: str) -> None:
+        """Carry out one typed command, or say why that cannot be done."""
+        if not text.strip():
+            return
+        self.automation.stir()
+        try:
+            self._carry_out(parse(text))
+        except Refusal as refusal:
+            details = refusal.details | Details(detail=text.strip()[:_LONGEST_ECHO])
+            self._journal.say(Kind.COMMAND_REFUSED, **details)
+
+    def inherit(self, old: DeskState) -> list[str]:
+        """Take over the texts of an earlier post. Returns what has had to leave the buffer."""
+        self.zones.inherit(old.zones)
+        trains = self._present
+        self._state.worked.update({s: worked for s, worked in old.worked.items() if s in trains})
+        return self._ways.sift_buffer()
+
+    def _carry_out(self, command: Command | Malformed) -> None:
+        if isinstance(command, Malformed):
+            usage = form(command.verb) if command.verb else None
+            if command.misused:
+                raise Refusal(reason=Reason.USAGE, subject=usage)
+            name = self._names.ways.get(command.text)
+            raise Refusal(reason=Reason.NO_COMMAND, suggestion=f"{name}N" if name else usage)
+        if action := self._actions.get(command.verb):
+            action(*command.arguments)
+        elif command.verb in TEXT_VERBS:
+            edit_texts(self.zones, command)
+        else:
+            self._screen.put_out(Control(command))
+
+    def _help(self, verbs: tuple[Verb, ...]) -> None:
+        for verb in verbs:
+            self._journal.note(Kind.HELP, detail=verb.value)
+
+    def _work(self, worked: Worked, which: str) -> None:
+        self.automation.work(self._trains.find(which), worked)
+
+    def _mode(self, typed: str) -> None:
+        self.automation.change(Mode(choice(typed, Mode)), self._state.rule)
+        self._journal.say(Kind.MODE_CHANGED, detail=self._state.mode.value)
+
+    def _rule(self, typed: str) -> None:
+        self.automation.change(self._state.mode, Rule(choice(typed, Rule)))
+        self._journal.say(Kind.RULE_CHANGED, detail=self._state.rule.value)
+
+    def _lamps(self, typed: str) -> None:
+        self._state.lamps = Lamps(choice(typed, Lamps))
+        self._journal.say(Kind.LAMPS_CHANGED, detail=self._state.lamps.value)
+
+    def _raw(self, typed: str) -> None:
+        chosen = choice(typed, ("on", "off"))
+        self._link.raw = chosen == "on"
+        self._journal.say(Kind.RAW_CHANGED, detail=chosen)
+
+    def _interrogate(self) -> None:
+        self._link.ask_again()
+        for name, line in self._link.lines.items():
+            if line.is_up:
+                self._journal.say(Kind.INTERROGATING, line=name)
+            else:
+                down = Details(reason=Reason.LINK_DOWN, subject=name, detail=":interrogate")
+                self._journal.say(Kind.COMMAND_REFUSED, **down)

@@ -1,0 +1,133 @@
+"""What happens when a route's phase has lasted too long: report, try again, or give up."""
+
+from collections.abc import Callable
+
+from regelpost.area.elements import Element
+from regelpost.area.model import Route
+from regelpost.post.context import Context
+from regelpost.post.events import Kind, Obstacle, Reason
+from regelpost.post.field.defects import Defects
+from regelpost.post.field.indications import Indications
+from regelpost.post.link import Link
+from regelpost.post.routes.lifecycle import Lifecycle
+from regelpost.post.routes.obstacles import Obstacles
+from regelpost.post.routes.phases import Phase, Trigger
+from regelpost.post.routes.reservations import Reservations
+from regelpost.post.routes.signals import Signals
+from regelpost.post.routes.state import ReservationRecord
+
+_RECHECK = 2_000
+_LONGEST_DOUBT = 600_000
+
+
+class Timeouts:
+    def __init__(
+        self,
+        context: Context,
+        link: Link,
+        field: Indications,
+        defects: Defects,
+        reservations: Reservations,
+        obstacles: Obstacles,
+        signals: Signals,
+        lifecycle: Lifecycle,
+        signal_changed: Callable[[str], None],
+    ) -> None:
+        self._area, self._agenda, self._journal = context.area, context.agenda, context.journal
+        self._link, self._field, self._defects = link, field, defects
+        self._needs, self._obstacles = reservations.needs, obstacles
+        self._signals, self._lifecycle, self._signal_changed = signals, lifecycle, signal_changed
+        self._by_phase = {
+            Phase.REQUESTED: self._requested,
+            Phase.DROPPED: self._dropped,
+            Phase.CANCELLING: self._cancelling,
+            Phase.LOCKED: self._locked,
+        }
+
+    def expired(self, record: ReservationRecord) -> None:
+        if action := self._by_phase.get(record.phase):
+            action(record, self._area.routes[record.route])
+
+    def _requested(self, record: ReservationRecord, route: Route) -> None:
+        field, retries = self._field, self._area.limits.retries
+        if record.command.pending:
+            return
+        if field.proceed(route.entry) and not field.doubt(Element.SIGNAL, route.entry):
+            self._signal_changed(route.entry)
+            return
+        obstacle, needs = self._obstacles.to_setting(route, reserved=True), self._needs[route.name]
+        lagging = [command for command, truth in needs.items() if field.truth(command) != truth]
+        cause = obstacle or Obstacle(Reason.STAYS_AT_STOP, Element.SIGNAL, route.entry)
+        if lagging and not obstacle:
+            cause = Obstacle(Reason.NOT_IN_POSITION, lagging[0].element, lagging[0].name)
+        if not record.attempts and record.doubted_at is None:
+            # One cause should give one alarm, and these causes have their own.
+            if self._defects.affect(route) or cause.reason in (Reason.STALE, Reason.LINK_DOWN):
+                self._journal.note(Kind.ROUTE_NOT_SET, route=route.name, **cause.details())
+            else:
+                self._lifecycle.mark_not_set(route.name, cause)
+            self._link.ask_again(route.sections[0])
+        last = obstacle is not None or record.attempts >= retries
+        # Perhaps it is the stop before the request that got lost, so the last try begins with one.
+        rearm = not lagging and record.attempts + 1 == retries
+        if (last or rearm) and not self._is_surely_at_stop(record, route):
+            return
+        if last:
+            self._lifecycle.give_up(record, cause)
+        else:
+            record.attempts, record.doubted_at = record.attempts + 1, None
+            self._signals.ask(record, list(needs), rearm=rearm)
+
+    def _dropped(self, record: ReservationRecord, route: Route) -> None:
+        if self._field.doubt(Element.SECTION, route.sections[0]):
+            self._lifecycle.limit.start(route.name, _RECHECK)
+            return
+        explained = self._defects.affect(route)
+        if record.doubted_at is None:
+            report = self._journal.note if explained else self._journal.say
+            report(Kind.SIGNAL_DROPPED, signal=route.entry, route=route.name)
+        if explained or self._is_surely_at_stop(record, route):
+            self._lifecycle.fail(record)
+
+    def _cancelling(self, record: ReservationRecord, route: Route) -> None:
+        name, signal = route.name, route.entry
+        if record.command.pending:
+            return
+        if self._field.doubt(Element.SIGNAL, signal):
+            # Whether the field heard it is unknown. It is sent again when reports are back.
+            self._signals.defer(record)
+        elif not self._field.proceed(signal):
+            self._lifecycle.stop_confirmed(record)
+        else:
+            self._journal.begin(Kind.ROUTE_NOT_CANCELLED, name, route=name, signal=signal)
+            self._link.ask_again(route.sections[0])
+            if record.attempts < self._area.limits.retries:
+                record.attempts += 1
+                self._signals.stop(record)
+
+    def _locked(self, record: ReservationRecord, route: Route) -> None:
+        remaining = route.sections[record.released :]
+        if not record.trodden or self._field.occupied.isdisjoint(remaining):
+            self._lifecycle.trigger(record, Trigger.LOCK_EXPIRES)
+            self._journal.say(Kind.ROUTE_RELEASED, route=route.name)
+
+    def _is_surely_at_stop(self, record: ReservationRecord, route: Route) -> bool:
+        """Whether a fresh report has confirmed the stop. If not, ask for one and check again.
+
+        If a report went wrong the signal may be clear, and a stop would drop it before a driver.
+        """
+        now, signal, limits = self._agenda.now, route.entry, self._area.limits
+        if record.doubted_at is None:
+            record.doubted_at = now
+            self._link.ask_again(route.sections[0])
+        if self._field.doubt(Element.SIGNAL, signal):
+            # A request is not sent again after a break.
+            record.attempts = limits.retries
+        elif self._link.last_heard(Element.SIGNAL, signal) > record.doubted_at:
+            asking = record.phase is Phase.REQUESTED
+            if not asking or self._link.caught_up(record.command.asked_at + limits.point_throw):
+                return True
+        if now - record.doubted_at > _LONGEST_DOUBT:
+            return True
+        self._lifecycle.limit.start(route.name, _RECHECK)
+        return False

@@ -1,0 +1,137 @@
+"""Watching that trains keep moving: each may be in a section for only so long."""
+
+from collections.abc import Mapping
+from math import sqrt
+
+from regelpost.area.elements import Element
+from regelpost.post.agenda import LONG_AGO, Timer
+from regelpost.post.context import Context
+from regelpost.post.events import Kind, Obstacle, Reason
+from regelpost.post.field.indications import Indications
+from regelpost.post.routes.reservations import Reservations
+from regelpost.post.supervision.state import Standstill, SupervisionState
+from regelpost.post.tracking.progress import Progress
+from regelpost.post.tracking.trains import Train, Trains
+
+# For a train to get going after its signal has cleared or its stop has ended.
+_GETTING_AWAY = 45_000
+_SHORT_OF_THE_END = 50
+
+
+class Standstills:
+    """It is tracking's `TrainWatcher`."""
+
+    def __init__(
+        self,
+        context: Context,
+        state: SupervisionState,
+        field: Indications,
+        reservations: Reservations,
+        trains: Trains,
+    ) -> None:
+        self._track, self._agenda = context.area.track, context.agenda
+        self._journal, self._state, self._field = context.journal, state, field
+        self._cleared_at, self._trains = reservations.cleared_at, trains
+        self._progress = Progress(context)
+        self._limit = Timer(context.agenda, "standstill", self._check, awaits_reports=True)
+        self.by_serial: Mapping[str, Standstill] = state.standstills
+
+    def entered(self, train: Train, section: str) -> None:
+        leave_by = self._state.leave_by.setdefault(train.serial, {})
+        leave_by[section] = self._agenda.now + self._progress.allowance(train, section)
+
+    def changed(self, train: Train) -> None:
+        state, serial = self._state, train.serial
+        if serial in state.standstills:
+            self._end_if_moving(train, state.standstills[serial].section)
+        if not train.body:
+            state.leave_by.pop(serial, None)
+        if train.ended or not train.body or serial in state.standstills:
+            self._limit.cancel(serial)
+        else:
+            leave_by = state.leave_by[serial]
+            first = min([leave_by[stretch.way.section] for stretch in train.body])
+            self._limit.start(serial, first - self._agenda.now)
+
+    def _end_if_moving(self, train: Train, section: str) -> None:
+        if not train.ended and any(stretch.way.section == section for stretch in train.body):
+            return
+        del self._state.standstills[train.serial]
+        closing = Kind.ALARM_ENDED if section in self._field.occupied else Kind.SECTION_CLEARED
+        too_long = [Kind.SECTION_HELD_TOO_LONG]
+        self._journal.end(too_long, train.serial, closing, train=train.number, section=section)
+        # It is one standstill, however many sections the train covered.
+        for stretch in train.body:
+            self.entered(train, stretch.way.section)
+
+    def _check(self, serial: str) -> None:
+        train, now, field = self._trains.by_serial[serial], self._agenda.now, self._field
+        leave_by = self._state.leave_by[serial]
+        for index, stretch in enumerate(train.body):
+            section = stretch.way.section
+            if leave_by[section] > now:
+                continue
+            excused = self._excused_until(train, index)
+            if now < excused:
+                leave_by[section] = excused
+            elif section not in field.occupied or field.doubt(Element.SECTION, section):
+                leave_by[section] = now + _GETTING_AWAY
+            else:
+                self._begin(train, section)
+                break
+        self.changed(train)
+
+    def _begin(self, train: Train, section: str) -> None:
+        signal, cause = self._signal_at_stop(train), Obstacle(Reason.NO_KNOWN_REASON)
+        if signal:
+            cause = Obstacle(Reason.WAITING_AT_SIGNAL, Element.SIGNAL, signal)
+        self._state.standstills[train.serial] = Standstill(section, explained=bool(signal))
+        self._journal.begin(
+            Kind.SECTION_HELD_TOO_LONG,
+            train.serial,
+            train=train.number,
+            section=section,
+            **cause.details(),
+        )
+        if not signal:
+            self._journal.doubt(section)
+
+    def _excused_until(self, train: Train, index: int) -> int:
+        """Until when a signal that has just cleared, a stop or a turn explains the time taken."""
+        progress, head, track = self._progress, train.body[-1], self._track
+        kind = progress.type_of(train)
+        away = _GETTING_AWAY + round(1000 * kind.length / kind.minimum_speed)
+        until, beyond = LONG_AGO, -track.sections[train.body[index].way.section].length
+        if index == 0 and train.trail and train.trail[-1] == train.started_from:
+            # It has started from rest just behind, and a heavy train stays slow for a long way.
+            tail = train.body[0]
+            metres = track.sections[tail.way.section].length + kind.length
+            until = tail.entered + round(1000 * sqrt(2 * metres / kind.acceleration))
+        for stretch in train.body[index:]:
+            signal, section = track.signal_after(stretch.way), stretch.way.section
+            if signal and (stretch is not head or self._field.proceed(signal.name)):
+                until = max(until, self._cleared_at.get(signal.name, LONG_AGO) + away)
+            beyond += track.sections[section].length
+            # A train that has drawn up at its platform is no longer on the sections far behind.
+            if beyond >= kind.length + _SHORT_OF_THE_END:
+                continue
+            at_rest = stretch.entered + progress.allowance(train, section)
+            if (departure := progress.departure(train, section)) is not None:
+                until = max(until, at_rest + kind.dwell, departure + away)
+            turned = stretch.entered_by == stretch.way.end
+            if turned or (stretch is head and progress.turns_at_head(train)):
+                until = max(until, at_rest + kind.turnround)
+        return until
+
+    def _signal_at_stop(self, train: Train) -> str | None:
+        """The signal before the train, if it shows stop."""
+        field, head = self._field, train.body[-1].way
+        if self._progress.turns_at_head(train):
+            head = train.body[0].way.reversed()
+        if (signal := self._track.signal_after(head)) is None:
+            return None
+        if field.is_reported(Element.SIGNAL, signal.name):
+            at_stop = not field.proceed(signal.name)
+        else:
+            at_stop = any(way.section in field.occupied for way in self._track.onward(head))
+        return signal.name if at_stop else None

@@ -1,0 +1,47 @@
+"""The way into the supervision subsystem."""
+
+from collections.abc import ValuesView
+
+from regelpost.post.context import Context
+from regelpost.post.events import Event
+from regelpost.post.field.defects import Defects
+from regelpost.post.field.indications import Indications
+from regelpost.post.link import Timeliness
+from regelpost.post.routes.reservations import Reservations
+from regelpost.post.supervision.crossings import Crossings
+from regelpost.post.supervision.overdue import Overdue
+from regelpost.post.supervision.releases import Releases
+from regelpost.post.supervision.standstills import Standstills
+from regelpost.post.supervision.state import SupervisionState
+from regelpost.post.timetable.workings import Workings
+from regelpost.post.tracking.trains import Trains
+
+
+class Supervision:
+    def __init__(
+        self,
+        context: Context,
+        state: SupervisionState,
+        link: Timeliness,
+        field: Indications,
+        defects: Defects,
+        workings: Workings,
+        reservations: Reservations,
+        trains: Trains,
+    ) -> None:
+        self._state, self._defects, self._workings, self._trains = state, defects, workings, trains
+        self.standstills = Standstills(context, state, field, reservations, trains)
+        self.overdue = Overdue(context, field, workings, reservations)
+        self.releases = Releases(context, state, field, reservations, trains)
+        self.crossings = Crossings(context, state, link, field, trains)
+        self.open_alarms: ValuesView[Event] = state.alarms.values()
+        """For showing and counting only."""
+
+    def is_uneasy(self) -> bool:
+        """Whether something is amiss that a report which went astray could explain."""
+        state, defects, trains = self._state, self._defects, self._trains.by_serial.values()
+        return (
+            bool(state.unreleased or state.closed or defects.points or self._workings.overdue)
+            or any(map(defects.is_falsely_occupied, defects.sections))
+            or any(train.undetected_since is not None for train in trains)
+        )

@@ -1,0 +1,112 @@
+"""Which working a train is that comes in at an entry, going by the order and the times."""
+
+from collections.abc import Sequence
+from itertools import pairwise, takewhile
+
+from regelpost.area.model import Working
+from regelpost.post.context import Context
+from regelpost.post.events import Kind
+from regelpost.post.timetable.state import TimetableState
+from regelpost.post.timetable.workings import OVERDUE_AFTER, Workings
+
+_SHIFTED_AFTER = 3
+_BREAK_IN_SERVICE = 7_200_000
+_DELAYS_KEPT = 12
+
+
+class Arrivals:
+    def __init__(self, context: Context, state: TimetableState, workings: Workings) -> None:
+        self._area, self._agenda, self._journal = context.area, context.agenda, context.journal
+        self._state, self._workings = state, workings
+
+    def comes_again(self, section: str) -> Working | None:
+        """The working that was taken to have come early, if a train now comes at its time.
+
+        Nobody has confirmed the early train, so that one was a stranger.
+        """
+        early, workings = self._state.came_early.get(section), self._workings
+        if early is None or self._agenda.now >= early.time + OVERDUE_AFTER:
+            return None
+        following = workings.next_at(section)
+        if not workings.is_due(early) or (following and workings.is_due(following)):
+            return None
+        return early
+
+    def arriving(self, section: str) -> Working | None:
+        """The working that is coming in here. Those that it shows will not come are struck.
+
+        If train after train comes at the time of the next, and nobody has answered, one has
+        dropped out of the timetable.
+        """
+        queue = self._state.expected.get(section, [])
+        if first := self._first_after_a_break(queue):
+            self.pass_over(first)
+        shifted = self._state.out_of_turn.get(section, 0) >= _SHIFTED_AFTER
+        if shifted and len(queue) > 1 and self._is_on_time(queue[1]) and self._is_late(queue[0]):
+            self.pass_over(queue[1])
+        return self._workings.next_at(section)
+
+    def arrived(self, working: Working, section: str) -> Working | None:
+        """Record an arrival. Returns the next working if the time fits that one better."""
+        state, following = self._state, self._workings.next_at(section)
+        state.entry_delays.append(self._agenda.now - working.time)
+        del state.entry_delays[:-_DELAYS_KEPT]
+        state.came_early.pop(section, None)
+        if not self._workings.is_due(working):
+            state.came_early[section] = working
+        elif following and self._is_on_time(following) and self._is_late(working):
+            state.out_of_turn[section] = state.out_of_turn.get(section, 0) + 1
+            return following
+        state.out_of_turn.pop(section, None)
+        return None
+
+    def confirm(self, working: Working) -> None:
+        """The dispatcher has said that a train is this working."""
+        self._forget_early(working)
+        self._state.out_of_turn.pop(self._workings.first_way(working).section, None)
+
+    def give_back(self, working: Working) -> None:
+        """A train was not this working, which is then still to come if it enters by an edge."""
+        if self._workings.first_way(working).start in self._area.track.edges:
+            self.expect_again(working)
+        else:
+            self._forget_early(working)
+
+    def expect_again(self, working: Working) -> None:
+        self._forget_early(working)
+        self._workings.expect(working)
+
+    def pass_over(self, working: Working) -> None:
+        """Strike the workings that were due before this one, since trains keep their order.
+
+        One that is not due yet stays: a mistyped number must not wipe out the timetable.
+        """
+        workings = self._workings
+        queue = self._state.expected.get(workings.first_way(working).section, [])
+        before = queue[: queue.index(working)] if working in queue else []
+        for earlier in filter(workings.is_due, before):
+            workings.strike(earlier)
+            workings.mark_done(earlier)
+            self._journal.say(Kind.TRAIN_PASSED_OVER, train=earlier.number, other=working.number)
+
+    def _forget_early(self, working: Working) -> None:
+        early = self._state.came_early
+        for entry in [entry for entry in early if early[entry].number == working.number]:
+            del early[entry]
+
+    def _first_after_a_break(self, queue: Sequence[Working]) -> Working | None:
+        """The first working that is due after hours without trains, if earlier ones are overdue.
+
+        A train that failed to come last night must not lend its number to this morning's.
+        """
+        if not queue or queue[0].number not in self._state.overdue:
+            return None
+        due = pairwise(takewhile(self._workings.is_due, queue))
+        firsts = [after for before, after in due if after.time - before.time >= _BREAK_IN_SERVICE]
+        return firsts[-1] if firsts else None
+
+    def _is_late(self, working: Working) -> bool:
+        return self._agenda.now > working.time + self._area.limits.early_margin
+
+    def _is_on_time(self, working: Working) -> bool:
+        return self._workings.is_due(working) and not self._is_late(working)

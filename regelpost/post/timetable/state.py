@@ -1,0 +1,27 @@
+"""What the timetable subsystem remembers."""
+
+from dataclasses import dataclass, field
+
+from regelpost.area.model import Working
+
+
+@dataclass(slots=True)
+class TimetableState:
+    expected: dict[str, list[Working]] = field(default_factory=dict)
+    """The workings still to come, by first section, in order of time."""
+    successors: dict[str, Working] = field(default_factory=dict)
+    """The workings that another train will become, by number."""
+    overdue: set[str] = field(default_factory=set)
+    done: list[Working] = field(default_factory=list)
+    """The last few, in case the dispatcher gives a train one of their numbers."""
+    out_of_turn: dict[str, int] = field(default_factory=dict)
+    """How many trains in a row have come to each entry at the time of the next, unconfirmed."""
+    came_early: dict[str, Working] = field(default_factory=dict)
+    """The last train at an entry, if it came early and nobody has said that it was that one."""
+    entry_delays: list[int] = field(default_factory=list)
+    """How late the last few trains came."""
+    daily: tuple[Working, ...] = ()
+    """The timetable that repeats, by the wall clock."""
+    booked_until: int = 0
+    clock_steps: list[tuple[int, int]] = field(default_factory=list)
+    """From each of these times on, the wall clock was so far ahead of the post's own."""

@@ -1,0 +1,72 @@
+"""A train against its timetable and its type: when it is to leave, and how late it is."""
+
+from dataclasses import replace
+
+from regelpost.area.model import Area, TrainType
+from regelpost.post.agenda import LONG_AGO
+from regelpost.post.context import Context
+from regelpost.post.timetable.times import booked_stop
+from regelpost.post.tracking.trains import Train
+
+_ANY_TRAIN = TrainType("", "", 400, 30, 5, 0.3, 0.4, 30_000, 180_000)
+
+
+class Progress:
+    """It changes nothing."""
+
+    def __init__(self, context: Context) -> None:
+        self._area, self._agenda = context.area, context.agenda
+        self._unknown_type = unknown_type(context.area)
+
+    def type_of(self, train: Train) -> TrainType:
+        return self._area.train_types[train.type] if train.type else self._unknown_type
+
+    def allowance(self, train: Train, section: str) -> int:
+        """How long the train takes to get through a section at its minimum speed."""
+        kind = self.type_of(train)
+        metres = self._area.track.sections[section].length + kind.length
+        return round(1000 * metres / kind.minimum_speed)
+
+    def departure(self, train: Train, section: str) -> int | None:
+        """When the train is booked to leave this section; `LONG_AGO` for a stop with no time."""
+        working = train.working
+        if working is None:
+            return None
+        if working.stops and (stop := booked_stop(self._area, working, section)):
+            return LONG_AGO if stop.departure is None else stop.departure
+        first = self._area.itineraries[working.itinerary].ways[0]
+        made_here = first.start not in self._area.track.edges and (train.mark or 0) == 0
+        return working.time if made_here and train.just_arrived else None
+
+    def turns_at_head(self, train: Train) -> bool:
+        """Whether its itinerary has it reverse in the section where its head is."""
+        if train.itinerary is None or train.mark is None:
+            return False
+        ways = self._area.itineraries[train.itinerary].ways[train.mark : train.mark + 2]
+        return len(ways) == 2 and ways[0].section == ways[1].section
+
+    def delay(self, train: Train) -> int | None:
+        """The last measured delay, or more if a booked time has passed since."""
+        if train.working is None or train.delay is None or train.ended:
+            return None
+        now, head = self._agenda.now, train.body[-1]
+        booked = [self.departure(train, head.way.section), train.working.exit_time]
+        overdue = [now - time for time in booked if time not in (None, LONG_AGO)]
+        if booked[0] is None and train.just_arrived:
+            length = self._area.track.sections[head.way.section].length
+            running = round(1000 * (length / self.type_of(train).minimum_speed))
+            overdue.append(train.delay + now - head.entered - running)
+        return max([train.delay, *overdue])
+
+
+def unknown_type(area: Area) -> TrainType:
+    """What to assume of a train whose type is not known: the most awkward of all types."""
+    types = area.train_types.values()
+    if not types:
+        return _ANY_TRAIN
+    return replace(
+        max(types, key=lambda kind: kind.length),
+        top_speed=max(kind.top_speed for kind in types),
+        minimum_speed=min(kind.minimum_speed for kind in types),
+        braking=min(kind.braking for kind in types),
+    )

@@ -1,0 +1,69 @@
+"""The way into the tracking subsystem."""
+
+from collections.abc import Callable
+
+from regelpost.post.context import Context
+from regelpost.post.field.defects import Defects
+from regelpost.post.field.indications import Indications
+from regelpost.post.link import Timeliness
+from regelpost.post.routes.passages import Passages
+from regelpost.post.routes.reservations import Reservations
+from regelpost.post.timetable.arrivals import Arrivals
+from regelpost.post.timetable.workings import Workings
+from regelpost.post.tracking.checks import Checks
+from regelpost.post.tracking.corrections import Corrections
+from regelpost.post.tracking.describer import Describer
+from regelpost.post.tracking.explanations import Explanations
+from regelpost.post.tracking.journeys import Journeys
+from regelpost.post.tracking.movements import Movements
+from regelpost.post.tracking.occupancy import Occupancy
+from regelpost.post.tracking.paths import Paths
+from regelpost.post.tracking.progress import Progress
+from regelpost.post.tracking.search import Search
+from regelpost.post.tracking.state import TrackingState
+from regelpost.post.tracking.trains import Trains, TrainWatcher
+from regelpost.post.tracking.waits import Waits
+
+
+class Tracking:
+    def __init__(
+        self,
+        context: Context,
+        state: TrackingState,
+        link: Timeliness,
+        field: Indications,
+        defects: Defects,
+        workings: Workings,
+        arrivals: Arrivals,
+        reservations: Reservations,
+        passages: Passages,
+        watcher: TrainWatcher,
+    ) -> None:
+        area, waits = context.area, Waits(context.agenda)
+        self.trains = trains = Trains(state)
+        self.progress = progress = Progress(context)
+        self.paths = paths = Paths(area, field, reservations, trains)
+        self.journeys = Journeys(area, reservations, trains)
+        explain = Explanations(area, state, field, paths)
+        describer = Describer(context, state, workings, arrivals, trains)
+        own = context, state, waits
+        self._movements = movements = Movements(
+            *own, field, workings, reservations, passages, describer, progress, watcher
+        )
+        known = context, state, waits, link, field, defects, workings, reservations
+        occupancy = Occupancy(*known, paths, explain, describer, movements)
+        search = Search(
+            *own, field, defects, reservations, paths, progress, explain, movements, occupancy
+        )
+        checks = Checks(*known, progress, explain, describer, movements, occupancy, search)
+        workings.watchers.append(checks.await_next)
+        self.corrections = Corrections(
+            area, state, defects, workings, paths, describer, movements, watcher
+        )
+        self.occupied, self.freed = occupancy.occupied, occupancy.freed
+        self.within_reach, self.is_stray = occupancy.within_reach, explain.is_stray
+        self.signal_dropped, self.recover = search.signal_dropped, search.recover
+
+    def watch_departures(self, watcher: Callable[[str], None]) -> None:
+        """Have the watcher told the serial of each train that is no longer followed."""
+        self._movements.on_gone = watcher

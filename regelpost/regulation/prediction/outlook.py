@@ -1,0 +1,121 @@
+"""When a train will be where, if nothing more gets in its way."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+from regelpost.area.model import Area, TrainType, Working
+from regelpost.area.track import Way
+from regelpost.post.agenda import LONG_AGO
+from regelpost.post.situation import Situation
+from regelpost.post.timetable.times import booked_stop
+from regelpost.post.tracking.journeys import Journey
+from regelpost.post.tracking.trains import Train
+from regelpost.regulation.prediction.running import Profile, profile
+
+
+@dataclass(frozen=True, slots=True)
+class Outlook:
+    kind: TrainType
+    ways: tuple[Way, ...]
+    tail: int
+    head: int
+    """Where the journey begins in `ways`, which also holds some behind it."""
+    profile: Profile
+    offsets: tuple[float, ...]
+    """What to add to each way's times in the profile to get the time of day."""
+    lead: int
+
+    def passes(self, index: int) -> float:
+        return self.profile.passes[index] + self.offsets[index]
+
+    def notice(self, index: int) -> float:
+        """How long before the train leaves this way the route beyond must be requested."""
+        # At speed, a braking distance passes in half the time that braking takes.
+        return self.lead + 500 * self.profile.speeds[index] / self.kind.braking
+
+    def needs_route(self, first_way: int) -> int:
+        """When to request a route so that the train keeps its speed. Counts from the head."""
+        index = self.head + first_way - 1
+        return round(self.passes(index) - self.notice(index))
+
+
+class Outlooks:
+    def __init__(self, area: Area, commanding: int) -> None:
+        """`commanding` is how long a request is taken to need before the points begin to move."""
+        self._area = area
+        self._reporting = area.link.delays.report
+        self._lead = commanding + area.limits.point_throw
+        self._profile = lru_cache(maxsize=4096)(self._compute)
+
+    def of(self, situation: Situation, train: Train, journey: Journey) -> Outlook:
+        kind = situation.progress.type_of(train)
+        behind = [stretch.way for stretch in train.body[:-1]]
+        if train.started_from and train.started_from in train.trail:
+            behind = [*train.trail[train.trail.index(train.started_from) :], *behind]
+        ways, head = (*behind, *journey.ways), len(behind)
+        stops, floors = self._stops(kind, train.working, ways, head)
+        if train.started_from in behind:
+            stops[behind.index(train.started_from)] = 0
+        stretch = train.body[-1]
+        if (departure := situation.progress.departure(train, stretch.way.section)) is not None:
+            turned = stretch.entered_by == stretch.way.end
+            stops[head], floors[head] = kind.turnround if turned else kind.dwell, departure
+        run = self._profile(kind, ways, tuple(stops.items()))
+        # It has not left its section yet, but may well have turned round in it.
+        leaves = head + (journey.ways[1:2] == (stretch.way.reversed(),))
+        floors[leaves] = max(floors.get(leaves, LONG_AGO), situation.clock.now - self._reporting)
+        for index, route in journey.legs:
+            reserved = situation.reservations.by_route.get(route.name)
+            if reserved is None or reserved.sent_at is None:
+                break
+            # It cannot have run up to this signal at speed before the route was set.
+            before = head + index - 1
+            cleared = reserved.sent_at + 500 * run.speeds[before] / kind.braking
+            floors[before] = max(floors.get(before, LONG_AGO), round(cleared))
+        start = stretch.entered - self._reporting - (run.passes[head - 1] if head else 0)
+        return Outlook(
+            kind,
+            ways,
+            head + 1 - len(train.body),
+            head,
+            run,
+            _offsets(run, start, floors),
+            self._lead,
+        )
+
+    def of_working(self, working: Working, journey: Journey, enters: int) -> Outlook:
+        kind = self._area.train_types[working.type]
+        stops, floors = self._stops(kind, working, journey.ways, 0)
+        run = self._profile(kind, journey.ways, tuple(stops.items()))
+        return Outlook(kind, journey.ways, 0, 0, run, _offsets(run, enters, floors), self._lead)
+
+    def _stops(
+        self, kind: TrainType, working: Working | None, ways: tuple[Way, ...], head: int
+    ) -> tuple[dict[int, int], dict[int, int]]:
+        """How long the train stands at the end of some ways, and until when at least."""
+        stops, floors = {}, {}
+        stopping = working is not None and bool(working.stops)
+        for index in range(head, len(ways)):
+            way, following = ways[index], ways[index + 1 : index + 2]
+            turned = index > head and ways[index - 1].section == way.section
+            if stopping and not turned and (stop := booked_stop(self._area, working, way.section)):
+                stops[index], floors[index] = kind.dwell, stop.departure or LONG_AGO
+            if following and following[0].section == way.section:
+                stops[index] = kind.turnround
+            elif not following and way.end not in self._area.track.edges:
+                stops[index] = 0
+        return stops, floors
+
+    def _compute(
+        self, kind: TrainType, ways: tuple[Way, ...], stops: tuple[tuple[int, int], ...]
+    ) -> Profile:
+        return profile(self._area.track, kind, ways, dict(stops))
+
+
+def _offsets(run: Profile, offset: float, floors: dict[int, int]) -> tuple[float, ...]:
+    offsets = []
+    for index, passes in enumerate(run.passes):
+        if index in floors:
+            offset = max(offset, floors[index] - passes)
+        offsets.append(offset)
+    return tuple(offsets)

@@ -1,0 +1,64 @@
+"""Asking the planner when trains are in conflict, and keeping its answer up to date."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from regelpost.post.agenda import LONG_AGO
+from regelpost.post.situation import Situation
+from regelpost.post.tracking.trains import Train
+from regelpost.post.view import Mode
+from regelpost.regulation.forecast import Forecaster
+from regelpost.regulation.plans import Forecast, Planned
+from regelpost.regulation.problem import has_conflict
+
+# For the planner's answer. After that, trains go first come, first served until one comes.
+PATIENCE = 5_000
+_PLAN_KEPT = 300_000
+
+
+class Replanning:
+    def __init__(self, forecaster: Forecaster) -> None:
+        self._forecaster = forecaster
+        self.forecasts: list[Forecast] = []
+        """Those that have yet to be given to the planner."""
+        self.asked_at: int | None = None
+        """The time of the forecast that awaits its answer."""
+        self.failing = False
+        self.plan: Planned | None = None
+        self.looked_at = LONG_AGO
+        self.trains_seen = 0
+        self.foreseen: dict[str, int] = {}
+        """When each train's run was last looked at, by its number."""
+
+    def forget(self) -> None:
+        self.plan, self.looked_at, self.foreseen = None, LONG_AGO, {}
+
+    def take(self, answer: Planned) -> None:
+        """Add the answer to the forecast that was awaited to the plan."""
+        kept = self.plan.turns if self.plan else ()
+        self.plan, self.asked_at = replace(answer, turns=(*kept, *answer.turns)), None
+
+    def look_ahead(self, situation: Situation, trains: Sequence[Train]) -> None:
+        """Have these trains planned anew. Those that they cannot affect keep their turns."""
+        if self.asked_at is not None:
+            return
+        now, forecaster, choices = situation.clock.now, self._forecaster, situation.choices
+        self.looked_at, self.trains_seen = now, situation.trains.arrivals
+        barred = any(forecaster.is_barred(situation, train) for train in trains)
+        if barred or choices.decisions or has_conflict(forecaster.rivals(situation, trains)):
+            prospects, advising = (
+                forecaster.entangled(situation, trains),
+                choices.mode is Mode.ADVISE,
+            )
+            self.asked_at = now
+            self.forecasts.append(Forecast(now, prospects, tuple(choices.decisions), advising))
+            self._void_turns(now, (prospect.train for prospect in prospects))
+        else:
+            self._void_turns(now, (train.number for train in trains))
+
+    def _void_turns(self, now: int, numbers: Iterable[str]) -> None:
+        """Drop what was planned for these trains, and for any that was planned long ago."""
+        foreseen = self.foreseen | dict.fromkeys(numbers, now)
+        self.foreseen = {n: time for n, time in foreseen.items() if now - time < _PLAN_KEPT}
+        turns = self.plan.turns if self.plan else ()
+        self.plan = Planned(now, tuple(t for t in turns if self.foreseen.get(t.train, now) != now))

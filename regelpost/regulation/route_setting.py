@@ -1,0 +1,273 @@
+"""Setting each train's routes in time, in the order that the rule gives, without deadlock."""
+
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+
+from regelpost.area.elements import Claim, Element
+from regelpost.area.model import Area, Route
+from regelpost.area.track import Position
+from regelpost.post.agenda import LONG_AGO
+from regelpost.post.events import Obstacle, Reason
+from regelpost.post.requests import CancelRoute, ExplainWait, Request, SetDirection, SetRoute
+from regelpost.post.routes.commands import command_of
+from regelpost.post.routes.phases import Phase
+from regelpost.post.situation import Situation
+from regelpost.post.tracking.trains import Train
+from regelpost.post.view import Mode, Rule
+from regelpost.regulation.forecast import Forecaster
+from regelpost.regulation.halts import Halts
+from regelpost.regulation.needs import Need, due_at, is_regulated, need_of
+from regelpost.regulation.prediction.outlook import Outlooks
+from regelpost.regulation.replanning import Replanning
+from regelpost.regulation.rules import by_decision, by_plan, by_priority
+
+REPLAN_EVERY = 10_000
+# A plan this young will do for a train that has only just begun to need a route.
+_FRESH = 4_000
+# A train keeps its turn only so long, in case what it waits for never comes free.
+_TURN_KEPT = 180_000
+# Nor does it give way for longer than this to a train that does not come.
+_GIVES_WAY = 420_000
+_LOOK_AGAIN = 3_000
+_LOOK_ANYWAY = 30_000
+
+
+@dataclass(slots=True)
+class _Watch:
+    """What the regulator remembers of one train."""
+
+    train: Train
+    moves: int = -1
+    look_at: int = LONG_AGO
+    waiting_since: int | None = None
+    """Since when it has needed its next route."""
+    waiting_for: str | None = None
+    """That route, once the logbook says why it is not set."""
+    waits_on: str | None = None
+    """The section that keeps it from that route."""
+
+
+class RouteSetting:
+    def __init__(self, area: Area, forecaster: Forecaster, planning: Replanning) -> None:
+        self._area, self._forecaster, self._planning = area, forecaster, planning
+        self._outlooks = Outlooks(area, area.link.delays.slow_command)
+        self._halts = Halts(area)
+        self._entries = {
+            way.section: SetDirection(
+                direction.name, Position.NORMAL if way in direction.ways else Position.REVERSE
+            )
+            for direction in area.track.directions.values()
+            for way in area.track.entries
+            if way.section in direction.sections
+        }
+        self._watches: dict[str, _Watch] = {}
+        self._stirred = True
+        self._orphans: set[tuple[str, str]] = set()
+
+    def stir(self) -> None:
+        """Look at every train at the next review."""
+        self._stirred = True
+
+    def wake_planned(self, asked_at: int) -> None:
+        """Look at the trains that the answer to the forecast of this time may concern."""
+        for watch in self._watches.values():
+            foreseen = self._planning.foreseen.get(watch.train.number)
+            if watch.waiting_since is not None or foreseen == asked_at:
+                watch.look_at = LONG_AGO
+
+    def review(self, situation: Situation) -> Generator[Request, None, int | None]:
+        """Request what is needed now. Returns when to look again."""
+        trains = situation.trains.by_serial
+        if self._stirred or len(trains) != len(self._watches):
+            self._watches = {s: self._watches.get(s) or _Watch(trains[s]) for s in trains}
+        if self._stirred:
+            self._stirred = False
+            yield from self._cancel_orphans(situation)
+            for watch in self._watches.values():
+                watch.look_at = LONG_AGO
+        while needs := self._needs(situation):
+            self._plan_for(situation, needs)
+            if not (yield from self._serve(situation, needs)):
+                break
+        if self._entries and situation.choices.mode is Mode.AUTO:
+            yield from self._open_entries(situation)
+        return min([watch.look_at for watch in self._watches.values()]) if trains else None
+
+    def _needs(self, situation: Situation) -> list[Need]:
+        """If any train has news, all the routes that are needed now, longest waiting first."""
+        now, needs = situation.clock.now, []
+        for watch in self._watches.values():
+            freed = watch.waits_on and not _is_taken(situation, watch.waits_on)
+            woken = watch.look_at <= now or watch.moves != watch.train.moves or freed
+            if woken and (need := self._need_now(situation, watch)):
+                needs.append(need)
+        if not needs:
+            return needs
+        # Those that wait for the same track keep their turn.
+        track = {section for need in needs for section in need.route.sections}
+        for watch in self._watches.values():
+            route = self._area.routes.get(watch.waiting_for or "")
+            rival = route and not track.isdisjoint(route.sections) and watch.look_at > now
+            if rival and all(need.train is not watch.train for need in needs):
+                needs += filter(None, [self._need_now(situation, watch)])
+        return sorted(needs, key=lambda need: self._watch(need).waiting_since or 0)
+
+    def _need_now(self, situation: Situation, watch: _Watch) -> Need | None:
+        now, train, choices = situation.clock.now, watch.train, situation.choices
+        watch.look_at, watch.waits_on, watch.moves = now + _LOOK_ANYWAY, None, train.moves
+        need = None
+        if is_regulated(situation, train) and (
+            choices.mode is Mode.AUTO or choices.is_approved(train)
+        ):
+            need = need_of(situation, self._planning.plan, train)
+        if need and (time := due_at(situation, self._outlooks, need)) > now:
+            # The estimate recedes while the train is not seen to move on.
+            watch.look_at, need = min(watch.look_at, max(time, now + 1000)), None
+        if need is None:
+            watch.waiting_since = watch.waiting_for = None
+            return None
+        if watch.waiting_since is None:
+            watch.waiting_since = now
+        watch.look_at = now + _LOOK_AGAIN
+        return need
+
+    def _plan_for(self, situation: Situation, needs: list[Need]) -> None:
+        now, choices, foreseen = situation.clock.now, situation.choices, self._planning.foreseen
+        if choices.mode is Mode.AUTO and choices.rule is Rule.OPTIMAL:
+            new = any(self._watch(need).waiting_since == now for need in needs)
+            outdated = now - (_FRESH if new else REPLAN_EVERY)
+            if any(foreseen.get(need.train.number, LONG_AGO) <= outdated for need in needs):
+                self._planning.look_ahead(situation, [need.train for need in needs])
+
+    def _serve(self, situation: Situation, needs: list[Need]) -> Generator[Request, None, bool]:
+        """Request at most one route. Returns whether it has."""
+        promised: dict[str, str] = {}
+        for need in needs:
+            watch, route = self._watch(need), need.route
+            if not _is_next_in_line(situation, need):
+                continue
+            if obstacle := situation.obstacles.to_route(route):
+                keeps_turn = situation.clock.now < (watch.waiting_since or 0) + _TURN_KEPT
+                passing = obstacle.reason in (Reason.CONFLICT, Reason.STILL_LOCKED)
+                if keeps_turn and passing and _comes_free(situation, route):
+                    promised = dict.fromkeys(route.sections, need.train.number) | promised
+                if obstacle.kind is Element.SECTION and _is_taken(situation, obstacle.subject):
+                    watch.waits_on = obstacle.subject
+            elif not (obstacle := self._reason_to_wait(situation, need, promised)):
+                yield self._request(need)
+                watch.waiting_since = watch.waiting_for = None
+                for each in needs:
+                    self._watch(each).look_at = LONG_AGO
+                return True
+            if watch.waiting_for != route.name and obstacle.reason is not Reason.PLANNING:
+                watch.waiting_for = route.name
+                yield ExplainWait(need.train.number, route.name, obstacle)
+        return False
+
+    def _reason_to_wait(
+        self, situation: Situation, need: Need, promised: dict[str, str]
+    ) -> Obstacle | None:
+        """Why a route that could be set should not be."""
+        planning, choices, plan = self._planning, situation.choices, self._planning.plan
+        if wait := by_decision(situation, plan, need):
+            return wait
+        if planning.asked_at is not None and not planning.failing:
+            return Obstacle(Reason.PLANNING)
+        gives_way = situation.clock.now < (self._watch(need).waiting_since or 0) + _GIVES_WAY
+        wanted = need.train.number, need.route.name
+        if gives_way and plan and any((turn.train, turn.route) == wanted for turn in plan.turns):
+            wait = by_plan(situation, plan, need)
+        elif gives_way and choices.mode is Mode.AUTO and choices.rule is Rule.PRIORITY:
+            wait = by_priority(situation, self._forecaster, need)
+        elif first := next(filter(None, map(promised.get, need.route.sections)), None):
+            wait = Obstacle(Reason.CAME_FIRST, other=first)
+        if wait:
+            return wait
+        # Staff may be working the point: only the dispatcher takes a lock back.
+        for lock in need.route.locks:
+            if situation.field.shows(Element.LOCK, lock, Claim.RELEASED):
+                return Obstacle(Reason.LOCK_RELEASED, other=lock)
+        return Obstacle(Reason.DEADLOCK) if self._halts.would_block(situation, need) else None
+
+    def _request(self, need: Need) -> SetRoute:
+        train, route, routes = need.train, need.route, self._area.routes
+        held_up = (
+            watch.train.number
+            for watch in self._watches.values()
+            if watch.waiting_for
+            and watch.train is not train
+            and not set(route.sections).isdisjoint(routes[watch.waiting_for].sections)
+        )
+        other, booked = next(held_up, None), self._area.itineraries.get(train.itinerary or "")
+        if booked and route.name not in booked.routes:
+            return SetRoute(route.name, train.serial, Reason.DETOUR, other)
+        return SetRoute(
+            route.name, train.serial, Reason.GOES_FIRST if other else Reason.IN_TIME, other
+        )
+
+    def _cancel_orphans(self, situation: Situation) -> Iterator[Request]:
+        """Take back what was set for a train that turned out not to exist. Each is judged once."""
+        trains, judged = situation.trains.by_serial, self._orphans
+        self._orphans = set()
+        for name, reservation in list(situation.reservations.by_route.items()):
+            if reservation.meant_for is None or reservation.meant_for in trains:
+                continue
+            orphan, first = (name, reservation.meant_for), self._area.routes[name].ways[0]
+            if orphan in judged or reservation.phase is Phase.SET:
+                self._orphans.add(orphan)
+                # Another driver may be running on its signal by now, and then it is his.
+                running = (first in situation.paths.authorised(train) for train in trains.values())
+                if orphan not in judged and not any(running):
+                    yield CancelRoute(name)
+
+    def _open_entries(self, situation: Situation) -> Iterator[Request]:
+        """Turn a line worked both ways inwards again for the train that is due from outside."""
+        for section, inwards in self._entries.items():
+            if situation.bookings.next_at(section):
+                command = command_of(Element.DIRECTION, inwards.name)
+                truth = inwards.position is Position.REVERSE
+                if not (
+                    situation.field.truth(command) == truth
+                    or situation.reservations.is_moving(command)
+                    or situation.obstacles.to_move(command, truth)
+                ):
+                    yield inwards
+
+    def _watch(self, need: Need) -> _Watch:
+        return self._watches[need.train.serial]
+
+
+def _is_next_in_line(situation: Situation, need: Need) -> bool:
+    """Whether nothing but open road lies between the train and the route's signal."""
+    reservations, serial = situation.reservations, need.train.serial
+    for _, route in need.journey.legs[: need.leg]:
+        earlier = reservations.by_route[route.name]
+        failing = earlier.attempts or route.name in reservations.failed_at
+        if earlier.phase is Phase.REQUESTED and failing:
+            return False
+    for way in need.journey.ways[1 : need.journey.legs[need.leg][0]]:
+        if any(other != serial for other in situation.trains.occupants.get(way.section, ())):
+            return False
+    # Past a signal at stop, the train must first show that it has really gone on.
+    return not need.train.trespassing
+
+
+def _comes_free(situation: Situation, route: Route) -> bool:
+    """Whether the trains in the way will clear the route without needing another."""
+    for section in route.sections:
+        if reservation := situation.reservations.by_section.get(section):
+            if situation.area.routes[reservation.route].sections[-1] == section:
+                return False
+        elif section in situation.field.occupied:
+            trains = situation.trains.in_sections([section])
+            if not trains or any(train.body[-1].way.section == section for train in trains):
+                return False
+    return True
+
+
+def _is_taken(situation: Situation, section: str | None) -> bool:
+    return (
+        section in situation.reservations.by_section
+        or section in situation.field.occupied
+        or section in situation.trains.occupants
+    )

@@ -1,0 +1,110 @@
+"""What every engine does: it keeps the time, tells the post, and has the regulator's plans made.
+
+With a field, everything happens exactly at its deadline, however seldom the engine is called.
+Without one, whatever is due happens at the time of the call.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+from regelpost.post.events import Kind
+from regelpost.post.messages import Announced, Input, Keyed, LinkOutput, Notice, Output, Restart
+from regelpost.post.processor import Post
+from regelpost.quicktrol.timing import NEVER
+from regelpost.regulation.plans import Forecast, Planned
+from regelpost.regulation.regulator import Regulator
+from regelpost.service.engine.field import Field
+from regelpost.service.protocol import Probe
+
+Planner = Callable[[Forecast], Planned | None]
+"""Answers at once, while the clock waits, or later through `Engine.plan`, or never."""
+
+
+class Engine(ABC):
+    """A call with a time first lets that time come, and gives all that the post has put out."""
+
+    def __init__(
+        self, post: Post, start: int, field: Field | None, planner: Planner | None
+    ) -> None:
+        self.post, self.field, self.planner = post, field, planner
+        self.now = start
+        self.probes: list[Probe] = []
+        self.revision = 0
+        """Rises whenever the post may have changed."""
+        post.client = self._regulator = Regulator(post.area)
+        self._post_due = NEVER
+        self._outputs: list[Output] = []
+        self._closed = False
+
+    @property
+    @abstractmethod
+    def next_deadline(self) -> int | None:
+        """Nothing happens before this time."""
+
+    @property
+    def at_rest(self) -> bool:
+        """No telegram is under way."""
+        return True
+
+    def run_until(self, now: int) -> list[Output]:
+        self._run(now)
+        return self._take_outputs()
+
+    def key(self, now: int, text: str) -> list[Output]:
+        return self.tell(now, Keyed(text))
+
+    def tell(self, now: int, message: Input) -> list[Output]:
+        if not isinstance(message, Restart):
+            self._run(now)
+        self._tell(message)
+        return self._take_outputs()
+
+    def say(self, now: int, kind: Kind, detail: str | None = None) -> list[Output]:
+        """Put a text on the desk that comes from whatever runs the post."""
+        return self.tell(now, Notice(kind, detail))
+
+    def plan(self, now: int, plan: Planned) -> list[Output]:
+        """Give the regulator a plan that has taken time to make."""
+        self._run(now)
+        self._take_plan(plan)
+        return self._take_outputs()
+
+    @abstractmethod
+    def _run(self, until: int) -> None: ...
+
+    @abstractmethod
+    def _send(self, output: LinkOutput) -> None: ...
+
+    def _tell(self, message: Input) -> None:
+        if not self._closed:
+            self._carry_out(self.post.handle(self.now, message))
+
+    def _take_plan(self, plan: Planned) -> None:
+        if not self._closed:
+            self._regulator.plans.append(plan)
+            self._carry_out(self.post.consult(self.now))
+
+    def _carry_out(self, outputs: list[Output]) -> None:
+        self.revision += 1
+        self._post_due = self._post_deadline()
+        self._outputs += outputs
+        for output in outputs:
+            if isinstance(output, LinkOutput):
+                self._send(output)
+            elif isinstance(output, Announced) and self.field:
+                self.field.announce(self.now, output.working)
+        while self._regulator.forecasts:
+            forecast = self._regulator.forecasts.pop(0)
+            if self.planner and (plan := self.planner(forecast)):
+                self._take_plan(plan)
+
+    def _post_deadline(self) -> int:
+        return NEVER if self._closed else or_never(self.post.next_deadline)
+
+    def _take_outputs(self) -> list[Output]:
+        outputs, self._outputs = self._outputs, []
+        return outputs
+
+
+def or_never(deadline: int | None) -> int:
+    return NEVER if deadline is None else deadline

@@ -1,0 +1,47 @@
+"""The engine for the direct link: commands and reports of elements pass with no code line."""
+
+from regelpost.links.direct import LINE, Indicated, Issued
+from regelpost.post.messages import Connection, LinkOutput
+from regelpost.post.processor import Post
+from regelpost.quicktrol.timing import NEVER
+from regelpost.service.engine.base import Engine, Planner, or_never
+from regelpost.service.engine.field import Field
+
+
+class DirectEngine(Engine):
+    def __init__(
+        self, post: Post, start: int, field: Field, planner: Planner | None = None
+    ) -> None:
+        super().__init__(post, start, field, planner)
+        self._field, self._connected = field, False
+
+    @property
+    def next_deadline(self) -> int | None:
+        if not self._connected:
+            return self.now
+        due = min(self._post_deadline(), or_never(self._field.next_deadline))
+        return None if due == NEVER else max(due, self.now)
+
+    def _run(self, until: int) -> None:
+        # Not before now, since a tape must begin first, and a restart must come before this.
+        if not self._connected:
+            self._connected = True
+            self._tell(Connection(LINE, up=True))
+        until, field = max(until, self.now), self._field
+        self._post_due = self._post_deadline()
+        while (due := min(self._post_due, field_due := or_never(field.next_deadline))) <= until:
+            self.now = max(self.now, due)
+            # At the same moment the field goes first, so that all reports are in for a timer.
+            if field_due == due:
+                field.advance(self.now)
+                for truths in field.take_reports():
+                    self._tell(Indicated(truths))
+            else:
+                self._carry_out(self.post.advance(self.now))
+        self.now = until
+
+    def _send(self, output: LinkOutput) -> None:
+        if isinstance(output, Issued):
+            self._field.command(self.now, output.truths)
+        else:
+            self._field.ask_all(self.now)

@@ -1,0 +1,73 @@
+"""From what a state folder holds to the post that takes over."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from regelpost.area.model import Area
+from regelpost.area.problems import InputError, Problem
+from regelpost.area.times import SECOND
+from regelpost.links.posts import restore
+from regelpost.post.events import Reason
+from regelpost.post.messages import Loss
+from regelpost.post.processor import Post
+from regelpost.post.restart import same_railway
+from regelpost.service.storage.files import StateFolder
+from regelpost.tape.records import FORMAT
+from regelpost.tape.recovery import Recovered, recover
+
+_MOST_LISTED = 5
+
+
+@dataclass(frozen=True, slots=True)
+class LastRun:
+    """What the last post has left. Without `recovered`, all of its tapes are damaged."""
+
+    folder: StateFolder
+    tape: Path
+    recovered: Recovered | None
+    losses: list[Loss]
+
+    def age(self, wall: datetime) -> int:
+        """How long ago the tape was last written."""
+        return max(0, round((wall.timestamp() - self.tape.stat().st_mtime) * SECOND))
+
+
+def find_last_run(folder: StateFolder, area: Area) -> LastRun | None:
+    """Raises `InputError` if the state is another area's, or a later release's."""
+    tapes = folder.tapes()
+    losses: list[Loss] = []
+    for tape in tapes:
+        recovered = recover(tape, area)
+        if recovered is None:
+            losses.append((Reason.LOST_RECORDS, tape.name))
+            continue
+        if recovered.area and recovered.area.name != area.name:
+            cause = f"holds the state of area {recovered.area.name}, not of {area.name}"
+            raise InputError(Problem(str(folder.path), "", cause, "give another folder"))
+        if recovered.damaged:
+            numbers = ", ".join(map(str, recovered.damaged[:_MOST_LISTED]))
+            more = ", ..." if recovered.damaged[_MOST_LISTED:] else ""
+            losses.append((Reason.LOST_RECORDS, f"{tape.name}:{numbers}{more}"))
+        return LastRun(folder, tape, recovered, losses[-_MOST_LISTED:])
+    return LastRun(folder, tapes[0], None, losses[:_MOST_LISTED]) if tapes else None
+
+
+def take_over(last: LastRun, new: Post, *, same_field: bool) -> tuple[Post, tuple[Loss, ...]]:
+    """The post to run in the place of a `new` one, and what it could not be given."""
+    old, area, now = last.recovered, new.area, new.situation.clock.now
+    if old is None:
+        return new, tuple(last.losses)
+    post, losses, options = new, [], (new.automation.mode, new.automation.rule)
+    if same_field and old.area and same_railway(old.area, area):
+        post = restore(area, old.memory)
+        post.restarting.cut_off(now)
+        # A tape has one format and one area, and damage should stay at the end of its own.
+        if old.version == FORMAT and old.area.source == area.source and not last.losses:
+            last.folder.go_on_with(last.tape)
+    else:
+        losses = post.restarting.inherit(old.memory.post, with_traffic=same_field)
+        link = old.memory.quicktrol or old.memory.direct
+        post.link.raw = link is not None and link.raw
+    post.automation.resume(old.memory.post.desk, *options)
+    return post, (*last.losses, *losses)

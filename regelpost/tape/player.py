@@ -1,0 +1,97 @@
+"""What playing any tape takes: keeping its time, and showing what it has come to."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from typing import Protocol
+
+from regelpost.area.model import Area, LinkKind
+from regelpost.links import direct
+from regelpost.links.quicktrol.messages import Commanded, Garbled, Interrogated, Signalling
+from regelpost.post.desk.zones import Text
+from regelpost.post.events import Event, Zone
+from regelpost.post.messages import Connection
+from regelpost.post.view import View
+from regelpost.tape.calendar import MILLISECOND, Calendar
+from regelpost.tape.reading import RecordedStep
+from regelpost.tape.records import Dated, Definitions
+from regelpost.tape.scenes import Scene
+
+ON_A_LINE = (Signalling, Commanded, Interrogated, Garbled, Connection)
+# A post that is left to itself keeps on setting timers, so an absurd stamp would never be reached.
+_LONGEST_SILENCE = 400 * 24 * 3_600_000
+
+
+class Texts(Protocol):
+    @property
+    def overflow(self) -> Mapping[Zone, int]: ...
+
+    def __iter__(self) -> Iterator[Text]: ...
+
+
+class Shown(Protocol):
+    """What a terminal shows, of a post or of a tape."""
+
+    @property
+    def zones(self) -> Texts: ...
+
+    @property
+    def raw(self) -> bool: ...
+
+    def view(self) -> View: ...
+
+    def clock_ahead(self, time: int) -> int: ...
+
+
+class Player(Shown, ABC):
+    """Its methods raise `ValueError` for a step that cannot be."""
+
+    def __init__(self, area: Area, calendar: Calendar, time: int) -> None:
+        self.area, self.calendar = area, calendar
+        self.time = time
+        """Of the last step."""
+        self.warnings: dict[int, str] = {}
+        """Where the tape and the replay do not agree, by line number."""
+        self._lines = area.lines if area.link is LinkKind.QUICKTROL else (direct.LINE,)
+
+    def time_of(self, step: RecordedStep) -> int:
+        record = step.record
+        if isinstance(record, ON_A_LINE):
+            if record.line not in self._lines:
+                lines = ", ".join(self._lines)
+                raise ValueError(
+                    f'{self.area.title} has no line "{record.line}", only {lines}; '
+                    "is this the tape's area?"
+                )
+        elif isinstance(record, Dated):
+            return record.time
+        elif isinstance(record, Definitions):
+            raise ValueError("a tape has one area, and this is a second")
+        time = (step.moment - self.calendar.origin) // MILLISECOND
+        if not 0 <= time - self.time <= _LONGEST_SILENCE:
+            when = "before that of" if time < self.time else "over a year after"
+            raise ValueError(f"its time is {when} the line above, {self.calendar.stamp(self.time)}")
+        return time
+
+    def play(self, step: RecordedStep, time: int) -> list[Event]:
+        if isinstance(step.record, Dated):
+            self.calendar = Calendar.showing(step.moment, time)
+        events = self._play(step, time)
+        self.time = time
+        return events
+
+    def advance(self, now: int) -> list[Event]:
+        """Let time pass short of the next step. Only a tap's timers leave no record."""
+        return []
+
+    @abstractmethod
+    def scene(self) -> Scene: ...
+
+    @abstractmethod
+    def keep(self) -> bytes:
+        """All that `return_to` needs, but for the calendar and the time."""
+
+    @abstractmethod
+    def return_to(self, kept: bytes) -> None: ...
+
+    @abstractmethod
+    def _play(self, step: RecordedStep, time: int) -> list[Event]: ...

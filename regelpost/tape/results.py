@@ -1,0 +1,59 @@
+"""The records that follow a step and say what came of it: requests, events and the scene."""
+
+from operator import attrgetter
+from typing import Any
+
+from regelpost.post import requests
+from regelpost.post.events import Event
+from regelpost.tape.schema import values
+from regelpost.tape.schema.codec import Codec, from_json, to_json
+
+REQUEST, EVENT, SCENE = "D", "E", "V"
+KINDS = frozenset({REQUEST, EVENT, SCENE})
+
+EVENT_CODEC = Codec(values.Event, Event, "the record of an event")
+_EVENT_FIELDS = {
+    name: f.alias or name for name, f in values.Event.model_fields.items() if name != "time"
+}
+_event_values = attrgetter(*_EVENT_FIELDS.values())
+
+_REQUESTS: dict[str, tuple[type[values.Stored], type[requests.Request]]] = {
+    "set-route": (values.SetRoute, requests.SetRoute),
+    "cancel-route": (values.CancelRoute, requests.CancelRoute),
+    "set-direction": (values.SetDirection, requests.SetDirection),
+    "explain-wait": (values.ExplainWait, requests.ExplainWait),
+    "advise-order": (values.AdviseOrder, requests.AdviseOrder),
+    "advise-way": (values.AdviseWay, requests.AdviseWay),
+    "withdraw-advice": (values.WithdrawAdvice, requests.WithdrawAdvice),
+    "close-decision": (values.CloseDecision, requests.CloseDecision),
+    "report-planner": (values.ReportPlanner, requests.ReportPlanner),
+}
+_CODECS: dict[str, Codec[Any]] = {
+    name: Codec(*types, "the record of a request") for name, types in _REQUESTS.items()
+}
+_NAMES = {working: name for name, (_, working) in _REQUESTS.items()}
+
+
+def write_request(request: requests.Request) -> str:
+    name = _NAMES[type(request)]
+    return f"{name} {_CODECS[name].write(request)}"
+
+
+def read_request(text: str) -> requests.Request:
+    """Raises `ValueError` with the cause."""
+    name, _, body = text.partition(" ")
+    if name not in _CODECS:
+        raise ValueError("the record of a request is damaged")
+    request: requests.Request = _CODECS[name].read(body)
+    return request
+
+
+def write_event(event: Event) -> str:
+    """The event without its time, which the stamp gives. A replay compares these texts."""
+    fields = zip(_EVENT_FIELDS, _event_values(event), strict=False)
+    return to_json({name: value for name, value in fields if value is not None})
+
+
+def read_event(text: str, time: int) -> Event:
+    """Raises `ValueError` with the cause."""
+    return EVENT_CODEC.load(from_json(text, "the record of an event") | {"time": time})

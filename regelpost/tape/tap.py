@@ -1,0 +1,117 @@
+"""Playing a tap: telegrams overheard on another post's line, with no story of their own."""
+
+import pickle
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from regelpost.area.model import Area, Working
+from regelpost.area.problems import InputError, UnreadableError
+from regelpost.area.times import SECOND
+from regelpost.links.posts import memory_of, new_post, restore
+from regelpost.links.quicktrol.decoding import Decoder
+from regelpost.links.quicktrol.messages import Interrogated, Signalling
+from regelpost.post.desk.zones import Zones
+from regelpost.post.events import Event, Reason
+from regelpost.post.messages import ClockSet, Connection, Input, Output
+from regelpost.post.view import View
+from regelpost.tape.calendar import MILLISECOND, Calendar, midnight
+from regelpost.tape.player import ON_A_LINE, Player
+from regelpost.tape.reading import RecordedStep, Tape
+from regelpost.tape.records import Mark
+from regelpost.tape.scenes import Camera, Scene
+
+# What the last telegrams have set going gets this long to show.
+_AFTERMATH = 5 * SECOND
+# A train that was due this shortly before the tap began is still expected.
+_LEAD_IN = 10 * SECOND
+_SAMPLE = 40
+
+
+class TapPlayer(Player):
+    def __init__(self, area: Area, timetable: Sequence[Working], first: RecordedStep) -> None:
+        calendar = Calendar(midnight(first.moment))
+        super().__init__(area, calendar, calendar.time(first.moment))
+        self.post = new_post(area, (), self.time - _LEAD_IN, tap=True)
+        self.post.daily.follow(timetable)
+        self._camera, self._up = Camera(self.post), set[str]()
+
+    @property
+    def zones(self) -> Zones:
+        return self.post.zones
+
+    @property
+    def raw(self) -> bool:
+        return self.post.raw
+
+    def view(self) -> View:
+        return self.post.view()
+
+    def clock_ahead(self, time: int) -> int:
+        return self.post.clock_ahead(time)
+
+    def scene(self) -> Scene:
+        return self._camera.take()
+
+    def advance(self, now: int) -> list[Event]:
+        return _events(self.post.advance(now))
+
+    def keep(self) -> bytes:
+        return pickle.dumps((memory_of(self.post), self._up))
+
+    def return_to(self, kept: bytes) -> None:
+        memory, self._up = pickle.loads(kept)
+        self.post = restore(self.area, memory, tap=True)
+        self._camera = Camera(self.post)
+
+    def _play(self, step: RecordedStep, time: int) -> list[Event]:
+        """A tap does not record that summer time has begun, or that a line is up."""
+        post, record, outputs = self.post, step.record, []
+        if not isinstance(record, Input):
+            return self.advance(time)
+        if step.moment.utcoffset() != self.calendar.origin.utcoffset():
+            self.calendar = Calendar.showing(step.moment, time)
+            outputs += post.handle(time, ClockSet(self.calendar.ahead))
+        if isinstance(record, ON_A_LINE) and record.line not in self._up:
+            self._up.add(record.line)
+            outputs += post.handle(time, Connection(record.line, up=True))
+            outputs += post.handle(time, Interrogated(record.line))
+        if isinstance(record, Connection) and not record.up:
+            self._up.remove(record.line)
+        return _events(outputs + post.handle(time, record))
+
+
+def of_this_area(tape: Tape, area: Area, steps: Iterator[RecordedStep]) -> Iterator[RecordedStep]:
+    """The steps, if most of the first telegrams fit the area. Noise may spoil a few."""
+    sample: list[RecordedStep] = []
+    try:
+        for step in islice(steps, _SAMPLE):
+            sample.append(step)
+    except InputError:
+        yield from sample
+        raise
+    decode = Decoder(area).decode
+    telegrams = [(s.number, s.record) for s in sample if isinstance(s.record, Signalling)]
+    # A line that the area lacks gets a message of its own.
+    strange = [
+        number
+        for number, telegram in telegrams
+        if telegram.line in area.lines and isinstance(decode(telegram.line, telegram.steps), Reason)
+    ]
+    if len(strange) > max(1, len(telegrams) // 2):
+        cause = f"this telegram and most after it do not fit {area.title}"
+        raise UnreadableError(tape.problem(strange[0], cause, "is this the tape's area?"))
+    yield from sample
+    yield from steps
+
+
+def with_aftermath(steps: Iterator[RecordedStep]) -> Iterator[RecordedStep]:
+    last = None
+    for last in steps:
+        yield last
+    if last:
+        number, moment = last.last_line + 1, last.moment + _AFTERMATH * MILLISECOND
+        yield RecordedStep(number, moment, Mark(), [], number)
+
+
+def _events(outputs: Iterable[Output]) -> list[Event]:
+    return [output for output in outputs if isinstance(output, Event)]

@@ -1,0 +1,47 @@
+# regelpost tape 2
+2026-12-20T09:59:50.000+01:00 A {"area.toml":"\nformat = 1\nname = \"halt\"\ntitle = \"Halt\"\nlines = [\"main\"]\n\n[train_types.1]\nname = \"trolley\"\nlength = 10\ntop_speed = 40\nminimum_speed = 10\nacceleration = 1.5\nbraking = 1.5\n","track.toml":"\n[edges]\nwest = \"West\"\neast = \"East\"\n\n[sections]\n01 = { length = 70, speed = 40, track = [\"west\", \"a\"] }\n02 = { length = 50, speed = 40, track = [\"a\", \"east\"] }\n\n[signals]\n11 = { joint = \"a\", berth = \"01\" }\n","routes.toml":"\n[routes]\n1199 = { entry = \"11\", exit = \"east\" }\n\n[itineraries]\n1100 = { routes = [\"1199\"] }\n","words.toml":"\n[[command_words]]\noutstation = \"Halt\"\naddress = \"+-+\"\nsteps = [\"signal 11 proceed\"]\n\n[[signalling_words]]\noutstation = \"Halt\"\naddress = \"+-+\"\nsteps = [\"section 01 occupied\", \"section 02 occupied\", \"signal 11 proceed\"]\n"}
+2026-12-20T09:59:50.000+01:00 T 35990000
+2026-12-20T09:59:50.000+01:00 B 2 {"post":{"agenda":{"now":35990000,"timers":[{"kind":"due","subject":"01","due":36000000,"wake":36000000},{"kind":"overdue","subject":"01","due":36300000,"wake":36300000}]},"field":{"heard":[],"true":[],"stale":[],"defects":{},"undetected":[]},"timetable":{"expected":{"01":[{"time":36000000,"number":"7","type":"1","itinerary":"1100","stops":[]},{"time":36300000,"number":"8","type":"1","itinerary":"1100","exit_time":36360000,"stops":[]}]},"successors":{},"overdue":[],"done":[],"out_of_turn":{},"came_early":{},"entry_delays":[],"daily":[],"booked_until":0,"clock_steps":[]},"routes":{"reservations":{},"entered":{},"failed_at":{},"not_set":[],"left_standing":{},"cleared_at":{},"unasked":[],"blocks":[],"wanted":[],"commanded":[],"moves":[],"unconfirmed":[]},"tracking":{"trains":{},"occupants":{},"left_by":{},"skipped_by":{},"serials":0,"provisionals":0},"supervision":{"alarms":[],"leave_by":{},"standstills":{},"unreleased":[],"unwarned":{},"closed":[]},"desk":{"zones":{"texts":{"1":{},"2":{},"3":{},"4":{}},"overflow":{"1":0,"2":0,"3":0,"4":0},"last_number":99},"lamps":"normal","mode":"auto","rule":"first-come","started_as":["auto","first-come"],"worked":{},"approved":[],"advice":{},"decisions":[]}},"quicktrol":{"raw":false,"lines":{"main":{"up":false,"opening":false,"recovering":false,"ready":false,"queue":[],"free_at":-1000000000000,"asked_at":-1000000000000,"ask_again":false,"unanswered":[],"missed":[],"second_call":false,"heard_at":-1000000000000,"known_until":-1000000000000,"busy_since":-1000000000000,"last_busy":0}},"failed":[],"noisy":[],"silent":[],"heard":{},"heard_at":{},"stale":[],"suspected":[],"first_halves":{}}}
+2026-12-20T09:59:50.500+01:00 L main up
+2026-12-20T09:59:52.500+01:00 Z main
+2026-12-20T09:59:53.150+01:00 S main +-+++++++++++++
+2026-12-20T09:59:53.150+01:00 E {"kind":"line-ready","number":10,"line":"main"}
+2026-12-20T10:00:01.650+01:00 S main +-+-+++++++++++
+2026-12-20T10:00:01.650+01:00 D set-route {"route":"1199","serial":"1","reason":"in-time"}
+2026-12-20T10:00:01.650+01:00 E {"kind":"train-arrived","number":11,"train":"7","section":"01","itinerary":"1100"}
+2026-12-20T10:00:01.650+01:00 E {"kind":"decided","train":"7","route":"1199","reason":"in-time"}
+2026-12-20T10:00:01.650+01:00 E {"kind":"route-requested","number":12,"train":"7","route":"1199"}
+2026-12-20T10:00:01.650+01:00 V {"trains":{"1":["7","1","1100",{"time":36000000,"number":"7","type":"1","itinerary":"1100","stops":[]},false]},"bodies":{"1":[["01","west","a",36001650]]},"occupied":{"01":true},"reserved":{"02":"requested"},"waiting":{"7":null}}
+2026-12-20T10:00:03.000+01:00 K 1100~
+2026-12-20T10:00:03.000+01:00 E {"kind":"buffered","number":1,"route":"1100"}
+2026-12-20T10:00:03.000+01:00 V {"buffer":{"1":true}}
+2026-12-20T10:00:03.000+01:00 G main
+2026-12-20T10:00:03.000+01:00 E {"kind":"telegram-rejected","number":13,"line":"main","reason":"garbled"}
+2026-12-20T10:00:03.000+01:00 V {"alarms":{"13 36003000":true}}
+2026-12-20T10:00:03.060+01:00 C main ++-+-+++++++++-
+2026-12-20T10:00:04.710+01:00 S main +-+-+-+++++++++
+2026-12-20T10:00:04.710+01:00 E {"kind":"route-set","number":14,"route":"1199"}
+2026-12-20T10:00:04.710+01:00 V {"reserved":{"02":"set"}}
+2026-12-20T10:00:05.500+01:00 M 1
+2026-12-20T10:00:05.500+01:00 U 21 325ec241
+2026-12-20T10:00:06.000+01:00 T 36006000
+2026-12-20T10:00:06.000+01:00 I 2 {"post":{"agenda":{"now":36005500,"timers":[{"kind":"answers","subject":"main","due":36012500,"wake":36012500},{"kind":"standstill","subject":"1","due":36030450,"wake":36030450},{"kind":"line-clean","subject":"main","due":36063000,"wake":36063000},{"kind":"due","subject":"01","due":36300000,"wake":36300000},{"kind":"overdue","subject":"01","due":36600000,"wake":36600000}]},"field":{"heard":[["section","01","occupied"],["section","02","occupied"],["signal","11","proceed"]],"true":[["section","01","occupied"],["signal","11","proceed"]],"stale":[],"defects":{},"undetected":[]},"timetable":{"expected":{"01":[{"time":36300000,"number":"8","type":"1","itinerary":"1100","exit_time":36360000,"stops":[]}]},"successors":{},"overdue":[],"done":[],"out_of_turn":{},"came_early":{},"entry_delays":[1650],"daily":[],"booked_until":0,"clock_steps":[]},"routes":{"reservations":{"1199":{"route":"1199","phase":"set","meant_for":"1","command":{"pending":false,"first":[],"not_before":-1000000000000,"rearm":false,"asked_at":36003150},"sent_at":36003150,"clearance":"given","attempts":0,"given_up":false,"blind":false,"trodden":false,"shown":false,"behind":0,"released":0}},"entered":{},"failed_at":{},"not_set":[],"left_standing":{},"cleared_at":{"11":36004710},"unasked":[],"blocks":[],"wanted":[],"commanded":[[["signal","11","proceed"],true]],"moves":[],"unconfirmed":[]},"tracking":{"trains":{"1":{"serial":"1","number":"7","body":[{"way":{"section":"01","start":"west","end":"a","points":[],"speed":11.11111111111111},"entered":36001650,"entered_by":"west","seen":true,"awaited":false,"blind":false}],"trail":[],"tail_moved":-1000000000000,"type":"1","itinerary":"1100","working":{"time":36000000,"number":"7","type":"1","itinerary":"1100","stops":[]},"mark":0,"delay":1650,"just_arrived":true,"out_of_turn":false,"touched_edge":false,"trespassing":false,"ended":false}},"occupants":{"01":["1"]},"left_by":{},"skipped_by":{},"serials":1,"provisionals":0},"supervision":{"alarms":[[["telegram-rejected","main"],{"time":36003000,"kind":"telegram-rejected","number":13,"line":"main","reason":"garbled"}]],"leave_by":{"1":{"01":36030450}},"standstills":{},"unreleased":[],"unwarned":{},"closed":[]},"desk":{"zones":{"texts":{"1":{"13":{"number":13,"event":{"time":36003000,"kind":"telegram-rejected","number":13,"line":"main","reason":"garbled"},"unread":true,"kept":false,"ended":false}},"2":{"11":{"number":11,"event":{"time":36001650,"kind":"train-arrived","number":11,"train":"7","section":"01","itinerary":"1100"},"unread":true,"kept":false,"ended":false}},"3":{"10":{"number":10,"event":{"time":35993150,"kind":"line-ready","number":10,"line":"main"},"unread":true,"kept":false,"ended":false},"12":{"number":12,"event":{"time":36001650,"kind":"route-requested","number":12,"train":"7","route":"1199"},"unread":true,"kept":false,"ended":false},"14":{"number":14,"event":{"time":36004710,"kind":"route-set","number":14,"route":"1199"},"unread":true,"kept":false,"ended":false}},"4":{"1":{"number":1,"event":{"time":36003000,"kind":"buffered","number":1,"route":"1100"},"unread":false,"kept":false,"ended":false}}},"overflow":{"1":0,"2":0,"3":0,"4":0},"last_number":14},"lamps":"normal","mode":"auto","rule":"first-come","started_as":["auto","first-come"],"worked":{},"approved":[],"advice":{},"decisions":[]}},"quicktrol":{"raw":false,"lines":{"main":{"up":true,"opening":false,"recovering":false,"ready":true,"queue":[],"free_at":36007590,"asked_at":36005500,"ask_again":false,"unanswered":[0],"missed":[],"second_call":false,"heard_at":36004710,"known_until":35999800,"busy_since":36000000,"last_busy":1650}},"failed":[],"noisy":["main"],"silent":[],"heard":{"0":"-+-+++++++++"},"heard_at":{"0":36004710},"stale":[],"suspected":[],"first_halves":{}}}
+2026-12-20T10:00:07.500+01:00 Z main
+2026-12-20T10:00:08.150+01:00 S main +-+-+-+++++++++
+2026-12-20T10:00:09.880+01:00 S main +-++-++++++++++
+2026-12-20T10:00:09.880+01:00 E {"kind":"train-passed-signal","number":15,"train":"7","signal":"11"}
+2026-12-20T10:00:09.880+01:00 V {"bodies":{"1":[["02","a","east",36009880]]},"occupied":{"01":null,"02":true},"reserved":{"02":null}}
+2026-12-20T10:00:10.000+01:00 N {"kind":"clock-paused"}
+2026-12-20T10:00:10.000+01:00 E {"kind":"clock-paused","number":16}
+2026-12-20T10:00:13.603+01:00 S main +-+++++++++++++
+2026-12-20T10:00:13.603+01:00 E {"kind":"train-left","number":17,"train":"7","detail":"East"}
+2026-12-20T10:00:13.603+01:00 V {"trains":{"1":null},"bodies":{"1":null},"occupied":{"02":null}}
+2026-12-20T10:00:20.000+01:00 W 5000
+2026-12-20T10:00:20.000+01:00 E {"kind":"clock-set","number":18,"other":"10:00:20","detail":"10:00:25"}
+2026-12-20T10:00:20.000+01:00 V {"waiting":{"8":{"time":36295000,"number":"8","type":"1","itinerary":"1100","exit_time":36355000,"stops":[]}}}
+2026-12-20T10:00:40.000+01:00 K :block 11
+2026-12-20T10:00:40.000+01:00 E {"kind":"blocked","number":19,"element":"signal","name":"11"}
+2026-12-20T10:01:03.000+01:00 M 1
+2026-12-20T10:01:03.000+01:00 E {"kind":"line-clean","number":20,"line":"main","ends":13}
+2026-12-20T10:01:03.000+01:00 V {"alarms":{"13 36003000":null}}
+2026-12-20T10:01:03.000+01:00 U 42 de2eb103
