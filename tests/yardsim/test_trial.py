@@ -234,3 +234,9 @@ def test_the_score_as_json():
 def test_a_bad_option_is_named(option):
     result = yardsim(f"trial blauwkapel --seed 1 {option}")
     assert (result.exit_code, option.split()[0] in result.stderr) == (2, True)
+
+
+def test_a_trial_on_the_direct_link_judges_faults_and_the_final_state():
+    result = yardsim("trial blauwkapel --seed 1 --hours 2 --faults normal --link direct")
+    assert result.exit_code == 0, result.output
+    assert "section-misses-train" in result.output

@@ -77,7 +77,7 @@ class Truth:
     def __init__(self, yard: Yard, strikes: list[Strike]) -> None:
         self.area, self._agenda = yard.area, yard.agenda
         words = yard.area.signalling_words
-        most = max(sum(word.line == line for word in words) for line in yard.lines)
+        most = max((sum(word.line == line for word in words) for line in yard.lines), default=0)
         self.lag = (most + 1) * timing.SIGNALLING_PERIOD
         """The longest that a report can wait on a healthy line."""
         self.strikes: Series[Strike] = Series(lambda strike: strike.begin)
@@ -96,10 +96,10 @@ class Truth:
         self._field: dict[Statement, History] = {}
         self._line: dict[Statement, History] = {}
         self._words = {line: {w.address: w for w in words if w.line == line} for line in yard.lines}
-        for statement in {step: None for word in words for step in word.steps if step}:
+        for statement in yard.area.reported:
             contact = yard.ground.contacts[statement]
             self._field[statement] = history = History(contact.made)
-            self._line[statement] = History(contact.made)
+            self._line[statement] = History(contact.made) if yard.lines else history
             contact.wired.append(
                 partial(lambda h, c: h.set(self._agenda.now, c.made), history, contact)
             )

@@ -12,8 +12,7 @@ def differences(view: View, yard: Yard) -> Iterator[str]:
     for line, state in view.lines.items():
         if state is LineState.DOWN:
             yield f"the post has line {line} down"
-    reported = {step: None for word in yard.area.signalling_words for step in word.steps if step}
-    for statement in reported:
+    for statement in yard.area.reported:
         element, believed = _belief(view, statement)
         if not element.known or element.stale:
             yield f"the post has no fresh report of {statement}"
