@@ -1,6 +1,6 @@
 """An area as the post and the simulator see it. Times are milliseconds."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
@@ -55,6 +55,36 @@ class Itinerary:
     def sections(self) -> tuple[str, ...]:
         names = [way.section for way in self.ways]
         return tuple(name for i, name in enumerate(names) if i == 0 or names[i - 1] != name)
+
+    def lap_from(self, place: int) -> range:
+        """The indices of `ways` from this one until a section is passed again in one direction."""
+        if place not in self._laps:
+            self._laps[place] = range(place, self._lap_end(place))
+        return self._laps[place]
+
+    @cached_property
+    def _laps(self) -> dict[int, range]:
+        return {}
+
+    def _lap_end(self, place: int) -> int:
+        passed: set[tuple[str, str, bool]] = set()
+        for index, way in enumerate(self.ways[place:], start=place):
+            ends = {(way.section, way.start, False), (way.section, way.end, True)}
+            if passed & ends:
+                return index
+            passed |= ends
+        return len(self.ways)
+
+    def calls(self, stops: Iterable["Stop"]) -> dict[int, "Stop"]:
+        """Each stop by its index in `ways`. A reversal is one call, under both its indices."""
+        sections, calls, passed = [way.section for way in self.ways], {}, 0
+        for stop in stops:
+            if stop.section in sections[passed:]:
+                passed = sections.index(stop.section, passed)
+            while sections[passed : passed + 1] == [stop.section]:
+                calls[passed] = stop
+                passed += 1
+        return calls
 
 
 @dataclass(frozen=True, slots=True)
@@ -170,6 +200,14 @@ class Area:
         for route in self.routes.values():
             found[route.entry] += (route,)
         return found
+
+    def legs(self, itinerary: Itinerary) -> Iterator[tuple[int, Route]]:
+        """Each route of an itinerary, with the index of its first way."""
+        index = 0
+        for route in (self.routes[name] for name in itinerary.routes):
+            index = itinerary.ways.index(route.ways[0], index)
+            yield index, route
+            index += len(route.ways)
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,12 +10,15 @@ Lengths are metres and speeds metres a second.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 
 from regelpost.area.elements import REPORTED, Element, Statement
+
+# How far before a signal the head of a train comes to stand, if the train cannot draw up further.
+_SHORT_OF_SIGNAL = 10
 
 
 class Position(StrEnum):
@@ -167,6 +170,18 @@ class Track:
                 return tuple(run)
             way = onward[0]
             run[way] = None
+
+    def under(self, ways: Sequence[Way], length: float) -> tuple[Way, ...]:
+        """The last of these ways, as many as a train covers that stands at their end."""
+        if length < self.sections[ways[-1].section].length:
+            return (ways[-1],)
+        covered: dict[str, Way] = {}
+        length += _SHORT_OF_SIGNAL
+        for way in reversed(ways):
+            if length > 0 and way.section not in covered:
+                covered[way.section] = way
+                length -= self.sections[way.section].length
+        return tuple(reversed(covered.values()))
 
     @cached_property
     def entries(self) -> tuple[Way, ...]:

@@ -19,6 +19,7 @@ from regelpost.area.timetable import read_timetable
 from regelpost.area.traffic import Load, line_loads
 from regelpost.area.words import Word
 from regelpost.cli.usage import BAD_INPUT, FAILED, tell
+from regelpost.deadlock.wording import foreseen, unfit
 from regelpost.quicktrol.codec import steps_of
 from regelpost.quicktrol.timing import INTERROGATION_HEARD, SIGNALLING_PERIOD
 
@@ -48,13 +49,20 @@ def check(name_or_folder: str, choice: str | None, as_json: bool) -> None:
         workings = read_timetable(path, area) if path else ()
     except InputError as error:
         exit_with(error)
-    loads = line_loads(area, workings)
+    if faults := list(unfit(area, path, workings)):
+        exit_with(InputError(faults))
+    loads, warnings = line_loads(area, workings), list(foreseen(area, workings))
     if as_json:
         lines = {line: _line_figures(area, line, load) for line, load in loads.items()}
-        click.echo(json.dumps({**_description(area), "line_loads": lines}, indent=1))
+        click.echo(
+            json.dumps({**_description(area), "line_loads": lines, "warnings": warnings}, indent=1)
+        )
         return
     click.echo(harmless(f"{area.title} ({area.name}): no faults found.") + "\n")
-    for heading, text in _summary(area, path, workings, loads):
+    for heading, text in [
+        *_summary(area, path, workings, loads),
+        *(("Warning", w) for w in warnings),
+    ]:
         lead = f"{heading:<13}"
         click.echo(
             textwrap.fill(

@@ -26,6 +26,7 @@ class Options:
     lines: tuple[str, ...]
     baud: int = DEFAULT_BAUD
     link: LinkKind = LinkKind.QUICKTROL
+    neighbours: bool = True
     timetable: str | None = None
     start: int | None = None
     until: int | None = None

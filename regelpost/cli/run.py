@@ -27,6 +27,11 @@ from regelpost.service.clock import parse_speed
     "Give one for each of the area's lines, with its name; sim serves them all.",
 )
 @click.option(
+    "--no-neighbours",
+    is_flag=True,
+    help="Simulated trains enter without being offered and accepted.",
+)
+@click.option(
     "--link",
     type=choice(*(link.value for link in LinkKind)),
     default=LinkKind.QUICKTROL.value,
@@ -100,6 +105,7 @@ def run(
     area: str,
     lines: tuple[str, ...],
     link: str,
+    no_neighbours: bool,
     baud: int,
     timetable: str | None,
     start: int | None,
@@ -123,6 +129,7 @@ def run(
             area=area,
             lines=lines,
             link=LinkKind(link),
+            neighbours=not no_neighbours,
             baud=baud,
             timetable=timetable,
             start=start,

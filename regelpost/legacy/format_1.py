@@ -2,6 +2,7 @@
 
 import pickle
 from collections import defaultdict, deque
+from dataclasses import replace
 
 from pydantic import TypeAdapter
 
@@ -41,13 +42,23 @@ def _plan(text: str) -> Planned:
 READERS: Readers = {**records.READERS, "P": _plan, "M": lambda _: Mark()}
 
 
+def _as_it_was(area: Area) -> Area:
+    """A route from a signal to itself still took in its own berth, so it could never be set."""
+    routes = {
+        name: replace(route, ways=(*route.ways, *area.track.plain_run(route.ways[-1])))
+        for name, route in area.routes.items()
+        if route.entry == route.exit
+    }
+    return replace(area, routes={**area.routes, **routes}) if routes else area
+
+
 class Format1Player(Player):
     """The commands on the tape are the only conclusions that it has, so they are the check."""
 
     def __init__(
         self, area: Area, text: str, calendar: Calendar, time: int, *, scenes: bool, rerun: bool
     ) -> None:
-        super().__init__(area, calendar, time)
+        super().__init__(area := _as_it_was(area), calendar, time)
         self._regulator = Regulator(area)
         self._sent: dict[str, deque[str]]
         self._begin(decode(text))

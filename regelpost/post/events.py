@@ -90,10 +90,19 @@ class Kind(StrEnum):
     TRAIN_CAME_AGAIN = "train-came-again", 3
     TRAIN_PRESUMED = "train-presumed", 1, True
     TRAIN_OVERDUE = "train-overdue", 1, True
+    TRAIN_CANNOT_START = "train-cannot-start", 1, True
+    DEADLOCK = "deadlock", 1, True
     TRAIN_OFF_ITINERARY = "train-off-itinerary", 1, True
     TRAIN_NOT_DETECTED = "train-not-detected", 1, True
     TRAIN_LOST = "train-lost", 1
     SIGNAL_PASSED_AT_STOP = "signal-passed-at-stop", 1
+
+    # The telephone
+    TRAIN_OFFERED = "train-offered", 3
+    TRAIN_ACCEPTED = "train-accepted", 3
+    TRAIN_REFUSED = "train-refused", 3
+    DELAY_ANNOUNCED = "delay-announced", 3
+    OFFERS_CHANGED = "offers-changed", 3
 
     # Sections
     SECTION_SKIPPED = "section-skipped", 2
@@ -195,6 +204,10 @@ class Reason(StrEnum):
     DECISION = "decision"
     ADVICE_OPEN = "advice-open"
     DEADLOCK = "deadlock"
+    WOULD_LOCK = "would-lock"
+    STARTS_THERE = "starts-there"
+    NOT_ACCEPTED = "not-accepted"
+    NO_OFFER = "no-offer"
     LOCK_RELEASED = "lock-released"
     OUTDATED = "outdated"
     NO_ADVICE = "no-advice"
@@ -276,6 +289,7 @@ class Details(Cause, total=False):
     effect: str | None
     other_effect: str | None
     ends: int | None
+    trains: tuple[str, ...] | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -308,12 +322,13 @@ class Event:
     other_effect: str | None = None
     ends: int | None = None
     """The line number of the alarm whose cause has ended."""
+    trains: tuple[str, ...] | None = None
 
     @property
     def zone(self) -> Zone:
         return self.kind.zone
 
-    def fields(self) -> dict[str, str | int]:
+    def fields(self) -> dict[str, str | int | tuple[str, ...]]:
         """The fields that are present, with an element also under its own kind: `point`."""
         values = zip(_OPTIONAL, _optional_values(self), strict=True)
         present = {name: value for name, value in values if value is not None}

@@ -40,6 +40,9 @@ class Verb(StrEnum):
     HOLD = "hold"
     TAKE = "take"
     FREE = "free"
+    ACCEPT = "accept"
+    REFUSE = "refuse"
+    OFFERS = "offers"
     MODE = "mode"
     RULE = "rule"
     RAW = "raw"
@@ -96,6 +99,9 @@ USAGE = {
     Verb.HOLD: "TRAIN",
     Verb.TAKE: "TRAIN",
     Verb.FREE: "TRAIN",
+    Verb.ACCEPT: "TRAIN",
+    Verb.REFUSE: "TRAIN",
+    Verb.OFFERS: "manual|auto",
     Verb.MODE: "manual|advise|auto",
     Verb.RULE: "first-come|priority|optimal",
     Verb.RAW: "on|off",

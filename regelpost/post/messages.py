@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from regelpost.area.model import Working
 from regelpost.post.events import Event, Kind, Reason
 from regelpost.post.grammar import Command
+from regelpost.telephone import Accepted, Call
 
 
 class LinkInput:
@@ -60,7 +61,7 @@ class Restart:
     losses: tuple[Loss, ...] = ()
 
 
-Input = LinkInput | Keyed | Notice | ClockSet | Restart
+Input = LinkInput | Keyed | Notice | ClockSet | Restart | Call
 
 
 @dataclass(frozen=True, slots=True)
@@ -77,4 +78,4 @@ class Announced:
     working: Working
 
 
-Output = Event | LinkOutput | Control | Announced
+Output = Event | LinkOutput | Control | Announced | Accepted

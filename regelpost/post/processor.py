@@ -21,6 +21,7 @@ from regelpost.post.restart import Restarting, Unsettled
 from regelpost.post.situation import Client, Situation
 from regelpost.post.subsystems import States, Subsystems
 from regelpost.post.view import View
+from regelpost.telephone import Call
 
 _WHILE_BUSY = 500
 _WHILE_CUT_OFF = 5_000
@@ -69,10 +70,13 @@ class Post:
             parts.field,
             parts.defects,
             parts.workings,
+            parts.telephone,
             parts.routes.reservations,
             parts.routes.obstacles,
             parts.trains,
             parts.tracking.journeys,
+            parts.foresight,
+            parts.foresight_with_shunting,
             parts.tracking.paths,
             parts.tracking.progress,
             parts.supervision.standstills.by_serial,
@@ -143,6 +147,8 @@ class Post:
             self.link.take(message)
         elif isinstance(message, Keyed):
             self._parts.desk.key(message.text)
+        elif isinstance(message, Call):
+            self._parts.telephone.hear(message)
         elif isinstance(message, ClockSet):
             self.daily.set_clock(message.ahead)
         elif isinstance(message, Restart):

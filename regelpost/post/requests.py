@@ -48,6 +48,12 @@ class SetDirection:
 
 
 @dataclass(frozen=True, slots=True)
+class AcceptTrain:
+    train: str
+    """The number under which a neighbour has offered it."""
+
+
+@dataclass(frozen=True, slots=True)
 class ExplainWait:
     """Say in the logbook why a train does not get the route that it needs."""
 
@@ -97,6 +103,7 @@ Request = (
     SetRoute
     | CancelRoute
     | SetDirection
+    | AcceptTrain
     | ExplainWait
     | AdviseOrder
     | AdviseWay

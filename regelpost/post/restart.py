@@ -43,6 +43,7 @@ class Restarting:
         """Bring a stored post to the moment of its restart, at which no line is up."""
         self._all.agenda.now = now
         self._all.link.cut_off()
+        self._all.telephone.cut_off()
         self._all.alarms.drop(_OF_THE_PROCESS)
         self._all.desk.automation.drop_advice()
 

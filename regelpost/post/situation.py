@@ -13,7 +13,9 @@ from regelpost.post.field.indications import Indications
 from regelpost.post.requests import Request
 from regelpost.post.routes.obstacles import Obstacles
 from regelpost.post.routes.reservations import Reservations
+from regelpost.post.timetable.offers import Offers
 from regelpost.post.timetable.workings import Bookings
+from regelpost.post.tracking.foresight import Foresight
 from regelpost.post.tracking.journeys import Journeys
 from regelpost.post.tracking.paths import Paths
 from regelpost.post.tracking.progress import Progress
@@ -42,10 +44,13 @@ class Situation:
     field: Indications
     defects: KnownDefects
     bookings: Bookings
+    offers: Offers
     reservations: Reservations
     obstacles: Obstacles
     trains: Trains
     journeys: Journeys
+    foresight: Foresight
+    foresight_with_shunting: Foresight
     paths: Paths
     progress: Progress
     standstills: Mapping[str, Standstill]

@@ -22,8 +22,12 @@ from regelpost.post.supervision.state import SupervisionState
 from regelpost.post.supervision.subsystem import Supervision
 from regelpost.post.timetable.arrivals import Arrivals
 from regelpost.post.timetable.daily import Daily
+from regelpost.post.timetable.offers import Telephone
 from regelpost.post.timetable.state import TimetableState
 from regelpost.post.timetable.workings import Workings
+from regelpost.post.tracking.foresight import Foresight
+from regelpost.post.tracking.journeys import Journeys
+from regelpost.post.tracking.progress import Progress
 from regelpost.post.tracking.state import TrackingState
 from regelpost.post.tracking.subsystem import Tracking
 from regelpost.post.tracking.trains import Trains
@@ -63,10 +67,25 @@ class Subsystems:
         self.defects = defects = Defects(context, states.field)
         self.workings = workings = Workings(context, states.timetable)
         self.daily = Daily(context, states.timetable, workings, trains.workings)
+        self.telephone = telephone = Telephone(
+            context, states.timetable.telephone, workings, put_out
+        )
         self.routes = routes = Routes(context, states.routes, link, field, defects, trains)
+        journeys = Journeys(area, routes.reservations, trains)
+        traffic = area, workings, telephone, trains, journeys, Progress(context)
+        self.foresight = Foresight(*traffic, lasting=True)
+        self.foresight_with_shunting = Foresight(*traffic, lasting=False)
         known = link, field, defects, workings
         self.supervision = supervision = Supervision(
-            context, states.supervision, *known, routes.reservations, trains
+            context,
+            states.supervision,
+            *known,
+            telephone,
+            routes.reservations,
+            routes.obstacles,
+            trains,
+            journeys,
+            self.foresight,
         )
         self.tracking = tracking = Tracking(
             context,
@@ -75,10 +94,21 @@ class Subsystems:
             Arrivals(context, states.timetable, workings),
             routes.reservations,
             routes.passages,
-            supervision.standstills,
+            journeys,
+            supervision,
         )
         self.desk = Desk(
-            context, states.desk, screen, link, field, workings, self.daily, routes, tracking
+            context,
+            states.desk,
+            screen,
+            link,
+            field,
+            workings,
+            self.daily,
+            telephone,
+            routes,
+            tracking,
+            self.foresight_with_shunting,
         )
         # A subsystem does not know those above it. They hear from it through these.
         workings.watchers.append(supervision.overdue.await_next)

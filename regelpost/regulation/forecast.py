@@ -11,11 +11,10 @@ from regelpost.post.situation import Situation
 from regelpost.post.tracking.journeys import Journey
 from regelpost.post.tracking.trains import Train
 from regelpost.post.view import Worked
-from regelpost.regulation.halts import covered
 from regelpost.regulation.plans import Leg, Prospect
 from regelpost.regulation.prediction.detours import Detours
 from regelpost.regulation.prediction.outlook import Outlook, Outlooks
-from regelpost.regulation.prediction.rivals import road_of, trains_over, workings_over
+from regelpost.regulation.prediction.rivals import road_of, starters, trains_over, workings_over
 
 # Nobody knows how long a fault, a block or a hold will last. This is long enough to plan around.
 _INDEFINITE = 600
@@ -107,7 +106,11 @@ class Forecaster:
             other = self._legs(situation, detour.journey, predict(detour.journey), leg)
             end = detour.end + len(detour.journey.ways) - len(journey.ways)
             legs = [each for start, _, each in other if detour.start <= start < end]
-            if all(self._usable(situation, self._area.routes[each.route or ""]) for each in legs):
+            routes = [self._area.routes[each.route or ""] for each in legs]
+            until = outlook.passes(-1)
+            if all(
+                self._usable(situation, r) and not starters(situation, r, until) for r in routes
+            ):
                 # Braking for it and getting back to speed cost time in the legs around it.
                 around = sum(each.duration for s, _, each in other if not detour.start <= s < end)
                 around -= sum(
@@ -141,7 +144,9 @@ class Forecaster:
         legs, tail = [], outlook.tail
         for start, end in pairwise([0, *signals, len(journey.ways)]):
             last = outlook.head + end - 1
-            standing = covered(track, outlook.ways[: last + 1], outlook.kind.length)
+            under = track.under(outlook.ways[: last + 1], outlook.kind.length)
+            gone = outlook.ways[last].end in track.edges
+            standing = frozenset(() if gone else (way.section for way in under))
             locked = range(tail, last + 1)
             route = routes.get(start)
             each = _timed(situation, outlook, route, start, locked, standing)

@@ -50,10 +50,11 @@ def need_of(situation: Situation, plan: Planned | None, train: Train) -> Need | 
         choices.mode is Mode.AUTO
         or any(train.number in (each.first, each.second) for each in choices.decisions)
     ):
-        for turn in plan.turns:
-            route = situation.area.routes[turn.route]
-            if turn.train == train.number and route.entry == booked.entry and route is not booked:
-                return Need(train, journeys.by_way_of(train, journey, leg, route), leg)
+        routes = (situation.area.routes[t.route] for t in plan.turns if t.train == train.number)
+        route = next((route for route in routes if route.entry == booked.entry), booked)
+        # A route that is booked further on is for a later lap.
+        if all(route is not later for _, later in journey.legs[leg:]):
+            return Need(train, journeys.by_way_of(train, journey, leg, route), leg)
     return Need(train, journey, leg)
 
 

@@ -33,7 +33,7 @@ def answer(forecast: Forecast) -> Planned:
             choices.append(_choice(forecast, order, best.plan, other.plan, margin))
         if len(choices) == _MOST_CHOICES:
             break
-    return Planned(forecast.time, tuple(_turns(taken)), tuple(choices))
+    return Planned(forecast.time, tuple(_turns(forecast, taken)), tuple(choices))
 
 
 def _predecessors(taken: Sequence[Taken]) -> Iterator[tuple[Taken, dict[str, Taken]]]:
@@ -45,10 +45,15 @@ def _predecessors(taken: Sequence[Taken]) -> Iterator[tuple[Taken, dict[str, Tak
         last.update(dict.fromkeys(sections, each))
 
 
-def _turns(taken: Sequence[Taken]) -> Iterator[Turn]:
+def _turns(forecast: Forecast, taken: Sequence[Taken]) -> Iterator[Turn]:
+    given = {prospect.train: prospect.legs[0] for prospect in forecast.prospects}
     for each, before in _predecessors(taken):
         if each.leg.route:
-            after = (Precedence(b.train, each.train, s) for s, b in before.items())
+            after = (
+                Precedence(b.train, each.train, s)
+                for s, b in before.items()
+                if b.leg is not given[b.train]
+            )
             yield Turn(each.train, each.leg.route, tuple(after))
 
 

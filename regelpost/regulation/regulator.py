@@ -1,14 +1,17 @@
 """The regulator as the post sees it: look ahead, ask for a plan, advise, and set routes."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from regelpost.area.model import Area
 from regelpost.post.requests import ReportPlanner, Request
 from regelpost.post.situation import Situation
 from regelpost.post.view import Mode
+from regelpost.regulation.accepting import Accepting
 from regelpost.regulation.advising import Adviser
 from regelpost.regulation.forecast import Forecaster
+from regelpost.regulation.guard import Guard
 from regelpost.regulation.plans import Planned
+from regelpost.regulation.prediction.outlook import Outlooks
 from regelpost.regulation.replanning import PATIENCE, Replanning
 from regelpost.regulation.route_setting import REPLAN_EVERY, RouteSetting
 
@@ -20,21 +23,29 @@ class Regulator:
         forecaster = Forecaster(area)
         self._planning = Replanning(forecaster)
         self._adviser = Adviser()
-        self._setting = RouteSetting(area, forecaster, self._planning)
+        guard = Guard(Outlooks(area, area.link.delays.command))
+        self._setting = RouteSetting(area, forecaster, self._planning, guard)
+        self._accepting = Accepting(guard, self._setting.is_claimed)
         self._revision = (0, 0, 0)
         self.forecasts = self._planning.forecasts
         self.plans: list[Planned] = []
         self.look_at: int | None = None
 
     def review(self, situation: Situation) -> Iterator[Request]:
-        planning, now, mode = self._planning, situation.clock.now, situation.choices.mode
+        planning, mode = self._planning, situation.choices.mode
         if (revision := situation.choices.revision) != self._revision:
             self._heed_dispatcher(revision)
         if self.plans or planning.asked_at is not None:
             yield from self._hear_planner(situation)
-        if mode is Mode.MANUAL:
-            self.look_at = None
-            return
+        times = [] if mode is Mode.MANUAL else (yield from self._regulate(situation))
+        if situation.offers.by_train:
+            yield from self._accepting.review(situation)
+            times += filter(None, [self._accepting.look_at])
+        self.look_at = min(times) if times else None
+
+    def _regulate(self, situation: Situation) -> Generator[Request, None, list[int]]:
+        """Advise and set routes. Returns the times at which to look again."""
+        planning, now, mode = self._planning, situation.clock.now, situation.choices.mode
         times = []
         if mode is Mode.ADVISE and (trains := situation.trains.by_serial):
             # Advice has to come well before the routes are needed.
@@ -47,7 +58,7 @@ class Regulator:
             times.append(again)
         if planning.asked_at is not None:
             times.append(planning.asked_at + PATIENCE)
-        self.look_at = min(times) if times else None
+        return times
 
     def _heed_dispatcher(self, revision: tuple[int, int, int]) -> None:
         news, replan, change = (a != b for a, b in zip(revision, self._revision, strict=True))

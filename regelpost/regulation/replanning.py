@@ -3,7 +3,9 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+from regelpost.area.model import Route
 from regelpost.post.agenda import LONG_AGO
+from regelpost.post.requests import Precedence
 from regelpost.post.situation import Situation
 from regelpost.post.tracking.trains import Train
 from regelpost.post.view import Mode
@@ -37,6 +39,19 @@ class Replanning:
         """Add the answer to the forecast that was awaited to the plan."""
         kept = self.plan.turns if self.plan else ()
         self.plan, self.asked_at = replace(answer, turns=(*kept, *answer.turns)), None
+
+    def strike(self, number: str, route: Route) -> None:
+        """A train has had its turn. On a ring it would otherwise be waited for on its next lap."""
+        if self.plan is None:
+            return
+        own = next((t for t in self.plan.turns if (t.train, t.route) == (number, route.name)), None)
+
+        def is_open(order: Precedence) -> bool:
+            return order.first != number or order.section not in route.sections
+
+        turns = (turn for turn in self.plan.turns if turn is not own)
+        left = tuple(replace(turn, after=tuple(filter(is_open, turn.after))) for turn in turns)
+        self.plan = replace(self.plan, turns=left)
 
     def look_ahead(self, situation: Situation, trains: Sequence[Train]) -> None:
         """Have these trains planned anew. Those that they cannot affect keep their turns."""

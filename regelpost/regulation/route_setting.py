@@ -12,14 +12,16 @@ from regelpost.post.requests import CancelRoute, ExplainWait, Request, SetDirect
 from regelpost.post.routes.commands import command_of
 from regelpost.post.routes.phases import Phase
 from regelpost.post.situation import Situation
+from regelpost.post.timetable.offers import Answer
+from regelpost.post.tracking.foresight import Placed
 from regelpost.post.tracking.trains import Train
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.forecast import Forecaster
-from regelpost.regulation.halts import Halts
+from regelpost.regulation.guard import Guard
 from regelpost.regulation.needs import Need, due_at, is_regulated, need_of
 from regelpost.regulation.prediction.outlook import Outlooks
 from regelpost.regulation.replanning import Replanning
-from regelpost.regulation.rules import by_decision, by_plan, by_priority
+from regelpost.regulation.rules import by_decision, by_plan, by_priority, by_start
 
 REPLAN_EVERY = 10_000
 # A plan this young will do for a train that has only just begun to need a route.
@@ -28,8 +30,11 @@ _FRESH = 4_000
 _TURN_KEPT = 180_000
 # Nor does it give way for longer than this to a train that does not come.
 _GIVES_WAY = 420_000
+# For a train ahead to go on, before another track is taken.
+_FOLLOWS = 60_000
 _LOOK_AGAIN = 3_000
 _LOOK_ANYWAY = 30_000
+_PASSING = (Reason.CONFLICT, Reason.STILL_LOCKED, Reason.TRAIN_IN_THE_WAY)
 
 
 @dataclass(slots=True)
@@ -45,13 +50,19 @@ class _Watch:
     """That route, once the logbook says why it is not set."""
     waits_on: str | None = None
     """The section that keeps it from that route."""
+    hurries: bool = False
+    """It is to have its next route at once, before another train can appear on that."""
+    obstacle: Obstacle | None = None
+    """What last kept it from that route."""
 
 
 class RouteSetting:
-    def __init__(self, area: Area, forecaster: Forecaster, planning: Replanning) -> None:
+    def __init__(
+        self, area: Area, forecaster: Forecaster, planning: Replanning, guard: Guard
+    ) -> None:
         self._area, self._forecaster, self._planning = area, forecaster, planning
         self._outlooks = Outlooks(area, area.link.delays.slow_command)
-        self._halts = Halts(area)
+        self._guard = guard
         self._entries = {
             way.section: SetDirection(
                 direction.name, Position.NORMAL if way in direction.ways else Position.REVERSE
@@ -74,6 +85,17 @@ class RouteSetting:
             foreseen = self._planning.foreseen.get(watch.train.number)
             if watch.waiting_since is not None or foreseen == asked_at:
                 watch.look_at = LONG_AGO
+
+    def is_claimed(self, situation: Situation, section: str) -> bool:
+        """Whether a waiting train will be given this section as soon as it is free."""
+        for watch in self._watches.values():
+            route = self._area.routes.get(watch.waiting_for or "")
+            passing = watch.obstacle and watch.obstacle.reason in _PASSING
+            if route and passing and section in route.sections and watch.train.body:
+                in_turn = situation.clock.now < (watch.waiting_since or 0) + _GIVES_WAY
+                if in_turn and self._guard.allows_route(situation, watch.train, route):
+                    return True
+        return False
 
     def review(self, situation: Situation) -> Generator[Request, None, int | None]:
         """Request what is needed now. Returns when to look again."""
@@ -120,11 +142,11 @@ class RouteSetting:
             choices.mode is Mode.AUTO or choices.is_approved(train)
         ):
             need = need_of(situation, self._planning.plan, train)
-        if need and (time := due_at(situation, self._outlooks, need)) > now:
+        if need and not watch.hurries and (time := due_at(situation, self._outlooks, need)) > now:
             # The estimate recedes while the train is not seen to move on.
             watch.look_at, need = min(watch.look_at, max(time, now + 1000)), None
         if need is None:
-            watch.waiting_since = watch.waiting_for = None
+            watch.waiting_since = watch.waiting_for = watch.obstacle = None
             return None
         if watch.waiting_since is None:
             watch.waiting_since = now
@@ -153,16 +175,77 @@ class RouteSetting:
                     promised = dict.fromkeys(route.sections, need.train.number) | promised
                 if obstacle.kind is Element.SECTION and _is_taken(situation, obstacle.subject):
                     watch.waits_on = obstacle.subject
-            elif not (obstacle := self._reason_to_wait(situation, need, promised)):
-                yield self._request(need)
-                watch.waiting_since = watch.waiting_for = None
+            else:
+                obstacle = self._reason_to_wait(situation, need, promised)
+            chosen = self._other_track(situation, need, obstacle, promised) if obstacle else need
+            if chosen:
+                then = [r.sections for _, r in chosen.journey.legs[chosen.leg + 1 :][:1]]
+                watch.hurries = not all(map(self._guard.at_risk.isdisjoint, then))
+                yield self._request(chosen)
+                self._planning.strike(need.train.number, chosen.route)
+                watch.waiting_since = watch.waiting_for = watch.obstacle = None
                 for each in needs:
                     self._watch(each).look_at = LONG_AGO
                 return True
-            if watch.waiting_for != route.name and obstacle.reason is not Reason.PLANNING:
+            watch.obstacle = obstacle
+            if (
+                obstacle
+                and watch.waiting_for != route.name
+                and obstacle.reason is not Reason.PLANNING
+            ):
                 watch.waiting_for = route.name
                 yield ExplainWait(need.train.number, route.name, obstacle)
         return False
+
+    def _other_track(
+        self, situation: Situation, need: Need, obstacle: Obstacle, promised: dict[str, str]
+    ) -> Need | None:
+        """Another route from the same signal, if it is no use waiting for this one."""
+        train, journeys = need.train, situation.journeys
+        refused = obstacle.reason in (Reason.DEADLOCK, Reason.STARTS_THERE)
+        if situation.choices.mode is not Mode.AUTO or not (refused or obstacle.reason in _PASSING):
+            return None
+        if len(self._area.routes_from[need.route.entry]) == 1:
+            return None
+        road = self._guard.road(situation, train)
+        if not refused and not self._stays(situation, need, road.standing_on.get(need.route.name)):
+            return None
+        for route in road.routes:
+            if route is not need.route and not situation.obstacles.to_route(route):
+                other = Need(
+                    train, journeys.by_way_of(train, journeys.of(train), need.leg, route), need.leg
+                )
+                if not self._reason_to_wait(situation, other, promised):
+                    return other
+        return None
+
+    def _stays(self, situation: Situation, need: Need, other: Placed | None) -> bool:
+        """Whether the train that will stand on the route is not just running ahead."""
+        if other is None:
+            return False
+        now, ahead, last = situation.clock.now, other.train, other.halt.under[-1:]
+        if ahead is None or other.halt.stage is None or not set(last) & set(need.journey.ways):
+            return True
+        leaves = situation.progress.departure(ahead, last[0].section) or LONG_AGO
+        return max(leaves - now, now - (self._watch(need).waiting_since or now)) >= _FOLLOWS
+
+    def _is_held_up_by(self, situation: Situation, number: str | None, train: Train) -> bool:
+        """Whether another train cannot come, because of the guard or in the end of this train."""
+        seen = {train.number}
+        while number and number not in seen:
+            seen.add(number)
+            other = situation.trains.find(number)
+            if other is None:
+                offer = situation.offers.by_train.get(number)
+                return offer is not None and offer.answer is not Answer.ACCEPTED
+            watch = self._watches.get(other.serial)
+            obstacle = watch.obstacle if watch else None
+            if obstacle is None or obstacle.reason is Reason.DEADLOCK:
+                return obstacle is not None
+            number = obstacle.other
+            if reserved := situation.reservations.by_route.get(number or ""):
+                number = situation.trains.number_of(reserved.train or reserved.meant_for)
+        return number is not None
 
     def _reason_to_wait(
         self, situation: Situation, need: Need, promised: dict[str, str]
@@ -181,13 +264,16 @@ class RouteSetting:
             wait = by_priority(situation, self._forecaster, need)
         elif first := next(filter(None, map(promised.get, need.route.sections)), None):
             wait = Obstacle(Reason.CAME_FIRST, other=first)
-        if wait:
+        if wait and not self._is_held_up_by(situation, wait.other, need.train):
             return wait
         # Staff may be working the point: only the dispatcher takes a lock back.
         for lock in need.route.locks:
             if situation.field.shows(Element.LOCK, lock, Claim.RELEASED):
                 return Obstacle(Reason.LOCK_RELEASED, other=lock)
-        return Obstacle(Reason.DEADLOCK) if self._halts.would_block(situation, need) else None
+        if not self._guard.allows_route(situation, need.train, need.route):
+            return Obstacle(Reason.DEADLOCK)
+        wait = by_start(situation, self._forecaster, need)
+        return wait if wait and self._guard.has_room(situation, wait.other) else None
 
     def _request(self, need: Need) -> SetRoute:
         train, route, routes = need.train, need.route, self._area.routes

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from regelpost.area.elements import Element
 from regelpost.post.events import Obstacle, Reason
 from regelpost.post.requests import Precedence
 from regelpost.post.situation import Situation
@@ -9,13 +10,14 @@ from regelpost.post.view import Worked
 from regelpost.regulation.forecast import Forecaster
 from regelpost.regulation.needs import Need, need_of
 from regelpost.regulation.plans import Planned, Prospect
-from regelpost.regulation.prediction.rivals import trains_over
+from regelpost.regulation.prediction.rivals import starters, trains_over
 from regelpost.regulation.problem import free_finish, lockings
 
 # A train with this much in hand is ahead of its time.
 _AHEAD = 60
 # A train whose stop costs this many seconds counts double.
 _TYPICAL_WAIT = 60
+_LONGEST_WAIT = 3_600_000
 
 
 def by_priority(situation: Situation, forecaster: Forecaster, need: Need) -> Obstacle | None:
@@ -36,6 +38,22 @@ def by_priority(situation: Situation, forecaster: Forecaster, need: Need) -> Obs
             leg.route and start < frees.get(section, 0) for section, start, _, leg in theirs
         ):
             return Obstacle(Reason.PRIORITY, other=other.train)
+    return None
+
+
+def by_start(situation: Situation, forecaster: Forecaster, need: Need) -> Obstacle | None:
+    """Leave its track to a train that is to start there, if that one would lose more."""
+    now = situation.clock.now
+    if not (due := starters(situation, need.route, now + _LONGEST_WAIT)):
+        return None
+    mine = list(lockings(forecaster.of_train(situation, need.train, detours=False)))
+    for working in due:
+        place = situation.bookings.first_way(working).section
+        theirs = lockings(forecaster.of_working(situation, working, working.time, detours=False))
+        waits = max((end for s, _, end, _ in theirs if s in need.route.sections), default=0)
+        holds = max((end for section, _, end, _ in mine if section == place), default=0)
+        if holds - (working.time - now) / 1000 > waits:
+            return Obstacle(Reason.STARTS_THERE, Element.SECTION, place, working.number)
     return None
 
 

@@ -27,11 +27,12 @@ class Simulation:
         rule: str = "optimal",
         scenario: str | None = None,
         link: str = "quicktrol",
+        neighbours: bool = True,
     ) -> None:
         loaded, file = load_area(area, LinkKind(link)), find_timetable(area, timetable)
         workings = read_timetable(file, loaded) if file else ()
         start = start_before(loaded, workings[0].time) if workings else 0
-        self._field = field = open_field(loaded, workings, start, scenario)
+        self._field = field = open_field(loaded, workings, start, scenario, neighbours=neighbours)
         self._post = new_post(loaded, field.timetable, start, mode=Mode(mode), rule=Rule(rule))
         self._engine = engine_for(self._post, start, field, answer)
 

@@ -27,9 +27,10 @@ from regelpost.tape.player import Player
 from regelpost.tape.reading import RecordedStep
 from regelpost.tape.records import Mark, Record, Snapshot, Tally
 from regelpost.tape.scenes import Camera, Scene, apply_changes, as_seen
+from regelpost.telephone import Call
 
 READERS = records.READERS
-_INPUTS = (Signalling, Indicated, Keyed, Garbled, Connection, Notice, ClockSet, Restart)
+_INPUTS = (Signalling, Indicated, Keyed, Garbled, Connection, Notice, ClockSet, Restart, Call)
 
 
 @dataclass(slots=True)

@@ -12,6 +12,7 @@ from regelpost.links.quicktrol.messages import Commanded, Garbled, Interrogated,
 from regelpost.post.messages import ClockSet, Connection, Input, Keyed, Notice, Restart
 from regelpost.tape.schema import values
 from regelpost.tape.schema.codec import Codec, from_json, to_json
+from regelpost.telephone import Call
 
 FORMAT = 2
 TITLE = "# regelpost tape"
@@ -67,6 +68,7 @@ Readers = Mapping[str, Callable[[str], Record]]
 """For each kind of record, what reads the rest of its line. They raise `ValueError`."""
 
 _NOTICE = Codec(values.Notice, Notice, "the record of a notice")
+_CALL = Codec(values.Call, Call, "the record of a call")
 _RESTART = Codec(values.Restart, Restart, "the record of a restart")
 
 
@@ -85,6 +87,8 @@ def write(record: Record) -> str:
         case Indicated(truths) | Issued(truths):
             kind = "F" if isinstance(record, Indicated) else "O"
             return f"{kind} {to_json({str(each): truth for each, truth in truths.items()})}"
+        case Call():
+            return f"H {_CALL.write(record)}"
         case Keyed(text):
             return "K " + harmless(text.replace("\\", "\\\\"))
     return _write_bookkeeping(record)
@@ -176,6 +180,7 @@ READERS: Readers = {
     "O": lambda text: Issued(_truths(text)),
     "L": _connection,
     "K": _keyed,
+    "H": _CALL.read,
     "N": _NOTICE.read,
     "R": _RESTART.read,
     "W": lambda text: ClockSet(_number(text, "milliseconds", _SIGNED)),

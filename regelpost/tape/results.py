@@ -21,6 +21,7 @@ _REQUESTS: dict[str, tuple[type[values.Stored], type[requests.Request]]] = {
     "set-route": (values.SetRoute, requests.SetRoute),
     "cancel-route": (values.CancelRoute, requests.CancelRoute),
     "set-direction": (values.SetDirection, requests.SetDirection),
+    "accept-train": (values.AcceptTrain, requests.AcceptTrain),
     "explain-wait": (values.ExplainWait, requests.ExplainWait),
     "advise-order": (values.AdviseOrder, requests.AdviseOrder),
     "advise-way": (values.AdviseWay, requests.AdviseWay),

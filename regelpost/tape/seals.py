@@ -11,7 +11,7 @@ from regelpost.area.model import Area
 from regelpost.tape.reading import Tape
 
 # The packages whose code decides what a post concludes.
-_PACKAGES = ("area", "links", "post", "quicktrol")
+_PACKAGES = ("area", "deadlock", "links", "post", "quicktrol")
 
 
 class Seal:

@@ -9,12 +9,18 @@ from yardsim.faults.seeded import SeededFaults
 from yardsim.yard import Yard
 
 
-def open_field(area: Area, timetable: Sequence[Working], start: int, scenario: str | None) -> Yard:
+def open_field(
+    area: Area,
+    timetable: Sequence[Working],
+    start: int,
+    scenario: str | None,
+    neighbours: bool = True,
+) -> Yard:
     """A yard that plays the named scenario, if any. Raises `InputError` for a bad one."""
     plot = Scenario()
     if scenario is not None:
         plot = read_scenario(find_scenario(scenario, area), area, timetable, start)
-    yard = Yard(area, [*timetable, *plot.trains], start)
+    yard = Yard(area, [*timetable, *plot.trains], start, neighbours=neighbours)
     injector = Injector(yard)
     for fault in plot.faults:
         injector.lay(fault)

@@ -5,6 +5,9 @@ from functools import partial
 
 from regelpost.area.elements import Statement
 from regelpost.area.model import Area, Working
+from regelpost.area.times import SECOND
+from regelpost.service.engine.field import opening_time
+from regelpost.telephone import Accepted, Call
 from yardsim.agenda import Agenda
 from yardsim.equipment.definition import Equipment, read_equipment
 from yardsim.equipment.installation import Installation
@@ -12,12 +15,16 @@ from yardsim.interlocking.frame import Interlocking
 from yardsim.line.direct import DirectWiring
 from yardsim.line.interface import CodeLine
 from yardsim.monitor import Monitor
+from yardsim.trains.neighbour import Telephone
 from yardsim.trains.running import Driver, Run
 from yardsim.trains.traffic import Traffic
 
 
 class Yard:
-    """Without `equipment` it has the area's own. `drivers` puts other drivers on all trains."""
+    """Without `equipment` it has the area's own. `drivers` puts other drivers on all trains.
+
+    With `neighbours`, a train enters only once it has been offered in `calls`, and accepted.
+    """
 
     def __init__(
         self,
@@ -27,6 +34,7 @@ class Yard:
         *,
         equipment: Equipment | None = None,
         drivers: Callable[[Run], Driver] | None = None,
+        neighbours: bool = False,
     ) -> None:
         self.area = area
         self.timetable = tuple(sorted(timetable, key=lambda working: working.time))
@@ -43,8 +51,14 @@ class Yard:
             for name in area.lines
         }
         self._direct = None if area.lines else DirectWiring(ground)
+        self.calls: list[Call] = []
+        telephone = Telephone(self.calls.append, start + opening_time(area) + SECOND)
         self.traffic = Traffic(
-            ground, self.interlocking, self.monitor, drivers or installation.driver
+            ground,
+            self.interlocking,
+            self.monitor,
+            drivers or installation.driver,
+            telephone if neighbours else None,
         )
         self.traffic.book(_still_to_run(self.timetable, start))
 
@@ -85,6 +99,12 @@ class Yard:
     def announce(self, now: int, working: Working) -> None:
         self.agenda.run(now)
         self.traffic.book([working])
+
+    def accept(self, now: int, answer: Accepted) -> None:
+        self.agenda.run(now)
+        for (section, _), gate in self.traffic.gates.items():
+            if gate.neighbour and section == answer.section:
+                gate.neighbour.accept(answer.train)
 
     def _take_written(self) -> list[tuple[str, str]]:
         written, self._written = self._written, []

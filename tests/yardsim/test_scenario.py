@@ -18,9 +18,11 @@ BUNDLED = [
 ]
 
 
-def field(scenario, name="blauwkapel"):
+def field(scenario, name="blauwkapel", *, neighbours=True):
     timetable = read_timetable(find_timetable(name, None), area(name))
-    return open_field(area(name), timetable, start_before(area(name), timetable[0].time), scenario)
+    return open_field(
+        area(name), timetable, start_before(area(name), timetable[0].time), scenario, neighbours
+    )
 
 
 @pytest.fixture
@@ -49,7 +51,7 @@ def test_a_scenario_plays_its_faults_and_books_its_trains(written, encoding):
         faults = [{ kind = "train-late", target = "0004", seconds = 60 },
                   { kind = "section-falsely-occupied", at = "10:05", target = "048", seconds = 9 }
         ]"""
-    box = Box(yard=field(written(text, encoding)))
+    box = Box(yard=field(written(text, encoding), neighbours=False))
     assert box.yard.timetable[-1].number == "77"
     assert box.until("train 4 enters").time == box.yard.timetable[3].time + 60_000
     assert box.until("section-falsely-occupied ends").time == (10 * 3600 + 309) * 1000

@@ -56,6 +56,9 @@ class _Tracer:
         points = {point: position for way in ways for point, position in way.points}
         for point in entry.points.keys() - points.keys():
             (place / "points" / point).fault(f"point {point} is not on this route", "leave it out")
+        if len(ways) > 1 and entry.exit == entry.entry:
+            # Round an oval with one signal, the train itself is in the last section at the start.
+            ways = ways[:-1]
         # The automatic blocks beyond the exit have no route of their own to ask for a direction.
         line = (*ways, *self._track.plain_run(ways[-1]))
         return Route(

@@ -77,7 +77,7 @@ def _simulated(
         script = _script(options, around=start, earliest=start)
         if timetable and timetable[-1].time < start:
             warn([f"no train runs, as the last was due at {format_time(timetable[-1].time)}."])
-    field = open_field(area, timetable, start, scenario)
+    field = open_field(area, timetable, start, scenario, neighbours=options.neighbours)
     post = _post(options, area, field.timetable, start)
     first_inputs: list[Input] = []
     if last:

@@ -44,6 +44,8 @@ class Catalogue:
             values[name] = self._tables["elements"][values[name]]
         if event.detail in self._tables["choices"]:
             values["choice"] = self._tables["choices"][event.detail]
+        if event.trains:
+            values["trains"] = ", ".join(event.trains)
         if event.setting:
             values["setting"] = _fill(self._tables["settings"][event.setting], values)
         if event.seconds is not None:

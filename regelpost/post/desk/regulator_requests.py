@@ -8,23 +8,34 @@ from regelpost.post.desk.automation import Automation
 from regelpost.post.events import Kind
 from regelpost.post.routes.commands import command_of
 from regelpost.post.routes.subsystem import Routes
+from regelpost.post.timetable.offers import Answer, Telephone
 from regelpost.post.tracking.trains import Trains
 
 
 class RegulatorRequests:
     def __init__(
-        self, context: Context, routes: Routes, trains: Trains, automation: Automation
+        self,
+        context: Context,
+        telephone: Telephone,
+        routes: Routes,
+        trains: Trains,
+        automation: Automation,
     ) -> None:
         self._area, self._journal = context.area, context.journal
         self._routes, self._trains, self._automation = routes, trains, automation
+        self._agenda, self._telephone = context.agenda, telephone
 
     def take(self, request: requests.Request) -> None:
-        """Raises `KeyError` for a route or a direction that the area does not have."""
+        """Raises `KeyError` for a route, a direction or an offer that does not exist."""
         match request:
             case requests.SetRoute():
                 self._set_route(request)
             case requests.ExplainWait(train, route, obstacle):
                 self._journal.note(Kind.TRAIN_WAITS, train=train, route=route, **obstacle.details())
+            case requests.AcceptTrain(train):
+                self._telephone.answer(train, Answer.ACCEPTED)
+                if (offer := self._telephone.by_train[train]).expected < self._agenda.now:
+                    self._journal.note(Kind.TRAIN_ACCEPTED, train=train, section=offer.section)
             case requests.CancelRoute(route):
                 self._routes.cancel(self._area.routes[route])
             case requests.SetDirection(name, position):

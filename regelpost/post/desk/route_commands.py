@@ -4,12 +4,15 @@ from regelpost.area.model import Itinerary, Route, Working
 from regelpost.post.context import Context
 from regelpost.post.desk.automation import Automation
 from regelpost.post.desk.names import Names
+from regelpost.post.desk.offer_commands import must_warn
 from regelpost.post.desk.screen import Screen
+from regelpost.post.desk.state import DeskState
 from regelpost.post.desk.zones import Text
 from regelpost.post.events import Details, Kind, Reason, Zone
 from regelpost.post.routes.phases import Phase
 from regelpost.post.routes.subsystem import Routes
 from regelpost.post.timetable.workings import Bookings
+from regelpost.post.tracking.foresight import Foresight
 from regelpost.post.tracking.subsystem import Tracking
 from regelpost.post.view import Mode, Worked
 
@@ -18,17 +21,20 @@ class RouteCommands:
     def __init__(
         self,
         context: Context,
+        state: DeskState,
         screen: Screen,
         names: Names,
         bookings: Bookings,
         routes: Routes,
         tracking: Tracking,
+        foresight: Foresight,
         automation: Automation,
     ) -> None:
         self._area, self._journal = context.area, context.journal
         self._screen, self._zones, self._names = screen, screen.zones, names
         self._bookings, self._routes, self._automation = bookings, routes, automation
         self._trains, self._journeys = tracking.trains, tracking.journeys
+        self._state, self._foresight = state, foresight
 
     def set(self, typed: str) -> None:
         """Request a route, an itinerary, or what waits on a line of the buffer."""
@@ -128,6 +134,11 @@ class RouteCommands:
     def _request(self, route: Route, itinerary: Itinerary | None) -> bool:
         if obstacle := self._routes.obstacles.to_route(route):
             self._journal.say(Kind.ROUTE_REFUSED, route=route.name, **obstacle.details())
+            return False
+        locked = self._foresight.locked_by_route(route)
+        if must_warn(self._state, route.name, locked):
+            warning = Details(route=route.name, reason=Reason.WOULD_LOCK, trains=tuple(locked))
+            self._journal.say(Kind.ROUTE_REFUSED, **warning)
             return False
         number, working = self._train_for(route, itinerary)
         self._routes.request(route, working, number)

@@ -23,3 +23,5 @@ class DeskState:
     advice: dict[str, Event] = field(default_factory=dict)
     """The advice that awaits an answer, by a train's serial or the `pair` of an order."""
     decisions: list[Precedence] = field(default_factory=list)
+    warned: str | None = None
+    """The request that has just been held back, because it would lock the railway."""

@@ -9,6 +9,7 @@ from regelpost.post.context import Context
 from regelpost.post.desk.automation import Automation
 from regelpost.post.desk.element_commands import ElementCommands
 from regelpost.post.desk.names import Names, Refusal, choice
+from regelpost.post.desk.offer_commands import OfferCommands
 from regelpost.post.desk.overheard import Overheard
 from regelpost.post.desk.regulator_requests import RegulatorRequests
 from regelpost.post.desk.route_commands import RouteCommands
@@ -23,7 +24,9 @@ from regelpost.post.link import Link
 from regelpost.post.messages import Control
 from regelpost.post.routes.subsystem import Routes
 from regelpost.post.timetable.daily import Daily
+from regelpost.post.timetable.offers import Telephone
 from regelpost.post.timetable.workings import Workings
+from regelpost.post.tracking.foresight import Foresight
 from regelpost.post.tracking.subsystem import Tracking
 from regelpost.post.view import Lamps, Mode, Rule, Worked
 
@@ -41,20 +44,25 @@ class Desk:
         field: Indications,
         workings: Workings,
         daily: Daily,
+        telephone: Telephone,
         routes: Routes,
         tracking: Tracking,
+        foresight: Foresight,
     ) -> None:
         self._journal, self._state, self._screen, self._link = context.journal, state, screen, link
         self._names = names = Names(context.area)
         self.zones, self._present = state.zones, tracking.trains.by_serial
         self.automation = automation = Automation(state, screen, context.journal, tracking.trains)
-        self.request = RegulatorRequests(context, routes, tracking.trains, automation).take
+        self.request = RegulatorRequests(
+            context, telephone, routes, tracking.trains, automation
+        ).take
         self.overheard = Overheard(context, field, routes, tracking.journeys).take
         self._ways = ways = RouteCommands(
-            context, screen, names, workings, routes, tracking, automation
+            context, state, screen, names, workings, routes, tracking, foresight, automation
         )
         self._trains = trains = TrainCommands(context, screen, names, workings, daily, tracking)
         elements = ElementCommands(context, names, routes)
+        offers = OfferCommands(context, state, telephone, foresight)
         self._actions: dict[Verb, Callable[..., None]] = {
             Verb.SET: ways.set,
             Verb.CANCEL: ways.cancel,
@@ -81,6 +89,9 @@ class Desk:
             Verb.HOLD: partial(self._work, Worked.HELD),
             Verb.TAKE: partial(self._work, Worked.BY_HAND),
             Verb.FREE: partial(self._work, Worked.BY_THE_POST),
+            Verb.ACCEPT: offers.accept,
+            Verb.REFUSE: offers.refuse,
+            Verb.OFFERS: offers.take_over,
             Verb.MODE: self._mode,
             Verb.RULE: self._rule,
             Verb.RAW: self._raw,

@@ -3,9 +3,12 @@
 from regelpost.area.elements import Element
 from regelpost.post.agenda import Timer
 from regelpost.post.context import Context
+from regelpost.post.events import Kind, Obstacle, Reason
 from regelpost.post.field.indications import Indications
 from regelpost.post.routes.reservations import Reservations
+from regelpost.post.timetable.offers import Answer, Offers
 from regelpost.post.timetable.workings import OVERDUE_AFTER, Workings
+from regelpost.post.tracking.trains import Trains
 
 # A train that waited outside for the one before it needs time to draw up.
 _DRAWING_UP = 120_000
@@ -14,10 +17,17 @@ _RECHECK = 60_000
 
 class Overdue:
     def __init__(
-        self, context: Context, field: Indications, workings: Workings, reservations: Reservations
+        self,
+        context: Context,
+        field: Indications,
+        workings: Workings,
+        offers: Offers,
+        reservations: Reservations,
+        trains: Trains,
     ) -> None:
         self._agenda, self._journal = context.agenda, context.journal
         self._field, self._workings, self._reserved = field, workings, reservations.by_section
+        self._offers, self._trains = offers, trains
         self._limit = Timer(context.agenda, "overdue", self._check, awaits_reports=True)
 
     def await_next(self, section: str) -> None:
@@ -28,9 +38,36 @@ class Overdue:
             self._limit.cancel(section)
 
     def _check(self, section: str) -> None:
-        shut_out = section in self._field.occupied or section in self._reserved
-        if shut_out or self._field.doubt(Element.SECTION, section):
-            self._limit.start(section, _RECHECK)
-        else:
-            self._workings.mark_overdue(self._workings.expected[section][0])
+        working = self._workings.expected[section][0]
+        offer = self._offers.by_train.get(working.number)
+        obstacle = self._in_the_way(section)
+        if offer and offer.answer is not Answer.ACCEPTED:
+            obstacle = obstacle or Obstacle(Reason.NOT_ACCEPTED)
+        # One that was offered in time has been kept out by the post, and is drawing up now.
+        kept_out = offer is not None and offer.expected < working.time + OVERDUE_AFTER
+        if not (obstacle or kept_out or self._field.doubt(Element.SECTION, section)):
+            self._workings.mark_overdue(working)
             self._journal.doubt(section)
+            return
+        self._limit.start(section, _RECHECK)
+        # A train that its neighbour has not offered is not there yet, so nothing keeps it out.
+        waits = section not in self._offers.attended or (
+            offer is not None and self._agenda.now >= offer.expected + OVERDUE_AFTER - _RECHECK
+        )
+        if obstacle and waits and working.number not in self._workings.overdue:
+            self._journal.begin(
+                Kind.TRAIN_CANNOT_START,
+                working.number,
+                train=working.number,
+                section=section,
+                **obstacle.details(),
+            )
+
+    def _in_the_way(self, section: str) -> Obstacle | None:
+        if numbers := self._trains.numbers_in(section):
+            return Obstacle(Reason.TRAIN_IN_THE_WAY, Element.SECTION, section, numbers[0])
+        if section in self._field.occupied:
+            return Obstacle(Reason.OCCUPIED, Element.SECTION, section)
+        if reserved := self._reserved.get(section):
+            return Obstacle(Reason.CONFLICT, Element.SECTION, section, reserved.route)
+        return None

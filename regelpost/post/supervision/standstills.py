@@ -8,37 +8,46 @@ from regelpost.post.agenda import LONG_AGO, Timer
 from regelpost.post.context import Context
 from regelpost.post.events import Kind, Obstacle, Reason
 from regelpost.post.field.indications import Indications
+from regelpost.post.routes.obstacles import Obstacles
 from regelpost.post.routes.reservations import Reservations
 from regelpost.post.supervision.state import Standstill, SupervisionState
+from regelpost.post.tracking.journeys import Journeys
 from regelpost.post.tracking.progress import Progress
 from regelpost.post.tracking.trains import Train, Trains
 
 # For a train to get going after its signal has cleared or its stop has ended.
 _GETTING_AWAY = 45_000
 _SHORT_OF_THE_END = 50
+_LONGEST_WAIT = 300_000
+_RECHECK = 15_000
 
 
 class Standstills:
-    """It is tracking's `TrainWatcher`."""
-
     def __init__(
         self,
         context: Context,
         state: SupervisionState,
         field: Indications,
         reservations: Reservations,
+        obstacles: Obstacles,
         trains: Trains,
+        journeys: Journeys,
     ) -> None:
         self._track, self._agenda = context.area.track, context.agenda
         self._journal, self._state, self._field = context.journal, state, field
         self._cleared_at, self._trains = reservations.cleared_at, trains
+        self._reservations, self._obstacles, self._journeys = reservations, obstacles, journeys
         self._progress = Progress(context)
         self._limit = Timer(context.agenda, "standstill", self._check, awaits_reports=True)
+        self._wait = Timer(context.agenda, "long wait", self._check_wait, awaits_reports=True)
         self.by_serial: Mapping[str, Standstill] = state.standstills
 
     def entered(self, train: Train, section: str) -> None:
         leave_by = self._state.leave_by.setdefault(train.serial, {})
-        leave_by[section] = self._agenda.now + self._progress.allowance(train, section)
+        allowance = self._progress.allowance(train, section)
+        leave_by[section] = self._agenda.now + allowance
+        if allowance > _LONGEST_WAIT:
+            self._wait.start(train.serial, _LONGEST_WAIT)
 
     def changed(self, train: Train) -> None:
         state, serial = self._state, train.serial
@@ -46,6 +55,7 @@ class Standstills:
             self._end_if_moving(train, state.standstills[serial].section)
         if not train.body:
             state.leave_by.pop(serial, None)
+            self._wait.cancel(serial)
         if train.ended or not train.body or serial in state.standstills:
             self._limit.cancel(serial)
         else:
@@ -81,10 +91,41 @@ class Standstills:
                 break
         self.changed(train)
 
+    def _check_wait(self, serial: str) -> None:
+        """In a long section a train can wait at its signal for an hour within its allowance."""
+        train, now = self._trains.by_serial[serial], self._agenda.now
+        head, kind = train.body[-1], self._progress.type_of(train)
+        section = head.way.section
+        if train.ended or serial in self._state.standstills:
+            return
+        if self._progress.allowance(train, section) <= _LONGEST_WAIT:
+            return
+        metres, speed = self._track.sections[section].length, min(head.way.speed, kind.top_speed)
+        ready = head.entered + round(1000 * metres / speed)
+        if head.entered_by == head.way.end or self._progress.turns_at_head(train):
+            ready += kind.turnround
+        due = max(ready, self._progress.departure(train, section) or LONG_AGO) + _LONGEST_WAIT
+        if now >= due and self._signal_at_stop(train) and section in self._field.occupied:
+            self._begin(train, section)
+            self.changed(train)
+        else:
+            self._wait.start(serial, max(due - now, _RECHECK))
+
+    def _waits_for(self, train: Train, signal: str) -> str | None:
+        """The number of a train that is in the way of its route from this signal."""
+        route = next((r for _, r in self._journeys.of(train).legs if r.entry == signal), None)
+        obstacle = self._obstacles.to_route(route) if route else None
+        if obstacle is None or obstacle.reason is Reason.TRAIN_IN_THE_WAY:
+            return obstacle.other if obstacle else None
+        reserved = self._reservations.by_route.get(obstacle.other or "")
+        return self._trains.number_of(reserved.train or reserved.meant_for) if reserved else None
+
     def _begin(self, train: Train, section: str) -> None:
         signal, cause = self._signal_at_stop(train), Obstacle(Reason.NO_KNOWN_REASON)
         if signal:
-            cause = Obstacle(Reason.WAITING_AT_SIGNAL, Element.SIGNAL, signal)
+            cause = Obstacle(
+                Reason.WAITING_AT_SIGNAL, Element.SIGNAL, signal, self._waits_for(train, signal)
+            )
         self._state.standstills[train.serial] = Standstill(section, explained=bool(signal))
         self._journal.begin(
             Kind.SECTION_HELD_TOO_LONG,

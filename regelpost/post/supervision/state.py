@@ -29,3 +29,5 @@ class SupervisionState:
     """Since when which train has been bearing down on a crossing that does not warn."""
     closed: set[str] = field(default_factory=set)
     """The crossings that have been warning for too long."""
+    locked: list[str] = field(default_factory=list)
+    """The numbers of the trains that are known to block each other for good."""

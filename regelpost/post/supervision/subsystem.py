@@ -7,17 +7,24 @@ from regelpost.post.events import Event
 from regelpost.post.field.defects import Defects
 from regelpost.post.field.indications import Indications
 from regelpost.post.link import Timeliness
+from regelpost.post.routes.obstacles import Obstacles
 from regelpost.post.routes.reservations import Reservations
 from regelpost.post.supervision.crossings import Crossings
+from regelpost.post.supervision.deadlocks import Deadlocks
 from regelpost.post.supervision.overdue import Overdue
 from regelpost.post.supervision.releases import Releases
 from regelpost.post.supervision.standstills import Standstills
 from regelpost.post.supervision.state import SupervisionState
+from regelpost.post.timetable.offers import Offers
 from regelpost.post.timetable.workings import Workings
-from regelpost.post.tracking.trains import Trains
+from regelpost.post.tracking.foresight import Foresight
+from regelpost.post.tracking.journeys import Journeys
+from regelpost.post.tracking.trains import Train, Trains
 
 
 class Supervision:
+    """It is tracking's `TrainWatcher`."""
+
     def __init__(
         self,
         context: Context,
@@ -26,16 +33,30 @@ class Supervision:
         field: Indications,
         defects: Defects,
         workings: Workings,
+        offers: Offers,
         reservations: Reservations,
+        obstacles: Obstacles,
         trains: Trains,
+        journeys: Journeys,
+        foresight: Foresight,
     ) -> None:
         self._state, self._defects, self._workings, self._trains = state, defects, workings, trains
-        self.standstills = Standstills(context, state, field, reservations, trains)
-        self.overdue = Overdue(context, field, workings, reservations)
+        self.standstills = Standstills(
+            context, state, field, reservations, obstacles, trains, journeys
+        )
+        self.overdue = Overdue(context, field, workings, offers, reservations, trains)
+        self._deadlocks = Deadlocks(context, state, obstacles, foresight)
         self.releases = Releases(context, state, field, reservations, trains)
         self.crossings = Crossings(context, state, link, field, trains)
         self.open_alarms: ValuesView[Event] = state.alarms.values()
         """For showing and counting only."""
+
+    def entered(self, train: Train, section: str) -> None:
+        self.standstills.entered(train, section)
+
+    def changed(self, train: Train) -> None:
+        self.standstills.changed(train)
+        self._deadlocks.watch()
 
     def is_uneasy(self) -> bool:
         """Whether something is amiss that a report which went astray could explain."""

@@ -52,9 +52,10 @@ class Arrivals:
         state.entry_delays.append(self._agenda.now - working.time)
         del state.entry_delays[:-_DELAYS_KEPT]
         state.came_early.pop(section, None)
+        named = working.number in state.telephone.offers
         if not self._workings.is_due(working):
             state.came_early[section] = working
-        elif following and self._is_on_time(following) and self._is_late(working):
+        elif following and self._is_on_time(following) and self._is_late(working) and not named:
             state.out_of_turn[section] = state.out_of_turn.get(section, 0) + 1
             return following
         state.out_of_turn.pop(section, None)

@@ -1,8 +1,32 @@
 """What the timetable subsystem remembers."""
 
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 from regelpost.area.model import Working
+
+
+class Answer(StrEnum):
+    OPEN = "open"
+    ACCEPTED = "accepted"
+    REFUSED = "refused"
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    train: str
+    section: str
+    expected: int
+    answer: Answer = Answer.OPEN
+
+
+@dataclass(slots=True)
+class TelephoneState:
+    attended: set[str] = field(default_factory=set)
+    offers: dict[str, Offer] = field(default_factory=dict)
+    """By the train's number, in the order in which they came."""
+    by_hand: bool = False
+    """The dispatcher answers them."""
 
 
 @dataclass(slots=True)
@@ -25,3 +49,4 @@ class TimetableState:
     booked_until: int = 0
     clock_steps: list[tuple[int, int]] = field(default_factory=list)
     """From each of these times on, the wall clock was so far ahead of the post's own."""
+    telephone: TelephoneState = field(default_factory=TelephoneState)

@@ -4,21 +4,32 @@ from dataclasses import replace
 
 from regelpost.area.model import Area, Stop, Working
 
+# A place on the section itself goes before one at the same platform that is a little nearer.
+_OTHER_TRACK = 2.5
 
-def booked_stop(area: Area, working: Working | None, section: str) -> Stop | None:
-    """The working's stop in this section.
 
-    A train that is sent over another track of the same station stops there instead.
+def booked_stop(
+    area: Area, working: Working | None, section: str, near: int | None = None
+) -> Stop | None:
+    """The working's stop in this section, at about this index of its itinerary's ways.
+
+    With no index it is the first stop there. A train that is sent over another track of the
+    same station stops there instead.
     """
-    sections = area.track.sections
-    for stop in working.stops if working else ():
-        if stop.section == section:
-            return stop
-        platform = sections[section].platform
-        alike = platform is not None and platform == sections[stop.section].platform
-        if working and alike and section not in area.itineraries[working.itinerary].sections:
-            return stop
-    return None
+    if working is None or not working.stops:
+        return None
+    sections, itinerary = area.track.sections, area.itineraries[working.itinerary]
+    calls, platform = itinerary.calls(working.stops), sections[section].platform
+    places = {
+        index: 0 if way.section == section else _OTHER_TRACK
+        for index, way in enumerate(itinerary.ways)
+        if way.section == section or (platform and platform == sections[way.section].platform)
+    }
+    if near is None:
+        place = min(places, key=lambda index: (places[index], index not in calls), default=-1)
+    else:
+        place = min(places, key=lambda index: places[index] + abs(index - near), default=-1)
+    return calls.get(place)
 
 
 def shifted(working: Working, by: int) -> Working:

@@ -110,7 +110,7 @@ class Workings(Bookings):
         elif working in state.expected.get(section, ()):
             state.expected[section].remove(working)
             state.overdue.discard(working.number)
-            self._journal.end([Kind.TRAIN_OVERDUE], working.number)
+            self._journal.end([Kind.TRAIN_OVERDUE, Kind.TRAIN_CANNOT_START], working.number)
             self._next_changed(section)
 
     def retime(self, working: Working, moved: Working) -> None:

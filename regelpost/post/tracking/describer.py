@@ -46,20 +46,28 @@ class Describer:
             self._state.provisionals = self._state.provisionals % 999 + 1
             train.number = f"{PROVISIONAL}{self._state.provisionals}"
             train.type = train.itinerary = train.delay = None
-        train.mark = None
+        train.mark, train.reached = None, 0
         self._journal.end([Kind.TRAIN_OFF_ITINERARY], train.serial)
         if train.body:
             self.locate(train)
 
-    def locate(self, train: TrainRecord) -> None:
+    def locate(self, train: TrainRecord, *, onward: bool = False) -> None:
         """Find the head on the itinerary, as near as can be to where it was."""
-        ways = self._itineraries[train.itinerary].ways if train.itinerary else ()
-        head, near = train.body[-1].way, train.mark or 0
+        if train.itinerary is None:
+            train.mark = None
+            return
+        itinerary, head = self._itineraries[train.itinerary], train.body[-1].way
+        ways, near = itinerary.ways, train.reached if train.mark is None else train.mark
         if near + 1 < len(ways) and ways[near + 1] == head:
             train.mark = near + 1
         else:
-            found = (index for index, way in enumerate(ways) if way == head)
+            places = range(len(ways))
+            if onward and itinerary.lap_from(0) != places:
+                # Track that is booked for another lap is a detour on this one.
+                places = itinerary.lap_from(near)
+            found = (index for index in places if ways[index] == head)
             train.mark = min(found, key=lambda index: abs(index - near), default=None)
+        train.reached = near if train.mark is None else train.mark
 
     def arriving(self, section: str) -> Working | None:
         """The working that is coming in here. A stranger that came early gives its number back."""
@@ -141,7 +149,7 @@ class Describer:
         self.ask(train, Kind.TRAIN_UNANNOUNCED)
 
     def _reroute(self, train: TrainRecord, itinerary: str) -> None:
-        train.itinerary, train.mark, train.ended = itinerary, None, False
+        train.itinerary, train.mark, train.reached, train.ended = itinerary, None, 0, False
         if train.working:
             sections = self._itineraries[itinerary].sections
             stops = tuple(stop for stop in train.working.stops if stop.section in sections)

@@ -1,6 +1,5 @@
 """The routes that a train has still to take, also when it has been sent off its itinerary."""
 
-from collections import deque
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -31,6 +30,7 @@ class Journeys:
         self._area, self._reservations, self._trains = area, reservations, trains
         self._planned: dict[tuple[str, int], Journey] = {}
         self._search = cache(self._search_from)
+        self._onward = cache(self._onward_from)
 
     def of(self, train: Train) -> Journey:
         """Where the train will go, given the routes that have been set for it already."""
@@ -45,19 +45,14 @@ class Journeys:
             if planned.ways[: len(ways)] == ways:
                 journey = planned
         if journey.ways is ways:
-            journey = self._continued(ways, (), itinerary)
+            journey = self._continued(ways, (), itinerary, train.reached)
         return self._diverted(train, journey)
 
     def along(self, itinerary: Itinerary, mark: int = 0) -> Journey:
         """The rest of an itinerary, from its way with this index."""
         if known := self._planned.get((itinerary.name, mark)):
             return known
-        legs, index = [], 0
-        for route in (self._area.routes[name] for name in itinerary.routes):
-            index = itinerary.ways.index(route.ways[0], index)
-            if index > mark:
-                legs.append((index - mark, route))
-            index += len(route.ways)
+        legs = ((index - mark, r) for index, r in self._area.legs(itinerary) if index > mark)
         journey = self._planned[itinerary.name, mark] = Journey(itinerary.ways[mark:], tuple(legs))
         return journey
 
@@ -68,6 +63,16 @@ class Journeys:
             if not self._standing(route) or any(route is r for _, r in journey.legs[:number]):
                 return number
         return None
+
+    def given(self, journey: Journey, serial: str) -> int:
+        """How many of the legs stand for this train, and not for one that is ahead of it."""
+        legs = journey.legs[: self.next_leg(journey)]
+        for number, (index, route) in enumerate(legs):
+            meant_for = self._reservations.by_route[route.name].meant_for
+            others = meant_for != serial and meant_for in self._trains.by_serial
+            if others or self._is_behind_another(serial, journey, index):
+                return number
+        return len(legs)
 
     def train_for(self, route: Route) -> Train | None:
         """The nearest train whose journey leads over a route."""
@@ -82,53 +87,76 @@ class Journeys:
     def by_way_of(self, train: Train, journey: Journey, leg: int, route: Route) -> Journey:
         """The journey if one leg is replaced by another route from the same signal."""
         index, itinerary = journey.legs[leg][0], self._area.itineraries.get(train.itinerary or "")
-        legs = (*journey.legs[:leg], (index, route))
-        return self._continued(journey.ways[:index] + route.ways, legs, itinerary)
+        if route is journey.legs[leg][1]:
+            return journey
+        legs, reached = (*journey.legs[:leg], (index, route)), train.reached
+        if (
+            itinerary
+            and itinerary.ways[index - 1 - len(journey.ways) :] == journey.ways[index - 1 :]
+        ):
+            reached = len(itinerary.ways) - len(journey.ways) + index - 1
+        return self._continued(journey.ways[:index] + route.ways, legs, itinerary, reached)
 
     def _diverted(self, train: Train, journey: Journey) -> Journey:
-        """Follow a route that the dispatcher has set another way."""
-        number = 0
-        while number < len(journey.legs) and self._standing(journey.legs[number][1]):
-            number += 1
-        if number == len(journey.legs):
-            return journey
-        index, planned = journey.legs[number]
-        route = next(filter(self._standing, self._area.routes_from[planned.entry]), None)
-        ahead = (way.section for way in journey.ways[1:index])
-        if route is None or any(section in self._trains.occupants for section in ahead):
-            return journey
-        return self._diverted(train, self.by_way_of(train, journey, number, route))
+        """Follow the routes that have been set another way."""
+        while (leg := self.next_leg(journey)) is not None:
+            index, planned = journey.legs[leg]
+            route = next(filter(self._standing, self._area.routes_from[planned.entry]), None)
+            if route is None or any(route is earlier for _, earlier in journey.legs[:leg]):
+                break
+            if self._is_behind_another(train.serial, journey, index):
+                break
+            journey = self.by_way_of(train, journey, leg, route)
+        return journey
+
+    def _is_behind_another(self, serial: str, journey: Journey, index: int) -> bool:
+        """Whether another train is on the journey before the way with this index."""
+        ways, occupants = journey.ways[1:index], self._trains.occupants
+        return any(other != serial for way in ways for other in occupants.get(way.section, ()))
 
     def _standing(self, route: Route) -> bool:
         reservation = self._reservations.by_route.get(route.name)
         return reservation is not None and reservation.phase in _STANDING
 
-    def _continued(self, ways: tuple[Way, ...], legs: Legs, itinerary: Itinerary | None) -> Journey:
-        if itinerary and ways[-1] in itinerary.ways:
-            rest = self.along(itinerary, itinerary.ways.index(ways[-1]))
-        else:
-            rest = self._search(ways[-1], itinerary.ways[-1] if itinerary else None)
-        offset = len(ways) - 1
-        return Journey(ways + rest.ways[1:], legs + tuple((offset + i, r) for i, r in rest.legs))
+    def _continued(
+        self, ways: tuple[Way, ...], legs: Legs, itinerary: Itinerary | None, reached: int
+    ) -> Journey:
+        rest = self._onward(ways[-1], itinerary.name if itinerary else None, reached)
+        return _joined(Journey(ways, legs), rest)
 
-    def _search_from(self, head: Way, goal: Way | None) -> Journey:
-        """The fewest routes to the goal; failing that to any edge, if need be by reversing."""
+    def _onward_from(self, head: Way, name: str | None, reached: int) -> Journey:
+        """Back to the itinerary as soon as can be, so that no lap and no stop is left out."""
+        if name is None:
+            return self._search(head, ())
+        itinerary = self._area.itineraries[name]
+        ways, lap = itinerary.ways, itinerary.lap_from(reached)
+        # Track that is booked for a later lap is a detour on this one, if there is a way back.
+        for end in lap.stop, len(ways):
+            goals = ways[reached + 1 : end] or ways[-1:]
+            back = Journey((head,), ()) if head in goals else self._search(head, goals)
+            if back.ways[-1] in goals:
+                place = ways.index(back.ways[-1], min(reached + 1, len(ways) - 1))
+                return _joined(back, self.along(itinerary, place))
+        return back
+
+    def _search_from(self, head: Way, goals: tuple[Way, ...]) -> Journey:
+        """The fewest routes to a goal; failing that to any edge, if need be by reversing."""
         track = self._area.track
         for start in ((head,), (head, head.reversed())):
-            queue, seen = deque([Journey(start, ())]), set()
+            level, seen = [Journey(start, ())], set()
             ways_out = []
-            while queue:
-                journey = self._run_on(queue.popleft())
-                last = journey.ways[-1]
-                if last == goal:
-                    return journey
-                if last.end in track.edges:
-                    ways_out.append(journey)
-                signal = track.signal_after(last)
-                if signal and signal.name not in seen:
-                    seen.add(signal.name)
-                    queue.extend(self._extended(journey, signal.name))
+            while level := [self._run_on(journey) for journey in level]:
+                if found := [journey for journey in level if journey.ways[-1] in goals]:
+                    return min(found, key=lambda journey: goals.index(journey.ways[-1]))
+                ways_out += [journey for journey in level if journey.ways[-1].end in track.edges]
+                reached, level = level, []
+                for journey in reached:
+                    signal = track.signal_after(journey.ways[-1])
+                    if signal and signal.name not in seen:
+                        seen.add(signal.name)
+                        level += self._extended(journey, signal.name)
             if ways_out:
+                goal = goals[-1] if goals else None
                 return min(ways_out, key=lambda journey: self._detour(journey, goal))
         return Journey((head,), ())
 
@@ -151,3 +179,10 @@ class Journeys:
         edges = self._area.track.edges
         elsewhere = goal is None or edges.get(goal.end) != edges[journey.ways[-1].end]
         return elsewhere, sum(a.speed != b.speed for a, b in pairwise(journey.ways))
+
+
+def _joined(first: Journey, rest: Journey) -> Journey:
+    """`rest` begins with the last way of `first`."""
+    offset = len(first.ways) - 1
+    legs = tuple((offset + index, route) for index, route in rest.legs)
+    return Journey(first.ways + rest.ways[1:], first.legs + legs)

@@ -213,7 +213,7 @@ class Movements:
             first = self._workings.first_way(successor)
             self._describer.assign(train, successor)
             # A round trip ends where the train stands now, but it is at the start of it.
-            train.mark = 0 if train.body[-1].way == first else None
+            train.mark, train.reached = 0 if train.body[-1].way == first else None, 0
             train.just_arrived, train.delay = True, max(0, self._agenda.now - successor.time)
             self._journal.say(Kind.TRAIN_BECAME, train=train.number, other=before, section=section)
             if turn and self._starts_behind(train, first):
@@ -284,14 +284,14 @@ class Movements:
             seen = way.section in self._occupied
             self._passages.enter(ahead.route, train.serial, number, seen=seen)
 
-    def _relocate(self, train: TrainRecord) -> None:
-        self._describer.locate(train)
+    def _relocate(self, train: TrainRecord, *, onward: bool = False) -> None:
+        self._describer.locate(train, onward=onward)
         if train.mark is not None:
             self._journal.end(_OFF_ITINERARY, train.serial)
 
     def _check_itinerary(self, train: TrainRecord) -> None:
         was_on = train.mark is not None
-        self._relocate(train)
+        self._relocate(train, onward=True)
         if was_on and train.mark is None:
             section = train.body[-1].way.section
             reservation = self._reservations.by_section.get(section)

@@ -6,7 +6,7 @@ from regelpost.area.model import Area, TrainType
 from regelpost.post.agenda import LONG_AGO
 from regelpost.post.context import Context
 from regelpost.post.timetable.times import booked_stop
-from regelpost.post.tracking.trains import Train
+from regelpost.post.tracking.trains import Train, place_of
 
 _ANY_TRAIN = TrainType("", "", 400, 30, 5, 0.3, 0.4, 30_000, 180_000)
 
@@ -32,11 +32,18 @@ class Progress:
         working = train.working
         if working is None:
             return None
-        if working.stops and (stop := booked_stop(self._area, working, section)):
+        if working.stops and (
+            stop := booked_stop(self._area, working, section, _near(train, section))
+        ):
             return LONG_AGO if stop.departure is None else stop.departure
-        first = self._area.itineraries[working.itinerary].ways[0]
-        made_here = first.start not in self._area.track.edges and (train.mark or 0) == 0
-        return working.time if made_here and train.just_arrived else None
+        return working.time if self.starts_here(train) else None
+
+    def starts_here(self, train: Train) -> bool:
+        """Whether the train is still at the place inside the area where its working begins."""
+        if train.working is None or train.reached or not train.just_arrived:
+            return False
+        first = self._area.itineraries[train.working.itinerary].ways[0]
+        return first.start not in self._area.track.edges
 
     def turns_at_head(self, train: Train) -> bool:
         """Whether its itinerary has it reverse in the section where its head is."""
@@ -57,6 +64,12 @@ class Progress:
             running = round(1000 * (length / self.type_of(train).minimum_speed))
             overdue.append(train.delay + now - head.entered - running)
         return max([train.delay, *overdue])
+
+
+def _near(train: Train, section: str) -> int:
+    """About where on its itinerary the part of the train is that is in this section."""
+    sections = [stretch.way.section for stretch in reversed(train.body)]
+    return place_of(train) - (sections.index(section) if section in sections else 0)
 
 
 def unknown_type(area: Area) -> TrainType:

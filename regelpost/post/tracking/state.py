@@ -38,6 +38,8 @@ class TrainRecord:
     working: Working | None = None
     mark: int | None = None
     """Where the head is in the itinerary's ways; `None` when it is not on them."""
+    reached: int = 0
+    """The last `mark` that it had. It tells one lap from another while the train is elsewhere."""
     delay: int | None = None
     just_arrived: bool = True
     """Its tail has not moved since it entered, or since it took up this working."""

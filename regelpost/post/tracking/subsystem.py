@@ -37,13 +37,14 @@ class Tracking:
         arrivals: Arrivals,
         reservations: Reservations,
         passages: Passages,
+        journeys: Journeys,
         watcher: TrainWatcher,
     ) -> None:
         area, waits = context.area, Waits(context.agenda)
         self.trains = trains = Trains(state)
         self.progress = progress = Progress(context)
         self.paths = paths = Paths(area, field, reservations, trains)
-        self.journeys = Journeys(area, reservations, trains)
+        self.journeys = journeys
         explain = Explanations(area, state, field, paths)
         describer = Describer(context, state, workings, arrivals, trains)
         own = context, state, waits

@@ -39,6 +39,8 @@ class Train(Protocol):
     @property
     def mark(self) -> int | None: ...
     @property
+    def reached(self) -> int: ...
+    @property
     def delay(self) -> int | None: ...
     @property
     def just_arrived(self) -> bool: ...
@@ -97,6 +99,11 @@ class Trains:
 
     def workings(self) -> Iterator[Working]:
         return (train.working for train in self.by_serial.values() if train.working)
+
+
+def place_of(train: Train) -> int:
+    """The head's index in the itinerary's ways; on another track, about the one beside it."""
+    return train.reached + 2 if train.mark is None else train.mark
 
 
 def records_in(state: TrackingState, sections: Iterable[str]) -> list[TrainRecord]:

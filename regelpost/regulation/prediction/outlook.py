@@ -9,7 +9,7 @@ from regelpost.post.agenda import LONG_AGO
 from regelpost.post.situation import Situation
 from regelpost.post.timetable.times import booked_stop
 from regelpost.post.tracking.journeys import Journey
-from regelpost.post.tracking.trains import Train
+from regelpost.post.tracking.trains import Train, place_of
 from regelpost.regulation.prediction.running import Profile, profile
 
 
@@ -53,12 +53,12 @@ class Outlooks:
         if train.started_from and train.started_from in train.trail:
             behind = [*train.trail[train.trail.index(train.started_from) :], *behind]
         ways, head = (*behind, *journey.ways), len(behind)
-        stops, floors = self._stops(kind, train.working, ways, head)
+        stops, floors = self._stops(kind, train.working, ways, head, place_of(train))
         if train.started_from in behind:
             stops[behind.index(train.started_from)] = 0
         stretch = train.body[-1]
+        turned = stretch.entered_by == stretch.way.end
         if (departure := situation.progress.departure(train, stretch.way.section)) is not None:
-            turned = stretch.entered_by == stretch.way.end
             stops[head], floors[head] = kind.turnround if turned else kind.dwell, departure
         run = self._profile(kind, ways, tuple(stops.items()))
         # It has not left its section yet, but may well have turned round in it.
@@ -73,6 +73,9 @@ class Outlooks:
             cleared = reserved.sent_at + 500 * run.speeds[before] / kind.braking
             floors[before] = max(floors.get(before, LONG_AGO), round(cleared))
         start = stretch.entered - self._reporting - (run.passes[head - 1] if head else 0)
+        if situation.progress.starts_here(train) and not train.trail and not turned:
+            # It was made ready at its signal, and has no way to run first.
+            start -= round(run.passes[head])
         return Outlook(
             kind,
             ways,
@@ -85,20 +88,20 @@ class Outlooks:
 
     def of_working(self, working: Working, journey: Journey, enters: int) -> Outlook:
         kind = self._area.train_types[working.type]
-        stops, floors = self._stops(kind, working, journey.ways, 0)
+        stops, floors = self._stops(kind, working, journey.ways, 0, 0)
         run = self._profile(kind, journey.ways, tuple(stops.items()))
         return Outlook(kind, journey.ways, 0, 0, run, _offsets(run, enters, floors), self._lead)
 
     def _stops(
-        self, kind: TrainType, working: Working | None, ways: tuple[Way, ...], head: int
+        self, kind: TrainType, working: Working | None, ways: tuple[Way, ...], head: int, place: int
     ) -> tuple[dict[int, int], dict[int, int]]:
         """How long the train stands at the end of some ways, and until when at least."""
         stops, floors = {}, {}
-        stopping = working is not None and bool(working.stops)
         for index in range(head, len(ways)):
             way, following = ways[index], ways[index + 1 : index + 2]
             turned = index > head and ways[index - 1].section == way.section
-            if stopping and not turned and (stop := booked_stop(self._area, working, way.section)):
+            stop = booked_stop(self._area, working, way.section, place + index - head)
+            if stop and not turned:
                 stops[index], floors[index] = kind.dwell, stop.departure or LONG_AGO
             if following and following[0].section == way.section:
                 stops[index] = kind.turnround

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Set
 
-from regelpost.area.model import Working
+from regelpost.area.model import Route, Working
 from regelpost.post.situation import Situation
 from regelpost.post.tracking.trains import Train
 
@@ -34,3 +34,16 @@ def workings_over(situation: Situation, sections: Set[str]) -> Iterator[Working]
             situation.area.itineraries[queue[0].itinerary].sections
         ):
             yield queue[0]
+
+
+def starters(situation: Situation, route: Route, until: float) -> list[Working]:
+    """The trains that are to be made ready on a route before this time, and are still expected."""
+    bookings, edges = situation.bookings, situation.area.track.edges
+    queues = filter(None, map(bookings.expected.get, route.sections))
+    return [
+        working
+        for working, *_ in queues
+        if working.time < until
+        and bookings.first_way(working).start not in edges
+        and working.number not in bookings.overdue
+    ]

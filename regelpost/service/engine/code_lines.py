@@ -82,7 +82,10 @@ class CodeLineEngine(Engine):
         if field is None and until > self.now:
             self.now = until
             self._send_unsent()
+        calls = field.calls if field else []
         while True:
+            while calls:
+                self._tell(calls.pop(0))
             line_due, name = agenda[0]
             due = line_due if line_due <= self._post_due else self._post_due
             if field and (field_due := field.next_deadline) is not None and field_due < due:

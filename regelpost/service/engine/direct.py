@@ -38,6 +38,8 @@ class DirectEngine(Engine):
                     self._tell(Indicated(truths))
             else:
                 self._carry_out(self.post.advance(self.now))
+            while field.calls:
+                self._tell(field.calls.pop(0))
         self.now = until
 
     def _send(self, output: LinkOutput) -> None:

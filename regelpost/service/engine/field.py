@@ -9,6 +9,7 @@ from regelpost.area.problems import InputError, Problem
 from regelpost.area.times import SECOND
 from regelpost.quicktrol import timing
 from regelpost.quicktrol.line import SETTLING
+from regelpost.telephone import Accepted, Call
 
 SIMULATOR = "sim"
 _ENTRY_POINTS = "regelpost.fields"
@@ -49,18 +50,31 @@ class Field(Protocol):
     def announce(self, now: int, working: Working) -> None:
         """The dispatcher has added a train."""
 
+    @property
+    def calls(self) -> list[Call]:
+        """What the neighbours have said. Whoever passes a call on takes it from the list."""
 
-Opener = Callable[[Area, Sequence[Working], int, str | None], Field]
+    def accept(self, now: int, answer: Accepted) -> None: ...
 
 
-def open_field(area: Area, timetable: Sequence[Working], start: int, scenario: str | None) -> Field:
+Opener = Callable[[Area, Sequence[Working], int, str | None, bool], Field]
+
+
+def open_field(
+    area: Area,
+    timetable: Sequence[Working],
+    start: int,
+    scenario: str | None,
+    *,
+    neighbours: bool = True,
+) -> Field:
     """The installed simulator. Raises `InputError` for a bad scenario."""
     # Only a simulated run should pay for this import.
     from importlib.metadata import entry_points
 
     for entry in entry_points(group=_ENTRY_POINTS, name=SIMULATOR):
         opener: Opener = entry.load()
-        return opener(area, timetable, start, scenario)
+        return opener(area, timetable, start, scenario, neighbours)
     cause, fix = "no simulator is installed", "install regelpost with pip"
     raise InputError(Problem("", f"--line {SIMULATOR}", cause, fix))
 

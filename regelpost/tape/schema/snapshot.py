@@ -37,6 +37,19 @@ class Field(Stored):
     undetected: Sorted[str]
 
 
+class Offer(Stored):
+    train: str
+    section: str
+    expected: int
+    answer: str
+
+
+class Telephone(Stored):
+    attended: Sorted[str]
+    offers: dict[str, Offer]
+    by_hand: bool
+
+
 class Timetable(Stored):
     expected: dict[str, list[Working]]
     successors: dict[str, Working]
@@ -48,6 +61,7 @@ class Timetable(Stored):
     daily: list[Working]
     booked_until: int
     clock_steps: list[tuple[int, int]]
+    telephone: Telephone = Telephone(attended=[], offers={}, by_hand=False)
 
 
 class SignalCommand(Stored):
@@ -117,6 +131,7 @@ class Train(Stored):
     itinerary: str | None = None
     working: Working | None = None
     mark: int | None = None
+    reached: int = 0
     delay: int | None = None
     just_arrived: bool
     doubted_since: int | None = None
@@ -150,6 +165,7 @@ class Supervision(Stored):
     unreleased: Sorted[tuple[str, str]]
     unwarned: dict[str, tuple[int, str]]
     closed: Sorted[str]
+    locked: tuple[str, ...] = ()
 
 
 class Text(Stored):
@@ -176,6 +192,7 @@ class Desk(Stored):
     approved: Sorted[str]
     advice: dict[str, Event]
     decisions: list[Precedence]
+    warned: str | None = None
 
 
 class Post(Stored):

@@ -86,6 +86,7 @@ class Event(Stored):
     effect: str | None = None
     other_effect: str | None = None
     ends: int | None = None
+    trains: list[str] | None = None
 
 
 class Typed(Stored):
@@ -114,6 +115,13 @@ class Notice(Stored):
     detail: str | None = None
 
 
+class Call(Stored):
+    topic: str
+    section: str
+    train: str
+    expected: int
+
+
 class Restart(Stored):
     away: int
     losses: list[tuple[str, str]] = []
@@ -127,6 +135,10 @@ class SetRoute(Stored):
     serial: str
     reason: str
     other: str | None = None
+
+
+class AcceptTrain(Stored):
+    train: str
 
 
 class CancelRoute(Stored):

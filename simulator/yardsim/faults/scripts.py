@@ -84,7 +84,7 @@ def _off_time(yard: Yard, fault: Fault) -> Script:
 
 
 def _unannounced(yard: Yard, fault: Fault) -> Script:
-    yard.traffic.book([fault.working] if fault.working else [])
+    yard.traffic.book([fault.working] if fault.working else [], offered=False)
     yield (yield from _entered(yard, fault.target))
 
 

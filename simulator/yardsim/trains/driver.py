@@ -43,6 +43,7 @@ class CarefulDriver:
     def orders(self) -> Orders:
         now = self._ground.agenda.now
         speed = self._train.at(now)[1]
+        self._duty.reach(self._train.front.way)
         if self._overrun:
             if speed and not self._overrun.setting_back:
                 return EMERGENCY_STOP
@@ -103,7 +104,7 @@ class CarefulDriver:
         if not self._run.railway.roster.work_on(train):
             self._duty.ends_inside = False
             return self._await_shunt()
-        self._duty = Duty(self._ground.area, train.working)
+        self._duty = Duty(self._ground.area, train.working, train.front.way)
         first = self._duty.ways[0]
         onward = [train.front.way, *self._ground.beyond(train.front.way)]
         turns = first not in onward and (

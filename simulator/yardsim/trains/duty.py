@@ -2,45 +2,67 @@
 
 from itertools import pairwise
 
-from regelpost.area.model import Area, Stop, Working
+from regelpost.area.model import Area, Working
 from regelpost.area.track import Way
 
 
 class Duty:
-    def __init__(self, area: Area, working: Working) -> None:
-        self.ways = area.itineraries[working.itinerary].ways
+    """A place is an index in the itinerary's ways, so that each lap has its own stops."""
+
+    def __init__(self, area: Area, working: Working, front: Way | None = None) -> None:
+        """`front` is where the train stands, if it has come there on another working."""
+        self._itinerary = area.itineraries[working.itinerary]
+        self.ways = self._itinerary.ways
         self._sections = area.track.sections
-        self._stops = list(working.stops)
+        self._stops = self._itinerary.calls(working.stops)
+        self._front = front or self.ways[0]
+        self._front_place = 0 if self._front == self.ways[0] else None
+        self._lap = self._itinerary.lap_from(0)
         self.turns = [way for way, then in pairwise(self.ways) if way.section == then.section]
         self.ends_inside = self.ways[-1].end not in area.track.edges
 
+    def reach(self, way: Way) -> None:
+        """The train's head is on this way now."""
+        if way != self._front:
+            self._front, self._front_place = way, self._place(way)
+            if self._front_place is not None:
+                self._lap = self._itinerary.lap_from(self._front_place)
+
     def calls_at(self, way: Way) -> bool:
-        return bool(self._stop_at(way)) or self.turns_at(way) or self.ends_at(way)
+        stops = bool(self._stops) and self._place(way) in self._stops
+        return stops or self.turns_at(way) or self.ends_at(way)
 
     def turns_at(self, way: Way) -> bool:
-        return bool(self.turns) and self.turns[0] == way
+        if not self.turns or self.turns[0] != way:
+            return False
+        place = self._place(way)
+        return place is None or self.ways[place + 1 : place + 2] == (way.reversed(),)
 
     def ends_at(self, way: Way) -> bool:
-        return self.ends_inside and not self.turns and way == self.ways[-1]
+        if not self.ends_inside or self.turns or way != self.ways[-1]:
+            return False
+        return self._place(way) == len(self.ways) - 1 or self.ways.count(way) == 1
 
     def make_stop(self, way: Way, earliest: int) -> int | None:
         """Tick off the stop on this way, if there is one, and give its departure time."""
-        stop = self._stop_at(way)
-        if stop is None:
+        place = self._place(way)
+        if place not in self._stops:
             return None
-        self._stops.remove(stop)
-        return max(earliest, stop.departure or 0)
+        if self.ways[place + 1 : place + 2] == (way.reversed(),):
+            self._stops.pop(place + 1, None)
+        return max(earliest, self._stops.pop(place).departure or 0)
 
-    def _stop_at(self, way: Way) -> Stop | None:
-        """A train that is sent over another track of the same station stops there instead."""
-        platform = self._sections[way.section].platform
-        for stop in self._stops:
-            if stop.section == way.section:
-                return stop
-            if (
-                platform
-                and platform == self._sections[stop.section].platform
-                and way not in self.ways
+    def _place(self, way: Way) -> int | None:
+        """Where a way comes in this lap. Another track of a station counts as the booked one."""
+        if way == self._front:
+            return self._front_place
+        platform, beside = self._sections[way.section].platform, None
+        for place in self._lap:
+            booked = self.ways[place]
+            if booked.section == way.section and (
+                booked.start == way.start or booked.end == way.end
             ):
-                return stop
-        return None
+                return place
+            if beside is None and place > self._lap.start and platform:
+                beside = place if platform == self._sections[booked.section].platform else None
+        return beside

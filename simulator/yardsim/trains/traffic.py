@@ -14,6 +14,7 @@ from yardsim.monitor import Monitor
 from yardsim.motion import Motion, safe_speed
 from yardsim.train import Stretch, Train
 from yardsim.trains.duty import Duty
+from yardsim.trains.neighbour import Neighbour, Telephone
 from yardsim.trains.outlook import look_ahead, margin
 from yardsim.trains.running import Driver, Railway, Run
 
@@ -28,7 +29,10 @@ class Traffic:
         interlocking: Interlocking,
         monitor: Monitor,
         drivers: Callable[[Run], Driver],
+        telephone: Telephone | None = None,
     ) -> None:
+        """Without a `telephone` there are no neighbours."""
+        self._telephone = telephone
         self._railway = Railway(ground, interlocking, monitor, self)
         self._ground, self._drivers = ground, drivers
         self.runs: dict[Train, Run] = {}
@@ -44,7 +48,7 @@ class Traffic:
     def finished(self) -> bool:
         return not self._unfinished
 
-    def book(self, workings: Iterable[Working]) -> None:
+    def book(self, workings: Iterable[Working], *, offered: bool = True) -> None:
         """Expect these trains. A working that another becomes waits for that train."""
         workings = sorted(workings, key=lambda working: working.time)
         self._promised.update(working.becomes for working in workings if working.becomes)
@@ -55,9 +59,11 @@ class Traffic:
                 self._onward.setdefault(working.number, deque()).append(working)
                 continue
             if (way.section, way.start) not in self.gates:
-                self.gates[way.section, way.start] = Gate(self._railway, way, self._admit)
+                self.gates[way.section, way.start] = Gate(
+                    self._railway, way, self._admit, self._telephone
+                )
             self._unfinished += 1
-            self.gates[way.section, way.start].expect(working)
+            self.gates[way.section, way.start].expect(working, offered=offered)
 
     def work_on(self, train: Train) -> bool:
         onward = self._onward.get(train.working.becomes or "")
@@ -93,7 +99,13 @@ class Traffic:
 class Gate:
     """Where trains enter, or are made ready inside the area, in the order of the timetable."""
 
-    def __init__(self, railway: Railway, way: Way, admit: Callable[[Train], None]) -> None:
+    def __init__(
+        self,
+        railway: Railway,
+        way: Way,
+        admit: Callable[[Train], None],
+        telephone: Telephone | None,
+    ) -> None:
         self._ground, self._holder = railway.ground, railway.interlocking.locking.holder
         self._way, self._admit = way, admit
         self.outside = way.start in self._ground.track.edges
@@ -102,13 +114,21 @@ class Gate:
         self._open_since: int | None = None
         self._was_shut = False
         self._timer = Timer()
+        self._unoffered: set[Working] = set()
+        self.neighbour = (
+            Neighbour(self._ground.agenda, way.section, telephone, self._wake)
+            if telephone and self.outside
+            else None
+        )
         if needed := self._ground.direction_over(way):
             self._ground.direction(needed[0]).wired.append(self._wake)
 
     def due(self, working: Working) -> int:
         return working.time + self._shifts.get(working, 0)
 
-    def expect(self, working: Working) -> None:
+    def expect(self, working: Working, *, offered: bool) -> None:
+        if not offered:
+            self._unoffered.add(working)
         place = len(self.queue)
         while place and self.queue[place - 1].time > working.time:
             place -= 1
@@ -129,17 +149,25 @@ class Gate:
         if not self.queue:
             return
         working = self.queue[0]
+        neighbour = None if working in self._unoffered else self.neighbour
+        accepted = neighbour is None or neighbour.may_send(working, self.due(working))
         stretches = self._place(working)
         if not self._is_open(stretches):
             self._open_since, self._was_shut = None, True
             return
         if self._open_since is None and self._was_shut:
             self._open_since = now
+        if not accepted:
+            return
+        if neighbour and (held := neighbour.held_until(working)):
+            self._open_since = max(self._open_since or held, held)
         free = self._open_since + APPROACH if self._open_since is not None else now
         if now < (time := max(self.due(working), free)):
             self._timer = self._ground.agenda.at(time, self._review)
             return
         self._admit(self._train(working, stretches))
+        if neighbour:
+            neighbour.send(working)
         self._shifts.pop(self.queue.popleft(), None)
         self._open_since, self._was_shut = None, True
         self._wake()

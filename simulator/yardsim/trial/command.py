@@ -30,6 +30,7 @@ _MOMENT = re.compile(r"([0-9]{1,4}):([0-5][0-9])(?::([0-5][0-9]))?")
 def reproduce(area: str, terms: Terms, timetable: str | None = None) -> str:
     words = ["yardsim", "trial", area, "--seed", str(terms.seed), "--hours", f"{terms.hours:.15g}"]
     words += ["--faults", f"{terms.faults_per_hour:.15g}", "--rule", terms.rule]
+    words += [] if terms.neighbours else ["--no-neighbours"]
     words += ["--link", terms.link] if terms.link != LinkKind.QUICKTROL else []
     words += ["--timetable", timetable] if timetable else []
     return shlex.join(words if terms.dispatcher else [*words, "--no-dispatcher"])
@@ -82,6 +83,7 @@ def _period(_: click.Context, __: click.Parameter, text: str | None) -> tuple[in
     default="first-come",
     show_default=True,
 )
+@click.option("--no-neighbours", is_flag=True, help="Trains enter without being offered.")
 @click.option(
     "--link",
     type=click.Choice([link.value for link in LinkKind]),
@@ -107,6 +109,7 @@ def trial(
     faults: float,
     rule: str,
     link: str,
+    no_neighbours: bool,
     timetable: str | None,
     no_dispatcher: bool,
     story: tuple[int, int] | None,
@@ -121,7 +124,7 @@ def trial(
     if telegrams and not story:
         raise click.UsageError("--telegrams goes with --story")
     loaded = load_area(area, LinkKind(link))
-    terms = Terms(seed, hours, faults, rule, not no_dispatcher, link)
+    terms = Terms(seed, hours, faults, rule, not no_dispatcher, link, not no_neighbours)
     told = Story(*story, telegrams=telegrams) if story else None
     score = Trial(loaded, _pattern(area, loaded, timetable), terms, told).run(_show_progress)
     if sys.stderr.isatty():

@@ -45,6 +45,7 @@ class Terms:
     dispatcher: bool = True
     link: str = "quicktrol"
     """For which the area has been loaded."""
+    neighbours: bool = True
 
 
 class Trial:
@@ -63,7 +64,7 @@ class Trial:
         # Trains cannot leave an area without edges, so there its timetable runs just once.
         timetable = repeated(pattern, self._begin, last) if area.track.edges else list(pattern)
         self.now = start = start_before(area, max(0, self._begin - MINUTE))
-        self.yard = yard = Yard(area, timetable, start)
+        self.yard = yard = Yard(area, timetable, start, neighbours=terms.neighbours)
         deviate(yard, terms.seed)
         self.injector = Injector(yard)
         SeededFaults(yard, self.injector, terms.seed, terms.faults_per_hour, self._end)

@@ -1,0 +1,171 @@
+"""A journey as the places where a train can wait, and the track that it needs between them.
+
+Track is a set of bits. Each section has one. A point or a direction has one for each position,
+which a train holds while it stands there, and which bars a hop that needs the other position.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from regelpost.area.model import Area, Route
+from regelpost.area.parallels import MOST_ROUTES, Parallels
+from regelpost.area.track import Position, Way
+
+Ways = tuple[Way, ...]
+_REMEMBERED = 20_000
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Stage:
+    """The run from one signal to the next, and through `rest` all that comes after."""
+
+    route: Route | None
+    """`None` where the train goes on unasked, as past an automatic signal."""
+    ways: Ways
+    stops: frozenset[str] | None
+    """The sections in which the train calls; `None` if it must keep to this stage."""
+    rest: Stage | None
+    needs: int
+    road: int
+    """What this stage and all the rest need."""
+    leaves: bool
+    """The train is gone after the last stage."""
+
+
+class Hop(NamedTuple):
+    route: Route | None
+    needs: int
+    to: Halt
+
+
+@dataclass(frozen=True, eq=False)
+class Halt:
+    """A train that waits at a signal, has finished, or is still to appear."""
+
+    courses: Courses
+    under: Ways
+    length: float
+    stage: Stage | None
+    holds: int
+    follower: Halt | None
+    """For a train that is still to appear, the one that will appear there after it."""
+
+    @cached_property
+    def hops(self) -> tuple[Hop, ...]:
+        """The booked hop first, and then those onto other tracks."""
+        stages = self.courses.choices(self.stage) if self.stage else ()
+        return tuple(Hop(s.route, s.needs, self.courses.after(self, s)) for s in stages)
+
+    def for_good(self) -> Halt:
+        """The same train if it never moves again."""
+        return Halt(self.courses, self.under, self.length, None, self.holds, None)
+
+
+class Courses:
+    """Equal stages and halts are one object, so that a search can remember them cheaply."""
+
+    def __init__(self, area: Area, *, lasting: bool = True) -> None:
+        """Unless it is `lasting`, a train that ends inside the area is taken to be shunted away."""
+        self._area, self._track, self._lasting = area, area.track, lasting
+        self._parallels = Parallels(area)
+        self._directions = {
+            each: (name, position)
+            for name, direction in area.track.directions.items()
+            for way in direction.ways
+            for each, position in ((way, Position.NORMAL), (way.reversed(), Position.REVERSE))
+        }
+        self._bits: dict[object, int] = {}
+        self._stage = lru_cache(_REMEMBERED)(self._new_stage)
+        self._halt = lru_cache(_REMEMBERED)(self._new_halt)
+
+    def stages(
+        self, ways: Ways, routes: Mapping[int, str], stops: frozenset[str], rest: Stage | None
+    ) -> Stage | None:
+        """These ways, cut at each signal. `routes` gives the index at which each route begins."""
+        cuts = [
+            index
+            for index, (way, following) in enumerate(pairwise(ways), start=1)
+            if way.section != following.section and self._track.signal_after(way)
+        ]
+        for start, end in reversed(list(pairwise([0, *cuts, len(ways)] if ways else []))):
+            rest = self._stage(routes.get(start), ways[start:end], stops, rest)
+        return rest
+
+    def standing(self, behind: Ways, length: float, stage: Stage | None) -> Halt:
+        """A train at the end of these ways."""
+        gone = behind[-1].end in self._track.edges or not (stage or self._lasting)
+        return self._halt(() if gone else self._track.under(behind, length), length, stage, None)
+
+    def coming(self, length: float, stage: Stage | None, follower: Halt | None = None) -> Halt:
+        """A train that will appear on its first stage as soon as that is free."""
+        return self._halt((), length, stage, follower)
+
+    def joined(self, ways: Ways, rest: Stage | None) -> Stage:
+        """These ways as one stage, which the train runs unasked."""
+        return self._stage(None, ways, None, rest)
+
+    def needs(self, route: Route) -> int:
+        return self._stage(route.name, route.ways, None, None).needs
+
+    def after(self, halt: Halt, stage: Stage) -> Halt:
+        return self.standing(halt.under + stage.ways, halt.length, stage.rest)
+
+    def choices(self, stage: Stage) -> list[Stage]:
+        """The stage itself, and the first stage of each other way back to its course."""
+        booked: list[Stage] = []
+        routes: list[Route] = []
+        each: Stage | None = stage
+        while each and each.route and len(booked) < MOST_ROUTES:
+            booked.append(each)
+            routes.append(each.route)
+            each = each.rest
+        if not routes or stage.stops is None:
+            return [stage]
+        found = [stage]
+        for count, chain in self._parallels.to(routes, stage.stops):
+            last = booked[count - 1]
+            beyond = last.ways[len(routes[count - 1].ways) :]
+            detour = self._stage(chain[-1].name, chain[-1].ways + beyond, None, last.rest)
+            for route in reversed(chain[:-1]):
+                detour = self._stage(route.name, route.ways, None, detour)
+            found.append(detour)
+        return found
+
+    def _new_stage(
+        self, name: str | None, ways: Ways, stops: frozenset[str] | None, rest: Stage | None
+    ) -> Stage:
+        route = self._area.routes[name] if name else None
+        sections = {way.section for way in ways}
+        positions = self._positions(ways)
+        if route:
+            positions += [
+                *route.points.items(),
+                *((("", d), p) for d, p in route.directions.items()),
+            ]
+            sections -= {route.sections[-1]} if route.on_sight else set()
+        needs = self._mask([*sections, *((each, position.other) for each, position in positions)])
+        if rest:
+            return Stage(route, ways, stops, rest, needs, needs | rest.road, rest.leaves)
+        leaves = ways[-1].end in self._track.edges or not self._lasting
+        return Stage(route, ways, stops, None, needs, needs, leaves)
+
+    def _new_halt(
+        self, under: Ways, length: float, stage: Stage | None, follower: Halt | None
+    ) -> Halt:
+        holds = self._mask([*(way.section for way in under), *self._positions(under)])
+        return Halt(self, under, length, stage, holds, follower)
+
+    def _positions(self, ways: Sequence[Way]) -> list[tuple[object, Position]]:
+        """How points and directions lie for these ways. A direction may have a point's name."""
+        directions = filter(None, map(self._directions.get, ways))
+        points = (point for way in ways for point in way.points)
+        return [*points, *((("", name), position) for name, position in directions)]
+
+    def _mask(self, things: Iterable[object]) -> int:
+        bits = self._bits
+        return sum({bits.setdefault(thing, 1 << len(bits)) for thing in things})

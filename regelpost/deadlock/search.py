@@ -1,0 +1,191 @@
+"""Looking for an order of hops in which every train finishes.
+
+The search is depth first. Three things keep it short:
+
+- A train whose way out is free is let out at once, since that can only help the others.
+- A lineup is given up as soon as two trains cannot pass each other, or some wait in a circle.
+- The last order that was found, the *witness*, is tried first. Only dead ends count as work, so
+  the witness can always be followed to its end.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from enum import Enum, auto
+
+from regelpost.deadlock.courses import Halt, Hop
+
+Lineup = list[Halt]
+_HopName = tuple[int, str]
+"""A hop: the track that the train holds before it, and the route."""
+
+_REMEMBERED = 20_000
+_FOR_A_PAIR = 200
+
+
+class Verdict(Enum):
+    SAFE = auto()
+    LOCKED = auto()
+    UNKNOWN = auto()
+    """The search has met too many dead ends. Asked again, it goes on where it stopped."""
+
+
+class Search:
+    def __init__(self) -> None:
+        self.witness: list[_HopName] = []
+        """The order that the last safe lineup was found to have."""
+        self._known: dict[frozenset[Halt], list[_HopName] | None] = {}
+        self._pairs: dict[tuple[Halt, Halt], bool] = {}
+
+    def judge(self, halts: Iterable[Halt], dead_ends: int) -> Verdict:
+        if len(self._known) + len(self._pairs) > _REMEMBERED:
+            self._known.clear()
+            self._pairs.clear()
+        verdict, order = self._search(_settled(list(halts)), dead_ends, self.witness)
+        if verdict is Verdict.SAFE:
+            self.witness = order
+        return verdict
+
+    def culprits(self, halts: Sequence[Halt], dead_ends: int) -> list[Halt]:
+        """Of a locked lineup, trains that are locked by themselves, and none too many."""
+        kept = list(halts)
+        for halt in reversed(halts):
+            fewer = [each for each in kept if each is not halt]
+            if self._search(_settled(fewer[:]), dead_ends, [])[0] is Verdict.LOCKED:
+                kept = fewer
+        return kept
+
+    def _search(
+        self, start: Lineup, dead_ends: int, hints: list[_HopName]
+    ) -> tuple[Verdict, list[_HopName]]:
+        known, order = self._known, list[_HopName]()
+        path: list[tuple[frozenset[Halt], Iterator[tuple[_HopName, Lineup, int]]]] = []
+        lineup, hint, moved = start, 0, len(start)
+        while True:
+            key = frozenset(lineup)
+            rest = known.get(key) if any(halt.stage for halt in lineup) else []
+            if rest is not None:
+                order += rest
+                for depth, (passed, _) in enumerate(path):
+                    known[passed] = order[depth:]
+                return Verdict.SAFE, order
+            if key in known or self._is_hopeless(lineup, moved):
+                known[key] = None
+                del order[-1:]
+            else:
+                path.append((key, _successors(lineup, hints, hint)))
+            while path and (successor := next(path[-1][1], None)) is None:
+                known[path.pop()[0]] = None
+                del order[-1:]
+                dead_ends -= 1
+            if not path or successor is None:
+                return Verdict.LOCKED, []
+            if dead_ends < 0:
+                return Verdict.UNKNOWN, []
+            (name, lineup, hint), moved = successor, 1
+            order.append(name)
+
+    def _is_hopeless(self, lineup: Lineup, moved: int) -> bool:
+        """Only the first `moved` trains are compared with the others."""
+        if _is_jammed(lineup):
+            return True
+        return len(lineup) > 2 and any(
+            self._cannot_pass(one, other)
+            for index, one in enumerate(lineup[:moved])
+            for other in lineup[index + 1 :]
+            if one.holds and other.holds
+        )
+
+    def _cannot_pass(self, one: Halt, other: Halt) -> bool:
+        for first, second in (one, other), (other, one):
+            if first.stage and first.stage.leaves and not first.stage.road & second.holds:
+                return False
+        if (answer := self._pairs.get((one, other))) is None:
+            verdict, _ = self._search(_settled([one, other]), _FOR_A_PAIR, [])
+            answer = self._pairs[one, other] = verdict is Verdict.LOCKED
+        return answer
+
+
+def held_by_others(lineup: Sequence[Halt]) -> list[int]:
+    """For each train, the track that the others hold."""
+    once = twice = 0
+    for halt in lineup:
+        twice |= once & halt.holds
+        once |= halt.holds
+    return [twice | once & ~halt.holds for halt in lineup]
+
+
+def run_on(lineup: Lineup) -> None:
+    """Make the hops that nobody can prevent. Each train keeps its place in the list."""
+    while unasked := [i for i, h in enumerate(lineup) if h.stage and not h.stage.route]:
+        others = held_by_others(lineup)
+        index = next((i for i in unasked if not lineup[i].hops[0].needs & others[i]), None)
+        if index is None:
+            return
+        halt = lineup[index]
+        lineup[index] = halt.hops[0].to
+        if halt.follower:
+            lineup.append(halt.follower)
+
+
+def _settled(lineup: Lineup) -> Lineup:
+    """The lineup after the hops that nobody can prevent, and those that can only help."""
+    while True:
+        run_on(lineup)
+        # A train that is still to appear may take its place before another has passed there.
+        awaited = 0
+        for halt in lineup:
+            if halt.stage and not halt.holds:
+                awaited |= halt.stage.needs
+        staying = [
+            halt
+            for halt, others in zip(lineup, held_by_others(lineup), strict=True)
+            if not _can_leave(halt, others | awaited)
+        ]
+        if len(staying) == len(lineup):
+            return lineup
+        lineup = staying
+
+
+def _can_leave(halt: Halt, taken: int) -> bool:
+    if halt.stage is None or not halt.stage.leaves:
+        return not halt.stage and not halt.holds
+    if not halt.stage.road & taken:
+        return True
+    reached, seen = [halt], set()
+    while reached:
+        for _, needs, to in reached.pop().hops:
+            if not needs & taken and to not in seen:
+                if to.stage is None or not to.stage.road & taken:
+                    return True
+                seen.add(to)
+                reached.append(to)
+    return False
+
+
+def _is_jammed(lineup: Lineup) -> bool:
+    """Whether some trains cannot move, even if all that can were to vanish."""
+    while True:
+        stuck = [
+            halt
+            for halt, others in zip(lineup, held_by_others(lineup), strict=True)
+            if all(hop.needs & others for hop in halt.hops)
+        ]
+        if len(stuck) == len(lineup):
+            return any(halt.stage for halt in stuck)
+        lineup = stuck
+
+
+def _successors(
+    lineup: Lineup, hints: list[_HopName], hint: int
+) -> Iterator[tuple[_HopName, Lineup, int]]:
+    """Each hop with what comes of it: the next in the witness first, then the last mover's."""
+    hops: dict[_HopName, list[tuple[int, Hop]]] = {}
+    for index, others in enumerate(held_by_others(lineup)):
+        for hop in lineup[index].hops:
+            if hop.route and not hop.needs & others:
+                name = lineup[index].holds, hop.route.name
+                hops.setdefault(name, []).append((index, hop))
+    place = next((n for n in range(hint, len(hints)) if hints[n] in hops), None)
+    for name in hops if place is None else dict.fromkeys([hints[place], *hops]):
+        onward = place + 1 if place is not None and name == hints[place] else hint
+        for index, hop in hops[name]:
+            yield name, _settled([hop.to, *lineup[:index], *lineup[index + 1 :]]), onward

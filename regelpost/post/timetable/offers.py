@@ -1,0 +1,97 @@
+"""The trains that neighbours have offered by telephone, until they have come in."""
+
+from collections.abc import Callable, Iterator, Mapping, Set
+from dataclasses import replace
+
+from regelpost.area.model import Working
+from regelpost.area.times import SECOND
+from regelpost.post.agenda import Timer
+from regelpost.post.context import Context
+from regelpost.post.events import Kind
+from regelpost.post.timetable.state import Answer, Offer, TelephoneState
+from regelpost.post.timetable.workings import Bookings
+from regelpost.telephone import Accepted, Call, Topic
+
+__all__ = ["Answer", "Offer", "Offers", "Telephone"]
+
+# From the neighbour's word that a train is entering until its detector must have shown it.
+_SEEN_WITHIN = 60_000
+
+
+class Offers:
+    """It changes nothing."""
+
+    def __init__(self, state: TelephoneState, bookings: Bookings) -> None:
+        self._state, self._bookings = state, bookings
+        self.by_train: Mapping[str, Offer] = state.offers
+        self.attended: Set[str] = state.attended
+        """The entry sections whose neighbour offers its trains."""
+
+    @property
+    def by_hand(self) -> bool:
+        return self._state.by_hand
+
+    def working(self, offer: Offer) -> Working | None:
+        """`None` if the train has come in, or was never booked."""
+        queue = self._bookings.expected.get(offer.section, ())
+        return next((working for working in queue if working.number == offer.train), None)
+
+    def accepted(self) -> Iterator[Working]:
+        """The accepted trains that have yet to come in, in order."""
+        offers = (offer for offer in self.by_train.values() if offer.answer is Answer.ACCEPTED)
+        return filter(None, map(self.working, offers))
+
+
+class Telephone(Offers):
+    """The offers, and the means to change them."""
+
+    def __init__(
+        self,
+        context: Context,
+        state: TelephoneState,
+        bookings: Bookings,
+        put_out: Callable[[Accepted], None],
+    ) -> None:
+        super().__init__(state, bookings)
+        self._journal, self._put_out = context.journal, put_out
+        self._entering = Timer(context.agenda, "entering", self._forget)
+
+    def hear(self, call: Call) -> None:
+        self._state.attended.add(call.section)
+        if call.topic is Topic.OFFER:
+            self._forget(call.train)
+            offer = self._state.offers[call.train] = Offer(call.train, call.section, call.expected)
+            self._tell_of(offer)
+        elif call.topic is Topic.ENTERING:
+            self._entering.start(call.train, _SEEN_WITHIN)
+        elif call.topic is Topic.DELAY and (working := self._bookings.booked(call.train)):
+            late = (call.expected - working.time) // SECOND
+            self._journal.say(
+                Kind.DELAY_ANNOUNCED, train=call.train, section=call.section, seconds=late
+            )
+
+    def answer(self, train: str, answer: Answer) -> None:
+        offer = self._state.offers[train] = replace(self.by_train[train], answer=answer)
+        if answer is Answer.ACCEPTED:
+            self._put_out(Accepted(offer.section, train))
+
+    def take_over(self, *, by_hand: bool) -> None:
+        self._state.by_hand = by_hand
+        for offer in self.by_train.values():
+            if offer.answer is Answer.OPEN:
+                self._tell_of(offer)
+
+    def cut_off(self) -> None:
+        """After a restart the neighbours must call again."""
+        self._state.attended.clear()
+        for train in list(self.by_train):
+            self._forget(train)
+
+    def _tell_of(self, offer: Offer) -> None:
+        """An offer that the post answers by itself is routine, and only goes on the tape."""
+        if self.by_hand:
+            self._journal.say(Kind.TRAIN_OFFERED, train=offer.train, section=offer.section)
+
+    def _forget(self, train: str) -> None:
+        self._entering.cancel(train)
+        self._state.offers.pop(train, None)

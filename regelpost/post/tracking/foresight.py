@@ -1,0 +1,158 @@
+"""The trains of the area as a lineup that the deadlock search can judge."""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from regelpost.area.model import Area, Itinerary, Route, Working
+from regelpost.deadlock.courses import Courses, Halt, Stage, Ways
+from regelpost.deadlock.search import Search, Verdict
+from regelpost.post.timetable.offers import Offers
+from regelpost.post.timetable.workings import Bookings
+from regelpost.post.tracking.journeys import Journey, Journeys
+from regelpost.post.tracking.progress import Progress
+from regelpost.post.tracking.trains import Train, Trains
+
+_DEAD_ENDS = 60
+_Legs = tuple[tuple[int, str], ...]
+
+
+class Placed(NamedTuple):
+    number: str
+    halt: Halt
+    train: Train | None = None
+    """`None` for one that is still to come."""
+
+
+class Foresight:
+    """It changes nothing."""
+
+    def __init__(
+        self,
+        area: Area,
+        bookings: Bookings,
+        offers: Offers,
+        trains: Trains,
+        journeys: Journeys,
+        progress: Progress,
+        *,
+        lasting: bool,
+    ) -> None:
+        """Unless it is `lasting`, a train that ends inside the area is taken to be shunted away."""
+        self._area, self._bookings, self._offers = area, bookings, offers
+        self._trains, self._journeys, self._progress = trains, journeys, progress
+        self.courses = Courses(area, lasting=lasting)
+        self._stages = lru_cache(4096)(self._cut)
+
+    def lineup(self) -> list[Placed]:
+        """The trains in the area, and then those that have been accepted."""
+        present = [Placed(t.number, self.of_train(t), t) for t in self._trains.by_serial.values()]
+        return present + [Placed(w.number, self.of_working(w)) for w in self._offers.accepted()]
+
+    def of_train(self, train: Train, route: Route | None = None) -> Halt:
+        """Where the train's authority ends, once it has this route too."""
+        behind = tuple(stretch.way for stretch in train.body)
+        length = self._progress.type_of(train).length
+        if train.ended:
+            return self.courses.standing(behind, length, None)
+        journey = self._journeys.of(train)
+        given = self._journeys.given(journey, train.serial)
+        if route:
+            journey, given = self._journeys.by_way_of(train, journey, given, route), given + 1
+        ways, stage = self._split(journey, given, train.working)
+        return self.courses.standing(behind + ways[1:], length, stage)
+
+    def of_working(self, working: Working, follower: Halt | None = None) -> Halt:
+        """A train that is still to come, and will appear as soon as there is room."""
+        track, length = self._area.track, self._area.train_types[working.type].length
+        ways, stage = self._split(self._journeys.along(self._itinerary(working)), 0, working)
+        # One that is made ready inside the area may reach back over more sections.
+        while len(track.under(ways, length)) == len(ways) and (
+            behind := track.onward(ways[0].reversed())
+        ):
+            if len(track.under((behind[0].reversed(), *ways), length)) == len(ways):
+                break
+            ways = (behind[0].reversed(), *ways)
+        return self.courses.coming(length, self.courses.joined(ways, stage), follower)
+
+    def locked(self) -> list[Placed]:
+        """Trains in the area that can never all finish. Only those beyond doubt are counted."""
+        return _culprits([placed for placed in self.lineup() if _is_certain(placed.train)])
+
+    def locked_by_route(self, route: Route) -> list[str]:
+        """The trains that would block each other for good because of this route."""
+        before = self._certain()
+        for placed in before:
+            stage = placed.halt.stage
+            if placed.train and stage and stage.route and stage.route.entry == route.entry:
+                moved = placed._replace(halt=self.of_train(placed.train, route))
+                return _made_culprits(before, [moved if p is placed else p for p in before])
+        return []
+
+    def locked_by_train(self, working: Working) -> list[str]:
+        """The trains that would block each other for good if this one were accepted."""
+        before = self._certain()
+        return _made_culprits(before, [*before, Placed(working.number, self.of_working(working))])
+
+    def _certain(self) -> list[Placed]:
+        return [p for p in self.lineup() if p.train is None or _is_certain(p.train)]
+
+    def _itinerary(self, working: Working) -> Itinerary:
+        return self._area.itineraries[working.itinerary]
+
+    def _split(
+        self, journey: Journey, given: int, working: Working | None
+    ) -> tuple[Ways, Stage | None]:
+        """The ways that need no more than the first `given` routes, and the stages after them."""
+        track, ways, rest = self._area.track, journey.ways, None
+        for later in reversed(list(self._successors(working))):
+            onward = self._journeys.along(self._itinerary(later))
+            rest = self._stages(onward.ways, _named(onward.legs, 0), _stops(later), rest)
+        end = journey.legs[given - 1][0] + 1 if given else 1
+        while end < len(ways) and (
+            ways[end].section == ways[end - 1].section or not track.signal_after(ways[end - 1])
+        ):
+            end += 1
+        legs = _named(journey.legs[given:], end)
+        return ways[:end], self._stages(ways[end:], legs, _stops(working), rest)
+
+    def _cut(
+        self, ways: Ways, legs: _Legs, stops: frozenset[str], rest: Stage | None
+    ) -> Stage | None:
+        return self.courses.stages(ways, dict(legs), stops, rest)
+
+    def _successors(self, working: Working | None) -> Iterator[Working]:
+        """In a timetable that repeats, they can lead round to the first."""
+        seen = set()
+        while (working := self._bookings.successor_of(working)) and working.number not in seen:
+            seen.add(working.number)
+            yield working
+
+
+def _named(legs: Iterable[tuple[int, Route]], start: int) -> _Legs:
+    return tuple((index - start, route.name) for index, route in legs)
+
+
+def _stops(working: Working | None) -> frozenset[str]:
+    return frozenset(stop.section for stop in working.stops) if working else frozenset()
+
+
+def _is_certain(train: Train | None) -> bool:
+    """Whether the post knows where this train is, and where it is to go."""
+    if train is None or train.undetected_since is not None or train.trespassing:
+        return False
+    return train.ended or (train.itinerary is not None and train.doubted_since is None)
+
+
+def _culprits(lineup: list[Placed]) -> list[Placed]:
+    # A search of its own, so that the answer does not depend on what was asked before.
+    search, halts = Search(), [placed.halt for placed in lineup]
+    if search.judge(halts, _DEAD_ENDS) is not Verdict.LOCKED:
+        return []
+    culprits = search.culprits(halts, _DEAD_ENDS)
+    return [placed for placed in lineup if placed.halt in culprits]
+
+
+def _made_culprits(before: list[Placed], after: list[Placed]) -> list[str]:
+    culprits = _culprits(after)
+    return [] if not culprits or _culprits(before) else [placed.number for placed in culprits]

@@ -1,0 +1,155 @@
+"""The guard against deadlock, which every rule must pass."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+from regelpost.area.model import Route, Working
+from regelpost.deadlock.courses import Halt
+from regelpost.deadlock.search import Search, Verdict, held_by_others, run_on
+from regelpost.post.situation import Situation
+from regelpost.post.tracking.foresight import Foresight, Placed
+from regelpost.post.tracking.trains import Train
+from regelpost.post.view import Mode
+from regelpost.regulation.prediction.outlook import Outlooks
+
+_DEAD_ENDS = 12
+# Without a witness to fall back on, the search must go on for longer.
+_DEAD_ENDS_UNAIDED = 60
+# For a train that comes early, or a prediction that is too hopeful.
+_MARGIN = 180_000
+_MOST_AWAITED = 12
+
+
+@dataclass(frozen=True, slots=True)
+class Road:
+    """What lies before a train that needs a route."""
+
+    routes: Sequence[Route]
+    """The booked route from its signal, and those onto other tracks that lead back."""
+    standing_on: dict[str, Placed]
+    """By route, a train that will stand on it at the end of its own authority."""
+
+
+class Guard:
+    def __init__(self, outlooks: Outlooks) -> None:
+        self._outlooks, self._search = outlooks, Search()
+        self.at_risk: set[str] = set()
+        """The last route that was allowed is safe only if no train appears here too soon."""
+
+    def road(self, situation: Situation, train: Train) -> Road:
+        placed, halts, index = _lineup(situation.foresight, train)
+        hops = {hop.route.name: hop for hop in reversed(halts[index].hops) if hop.route}
+        standing = {
+            name: other
+            for name, hop in hops.items()
+            for other, halt in zip(placed, halts, strict=True)
+            if other.train is not train and halt.holds & hop.needs
+        }
+        names = dict.fromkeys(hop.route.name for hop in halts[index].hops if hop.route)
+        return Road([situation.area.routes[name] for name in names], standing)
+
+    def allows_route(self, situation: Situation, train: Train, route: Route) -> bool:
+        foresight = situation.foresight
+        placed, before, index = _lineup(foresight, train)
+        if foresight.courses.needs(route) & held_by_others(before)[index]:
+            return False
+        after = [*before[:index], foresight.of_train(train, route), *before[index + 1 :]]
+        return self._allows(situation, before, after, self._awaited(situation, placed, index))
+
+    def allows_train(self, situation: Situation, working: Working) -> bool:
+        """Whether an offered train can come in now, and then finish."""
+        automatic = situation.choices.mode is Mode.AUTO
+        foresight = situation.foresight if automatic else situation.foresight_with_shunting
+        placed = foresight.lineup()
+        before, new = [each.halt for each in placed], foresight.of_working(working)
+        run_on(before)
+        after = [*before, new]
+        if new.hops[0].needs & held_by_others(after)[-1]:
+            return False
+        if not automatic:
+            # The dispatcher may know a way that the post does not, so only a proof counts.
+            return not foresight.locked_by_train(working)
+        awaited = self._awaited(situation, [*placed, Placed(working.number, new)], -1)
+        return self._allows(situation, before, after, awaited)
+
+    def has_room(self, situation: Situation, number: str | None) -> bool:
+        """Whether a train that starts inside could be made ready now, with all able to finish."""
+        foresight, working = situation.foresight, situation.bookings.booked(number or "")
+        halts = [each.halt for each in foresight.lineup()]
+        halts += [foresight.of_working(working)] if working else []
+        run_on(halts)
+        fits = bool(working and halts[-1].holds)
+        return fits and self._search.judge(halts, _DEAD_ENDS_UNAIDED) is Verdict.SAFE
+
+    def _allows(
+        self, situation: Situation, before: list[Halt], after: list[Halt], awaited: list[Working]
+    ) -> bool:
+        """Whether the lineup stays safe, for as many of the trains to come as it is now."""
+        search, self.at_risk = self._search, set()
+        while True:
+            queues = _queues(situation, awaited)
+            if (verdict := search.judge(after + queues, _DEAD_ENDS)) is Verdict.SAFE:
+                return True
+            now = search.judge(before + queues, _DEAD_ENDS_UNAIDED)
+            if now is Verdict.SAFE:
+                return False
+            if not awaited:
+                break
+            self.at_risk.add(situation.bookings.first_way(awaited.pop()).section)
+        if now is Verdict.UNKNOWN:
+            return verdict is Verdict.UNKNOWN
+        return self._is_no_worse(before, after)
+
+    def _is_no_worse(self, before: list[Halt], after: list[Halt]) -> bool:
+        """Some trains can never finish. Whether the others still can, while those stand."""
+        search, before, after = self._search, before[:], after[:]
+        while search.judge(before, _DEAD_ENDS_UNAIDED) is Verdict.LOCKED:
+            culprits = search.culprits(before, _DEAD_ENDS)
+            for index in [i for i, halt in enumerate(before) if halt in culprits]:
+                before[index], after[index] = before[index].for_good(), after[index].for_good()
+        return search.judge(after, _DEAD_ENDS_UNAIDED) is Verdict.SAFE
+
+    def _awaited(self, situation: Situation, placed: list[Placed], index: int) -> list[Working]:
+        """The trains that may appear unasked on this one's road before it has finished, in order.
+
+        It may have to wait for those that stand on its road, so their time counts too.
+        """
+        attended, expected = situation.offers.attended, situation.bookings.expected
+        queues = [queue for section, queue in expected.items() if queue and section not in attended]
+        own = placed[index]
+        if not queues or own.halt.stage is None:
+            return []
+        road = own.halt.stage.road | own.halt.holds
+        ahead = [each for each in placed if each is own or each.halt.holds & road]
+        horizon = max(self._finish(situation, each) for each in ahead) + _MARGIN
+        due = (takewhile(lambda working: working.time <= horizon, queue) for queue in queues)
+        return sorted((w for queue in due for w in queue), key=lambda w: w.time)[:_MOST_AWAITED]
+
+    def _finish(self, situation: Situation, placed: Placed) -> float:
+        """When a train would end its working, if it ran alone."""
+        journeys, now = situation.journeys, situation.clock.now
+        if train := placed.train:
+            return max(now, self._outlooks.of(situation, train, journeys.of(train)).passes(-1))
+        working = situation.bookings.booked(placed.number)
+        if working is None:
+            return now
+        journey = journeys.along(situation.area.itineraries[working.itinerary])
+        return self._outlooks.of_working(working, journey, max(now, working.time)).passes(-1)
+
+
+def _lineup(foresight: Foresight, train: Train) -> tuple[list[Placed], list[Halt], int]:
+    """The trains, where each will come to stand, and which of them is this one."""
+    placed = foresight.lineup()
+    halts = [each.halt for each in placed]
+    run_on(halts)
+    return placed, halts, next(i for i, each in enumerate(placed) if each.train is train)
+
+
+def _queues(situation: Situation, workings: Sequence[Working]) -> list[Halt]:
+    """The first train at each place, with the others behind it."""
+    first: dict[str, Halt] = {}
+    for working in reversed(workings):
+        section = situation.bookings.first_way(working).section
+        first[section] = situation.foresight.of_working(working, first.get(section))
+    return list(first.values())

@@ -1,0 +1,79 @@
+"""The box beyond an edge. It offers each train, and holds it until the post has accepted it."""
+
+from collections.abc import Callable
+from random import Random
+from typing import NamedTuple
+
+from regelpost.area.model import Working
+from regelpost.area.times import MINUTE
+from regelpost.telephone import Call, Topic
+from yardsim.agenda import Action, Agenda, Timer
+
+_OFFERS_AHEAD = MINUTE
+_WARNS_AHEAD = 5 * MINUTE
+_WORTH_A_CALL = 2 * MINUTE
+_ERROR = 0.25
+
+
+class Telephone(NamedTuple):
+    ring: Callable[[Call], None]
+    manned_from: int
+    """When the post can be expected to answer. A train that is due before then just comes."""
+
+
+class Neighbour:
+    def __init__(self, agenda: Agenda, section: str, telephone: Telephone, wake: Action) -> None:
+        """`wake` has the gate ask `may_send` again."""
+        self._agenda, self._section, self._wake = agenda, section, wake
+        self._ring, self._from = telephone
+        self._offered: dict[str, int] = {}
+        self._accepted: dict[str, int | None] = {}
+        self._warned_of: tuple[str, int] | None = None
+        self._timer = Timer()
+        agenda.at(max(agenda.now, self._from), lambda: self._ring(Call(Topic.GREETING, section)))
+
+    def may_send(self, working: Working, due: int) -> bool:
+        """Make the calls that are due about the next train. True once it has been accepted."""
+        now, number = self._agenda.now, working.number
+        self._timer.cancel()
+        if number in self._offered:
+            return number in self._accepted
+        if due <= self._from:
+            return True
+        if now < self._from:
+            self._timer = self._agenda.at(self._from, self._wake)
+            return False
+        time = due - _OFFERS_AHEAD
+        if due - working.time >= _WORTH_A_CALL and now < time and self._warned_of != (number, due):
+            if now >= working.time - _WARNS_AHEAD:
+                self._warned_of = number, due
+                self._ring(Call(Topic.DELAY, self._section, number, _guess(working, due)))
+            else:
+                time = working.time - _WARNS_AHEAD
+        if now < time:
+            self._timer = self._agenda.at(time, self._wake)
+        else:
+            self._offered[number] = now
+            self._ring(Call(Topic.OFFER, self._section, number, max(now, due)))
+        return False
+
+    def accept(self, number: str) -> None:
+        if number in self._offered:
+            now = self._agenda.now
+            self._accepted[number] = now if now > self._offered[number] else None
+            self._wake()
+
+    def held_until(self, working: Working) -> int | None:
+        """When the train was accepted, if it had to wait for that."""
+        return self._accepted.get(working.number)
+
+    def send(self, working: Working) -> None:
+        if self._offered.pop(working.number, None) is not None:
+            del self._accepted[working.number]
+            self._ring(Call(Topic.ENTERING, self._section, working.number, self._agenda.now))
+
+
+def _guess(working: Working, due: int) -> int:
+    """The time that the neighbour expects: up to a quarter of the delay out, in whole minutes."""
+    error = Random(f"{working.number} {due}").uniform(-_ERROR, _ERROR)
+    return working.time + round((due - working.time) * (1 + error) / MINUTE) * MINUTE
