@@ -34,6 +34,7 @@ from yardsim.yard import Yard
 RECOVERY = 30 * MINUTE
 STUCK = 90 * MINUTE
 """A train that should move and has not for this long is in a deadlock."""
+_ENDLESS = 8 * HOUR
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +64,7 @@ class Trial:
         last = self._end + (RECOVERY if terms.faults_per_hour else 0)
         # Trains cannot leave an area without edges, so there its timetable runs just once.
         timetable = repeated(pattern, self._begin, last) if area.track.edges else list(pattern)
+        self._last_booked = max([last, *(working.time for working in timetable)])
         self.now = start = start_before(area, max(0, self._begin - MINUTE))
         self.yard = yard = Yard(area, timetable, start, neighbours=terms.neighbours)
         deviate(yard, terms.seed)
@@ -149,6 +151,8 @@ class Trial:
                 last = [visit.end for visit in self._truth.visits[section].last(self.now)]
                 since = max([gate.due(gate.queue[0]), *[end for end in last if end <= self.now]])
                 waiting.append((since, f"train {gate.queue[0].number} cannot enter {section}"))
+        if self.now > self._last_booked + _ENDLESS and not self.yard.finished:
+            return self.now, "trains keep moving, but do not finish"
         longest = min(waiting, default=None)
         return longest if longest and self.now - longest[0] > STUCK else None
 

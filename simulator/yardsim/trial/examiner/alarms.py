@@ -12,7 +12,7 @@ from regelpost.area.track import Hand, Position
 from regelpost.post.events import Event, Kind, Reason, Setting
 from yardsim.faults.kinds import FaultKind
 from yardsim.trial.history import FOR_EVER, without
-from yardsim.trial.limits import booked_departure, crawl
+from yardsim.trial.limits import OVERDUE, booked_departure, crawl
 from yardsim.trial.reporting.crossings import unwarned
 from yardsim.trial.testimony import Testimony
 from yardsim.trial.truth import AFTERMATH, NOISE, OUTAGES, Truth, Visit
@@ -55,6 +55,8 @@ class AlarmJudge:
             Kind.TRAIN_OUT_OF_TURN: self._out_of_turn,
             Kind.TRAIN_PASSED_OVER: self._passed_over,
             Kind.TRAIN_OVERDUE: self._train_overdue,
+            Kind.TRAIN_CANNOT_START: self._cannot_start,
+            Kind.DEADLOCK: self._deadlock,
             Kind.TRAIN_OFF_ITINERARY: self._off_itinerary,
             Kind.TRAIN_NOT_DETECTED: self._not_detected,
             Kind.TRAIN_LOST: lambda e: truth.amiss(e.time),
@@ -178,6 +180,17 @@ class AlarmJudge:
         late = booked.get(alarm.train or "", 0) + MINUTE
         return alarm.time > late and (life is None or life.entered > max(self._since(alarm), late))
 
+    def _cannot_start(self, alarm: Event) -> bool:
+        """It is late, and another train or a fault has been in its way, or it was kept out."""
+        kept_out = alarm.reason in (Reason.NOT_ACCEPTED, Reason.CONFLICT)
+        occupied = self._was(alarm, Element.SECTION, alarm.section, Claim.OCCUPIED)
+        return self._train_overdue(alarm) and (kept_out or occupied)
+
+    def _deadlock(self, alarm: Event) -> bool:
+        """One of the trains never got out by itself."""
+        lives = [self._truth.by_number.get(number) for number in alarm.trains or ()]
+        return any(life and life.left_for is None for life in lives)
+
     def _off_itinerary(self, alarm: Event) -> bool:
         itinerary = self._area.itineraries.get(alarm.itinerary or "")
         return bool(itinerary and self._own_visits(alarm) and self._truth.amiss(alarm.time))
@@ -196,7 +209,14 @@ class AlarmJudge:
         for visit in self._own_visits(alarm):
             until = min(visit.end, alarm.time)
             slow = until - visit.begin >= crawl(self._area, visit.section, visit.kind) - SECOND
-            if slow and until > (booked_departure(visit) or 0):
+            running = (
+                SECOND * self._area.track.sections[visit.section].length / visit.kind.top_speed
+            )
+            waits = (
+                alarm.reason is Reason.WAITING_AT_SIGNAL
+                and until - visit.begin >= running + OVERDUE - SECOND
+            )
+            if (slow or waits) and until > (booked_departure(visit) or 0):
                 return self._reason_holds(alarm, visit)
         return False
 
