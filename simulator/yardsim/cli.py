@@ -12,6 +12,7 @@ from yardsim.circuits.command import circuit
 from yardsim.railway_command import railway
 from yardsim.serving import session
 from yardsim.trial.command import trial
+from yardsim.trial.railways.command import railways
 
 _HIGHEST_PORT = 65535
 
@@ -87,5 +88,6 @@ def serve(
 
 
 main.add_command(trial)
+main.add_command(railways)
 main.add_command(circuit)
 circuit.add_command(railway)

@@ -1,0 +1,1 @@
+"""Railways made from a seed, to try the post on more than the bundled areas."""

@@ -1,0 +1,145 @@
+"""A second opinion on the guard: every order of moves is tried, with none of the guard's code.
+
+It knows railways without a ring, and trains that run from edge to edge with no stop. Such a
+train may take any route, except to a buffer stop or an edge that is not its own.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+from regelpost.area.model import Area, Route, Working
+from regelpost.area.track import Way
+from regelpost.post.situation import Situation
+from regelpost.post.timetable.offers import Answer
+from regelpost.post.tracking.trains import Train
+
+
+class Piece(NamedTuple):
+    """A train that stands before a signal."""
+
+    ways: tuple[Way, ...]
+    length: float
+    itinerary: str
+
+
+Board = frozenset[Piece]
+
+
+@dataclass(slots=True)
+class Tally:
+    safe: int = 0
+    safe_refused: int = 0
+    losing: int = 0
+    losing_allowed: int = 0
+
+
+class Referee:
+    def __init__(self, area: Area, tally: Tally) -> None:
+        self._area, self._track, self._tally = area, area.track, tally
+        self._can_finish = cache(self._search)
+        self._judged: set[tuple[Board, bool]] = set()
+
+    def on_route(self, situation: Situation, train: Train, route: Route, *, allowed: bool) -> None:
+        others = self._board(situation, besides=train)
+        self._judge(others, self._of_train(situation, train), route.ways, route, allowed=allowed)
+
+    def on_train(self, situation: Situation, working: Working, *, allowed: bool) -> None:
+        new = self._entering(working)
+        self._judge(self._board(situation), new._replace(ways=()), new.ways, None, allowed=allowed)
+
+    def _judge(
+        self,
+        others: Board,
+        piece: Piece,
+        ways: tuple[Way, ...],
+        route: Route | None,
+        *,
+        allowed: bool,
+    ) -> None:
+        """Each move counts once, however often the guard is asked."""
+        others = self._rolled_on(others)
+        after = others | self._moved(piece, ways)
+        if not self._is_free(others, ways, route) or (after, allowed) in self._judged:
+            return
+        self._judged.add((after, allowed))
+        if self._can_finish(after):
+            self._tally.safe += 1
+            self._tally.safe_refused += not allowed
+        else:
+            self._tally.losing += 1
+            self._tally.losing_allowed += allowed
+
+    def _search(self, board: Board) -> bool:
+        return not board or any(self._can_finish(after) for _, after in self._moves(board))
+
+    def _rolled_on(self, board: Board) -> Board:
+        """Nobody can hold a train at an automatic signal."""
+        after = next((after for route, after in self._moves(board) if route is None), None)
+        return board if after is None else self._rolled_on(after)
+
+    def _moves(self, board: Board) -> Iterator[tuple[Route | None, Board]]:
+        track = self._track
+        for piece in board:
+            others, head = board - {piece}, piece.ways[-1]
+            signal = track.signal_after(head)
+            own = {way.end for way in self._area.itineraries[piece.itinerary].ways}
+            if signal is None or signal.automatic:
+                if self._is_free(others, ways := track.onward(head), None):
+                    yield None, others | self._moved(piece, ways)
+                continue
+            for route in self._area.routes_from[signal.name]:
+                end = route.ways[-1].end
+                astray = end not in own and (end in track.edges or end in track.buffer_stops)
+                if not astray and self._is_free(others, route.ways, route):
+                    yield route, others | self._moved(piece, route.ways)
+
+    def _is_free(self, others: Board, ways: tuple[Way, ...], route: Route | None) -> bool:
+        standing = {way for piece in others for way in piece.ways}
+        if {way.section for way in standing} & {way.section for way in ways}:
+            return False
+        lines = [self._track.directions[name].ways for name in route.directions] if route else []
+        against = (
+            [w.reversed() for w in line] if set(line) & set(ways) else line for line in lines
+        )
+        return not any(standing.intersection(line) for line in against)
+
+    def _moved(self, piece: Piece, ways: tuple[Way, ...]) -> Board:
+        """The piece at the end of these ways, turned round at a buffer stop; or none if gone."""
+        ways, track = piece.ways + ways, self._track
+        if ways[-1].end in track.edges:
+            return frozenset()
+        if ways[-1].end in track.buffer_stops:
+            ways = (ways[-1].reversed(),)
+        while sum(track.sections[way.section].length for way in ways[1:]) > piece.length:
+            ways = ways[1:]
+        return frozenset({piece._replace(ways=ways)})
+
+    def _board(self, situation: Situation, besides: Train | None = None) -> Board:
+        offers, trains = situation.offers, situation.trains.by_serial.values()
+        accepted = (
+            offers.working(o) for o in offers.by_train.values() if o.answer is Answer.ACCEPTED
+        )
+        pieces = [self._of_train(situation, train) for train in trains if train is not besides]
+        pieces += map(self._entering, filter(None, accepted))
+        return frozenset(moved for piece in pieces for moved in self._moved(piece, ()))
+
+    def _entering(self, working: Working) -> Piece:
+        ways = self._area.itineraries[working.itinerary].ways[:1]
+        return Piece(ways, self._area.train_types[working.type].length, working.itinerary)
+
+    def _of_train(self, situation: Situation, train: Train) -> Piece:
+        """The train at the end of the routes that it has been given."""
+        ways = [stretch.way for stretch in train.body]
+        reserved = situation.reservations.by_route.values()
+        own = [self._area.routes[r.route] for r in reserved if r.meant_for == train.serial]
+        while True:
+            head = ways[-1].reversed() if ways[-1].end in self._track.buffer_stops else ways[-1]
+            ahead = [w for r in own for w in r.ways if w in self._track.onward(head)]
+            if not ahead:
+                break
+            own = [route for route in own if route.ways[-1] != ways[-1]]
+            ways.append(ahead[0])
+        length = self._area.train_types[train.type or ""].length
+        return Piece(tuple(ways), length, train.itinerary or "")

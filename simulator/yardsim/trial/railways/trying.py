@@ -1,0 +1,81 @@
+"""Trials of a generated railway, and cutting one that fails down to what matters."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from unittest.mock import patch
+
+from regelpost.area.loading import build_area
+from regelpost.area.model import LinkKind, Route, Working
+from regelpost.area.saving import save
+from regelpost.area.timetable import parse_timetable
+from regelpost.post.situation import Situation
+from regelpost.post.tracking.trains import Train
+from regelpost.regulation.guard import Guard
+from yardsim.trial.railways.exhaustive import Referee, Tally
+from yardsim.trial.railways.files import TIMETABLE, files_of
+from yardsim.trial.railways.sketch import End, Sketch, draw
+from yardsim.trial.score import Score
+from yardsim.trial.session import Terms, Trial
+
+
+def trial_of(sketch: Sketch, terms: Terms) -> Trial | None:
+    """`None` if no train has found a way."""
+    files = files_of(sketch, LinkKind(terms.link))
+    timetable = files.pop(TIMETABLE)
+    if not timetable:
+        return None
+    area = build_area(files)
+    return Trial(area, parse_timetable(timetable, area), terms)
+
+
+def score_of(sketch: Sketch, terms: Terms) -> Score:
+    trial = trial_of(sketch, terms)
+    return trial.run() if trial else Score()
+
+
+def refereed(seed: int, tally: Tally) -> None:
+    """Run a small railway, and have an exhaustive search judge each of the guard's answers."""
+    sketch = replace(draw(seed, most_stations=3, most_trains=7), plain=True)
+    sketch = replace(sketch, end=End.EDGE) if sketch.end is End.RING else sketch
+    crowded = tuple(replace(train, second=train.second // 3) for train in sketch.trains)
+    trial = trial_of(replace(sketch, trains=crowded), Terms(seed, dispatcher=False, link="direct"))
+    if trial is None:
+        return
+    referee, route_test, train_test = (
+        Referee(trial.yard.area, tally),
+        Guard.allows_route,
+        Guard.allows_train,
+    )
+
+    def allows_route(guard: Guard, situation: Situation, train: Train, route: Route) -> bool:
+        allowed = route_test(guard, situation, train, route)
+        referee.on_route(situation, train, route, allowed=allowed)
+        return allowed
+
+    def allows_train(guard: Guard, situation: Situation, working: Working) -> bool:
+        allowed = train_test(guard, situation, working)
+        referee.on_train(situation, working, allowed=allowed)
+        return allowed
+
+    with patch.multiple(Guard, allows_route=allows_route, allows_train=allows_train):
+        if (score := trial.run()).counts.crashes:
+            raise RuntimeError(f"railway {seed}: {score.failures[0].text}")
+
+
+def shrunk(sketch: Sketch, fails: Callable[[Sketch], bool]) -> Sketch:
+    """A sketch that still fails, and from which nothing more can be left out."""
+    while simpler := next(filter(fails, sketch.simpler()), None):
+        sketch = simpler
+    return sketch
+
+
+def write_out(sketch: Sketch, terms: Terms, folder: Path) -> None:
+    """Save the smallest form of a railway that breaks the first rule that this one breaks."""
+    rule = score_of(sketch, terms).failures[0].rule
+
+    def fails(simpler: Sketch) -> bool:
+        return any(failure.rule is rule for failure in score_of(simpler, terms).failures)
+
+    folder.mkdir(parents=True, exist_ok=True)
+    save(folder, files_of(shrunk(sketch, fails), LinkKind.QUICKTROL))
