@@ -189,6 +189,19 @@ class Track:
         return tuple(way for way in self._ways if way.start in self.edges)
 
     @cached_property
+    def networks(self) -> Mapping[str, frozenset[str]]:
+        """For each section, all those that are joined to it by track."""
+        found: dict[str, frozenset[str]] = {}
+        for name in self.sections:
+            joined, new = set[str](), set() if name in found else {name}
+            while new:
+                joined |= new
+                ways = (way for section in new for way in self.sections[section].ways)
+                new = {onward.section for way in ways for onward in self.onward(way)} - joined
+            found |= dict.fromkeys(joined, frozenset(joined))
+        return found
+
+    @cached_property
     def statements(self) -> tuple[Statement, ...]:
         """All that can be reported of its elements."""
         names: dict[Element, Iterable[str]] = {

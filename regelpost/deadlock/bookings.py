@@ -11,7 +11,7 @@ from regelpost.deadlock.courses import Courses, Halt
 from regelpost.deadlock.search import Search, Verdict
 
 _MAY_MEET_WITHIN = 3 * HOUR
-_DEAD_ENDS = 200
+_DEAD_ENDS = 1_000
 
 
 class Overhang(NamedTuple):

@@ -18,14 +18,14 @@ _HopName = tuple[int, str]
 """A hop: the track that the train holds before it, and the route."""
 
 _REMEMBERED = 20_000
-_FOR_A_PAIR = 200
+_FOR_A_PAIR = 1_000
 
 
 class Verdict(Enum):
     SAFE = auto()
     LOCKED = auto()
     UNKNOWN = auto()
-    """The search has met too many dead ends. Asked again, it goes on where it stopped."""
+    """The search has met too many dead ends."""
 
 
 class Search:
@@ -33,13 +33,22 @@ class Search:
         self.witness: list[_HopName] = []
         """The order that the last safe lineup was found to have."""
         self._known: dict[frozenset[Halt], list[_HopName] | None] = {}
+        self._given_up: set[tuple[frozenset[Halt], int, tuple[_HopName, ...]]] = set()
         self._pairs: dict[tuple[Halt, Halt], bool] = {}
 
     def judge(self, halts: Iterable[Halt], dead_ends: int) -> Verdict:
-        if len(self._known) + len(self._pairs) > _REMEMBERED:
+        """Each dead end counts once for every train in it, as its cost grows with them."""
+        if len(self._known) + len(self._pairs) + len(self._given_up) > _REMEMBERED:
             self._known.clear()
             self._pairs.clear()
-        verdict, order = self._search(_settled(list(halts)), dead_ends, self.witness)
+            self._given_up.clear()
+        start = _settled(list(halts))
+        attempt = frozenset(start), dead_ends, tuple(self.witness)
+        if attempt in self._given_up:
+            return Verdict.UNKNOWN
+        verdict, order = self._search(start, dead_ends, self.witness)
+        if verdict is Verdict.UNKNOWN:
+            self._given_up.add(attempt)
         if verdict is Verdict.SAFE:
             self.witness = order
         return verdict
@@ -69,13 +78,13 @@ class Search:
                 return Verdict.SAFE, order
             if key in known or self._is_hopeless(lineup, moved):
                 known[key] = None
+                dead_ends -= len(lineup)
                 del order[-1:]
             else:
                 path.append((key, _successors(lineup, hints, hint)))
             while path and (successor := next(path[-1][1], None)) is None:
                 known[path.pop()[0]] = None
                 del order[-1:]
-                dead_ends -= 1
             if not path or successor is None:
                 return Verdict.LOCKED, []
             if dead_ends < 0:

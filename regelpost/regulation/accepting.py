@@ -1,28 +1,33 @@
 """Answering the neighbours' offers, in every mode."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
+from regelpost.area.model import Working
+from regelpost.post.events import Reason
 from regelpost.post.requests import AcceptTrain, Request
 from regelpost.post.situation import Situation
-from regelpost.post.timetable.offers import Answer, Offer
+from regelpost.post.timetable.offers import Offer
 from regelpost.regulation.guard import Guard
 from regelpost.regulation.prediction.rivals import trains_over
+from regelpost.regulation.route_setting import RouteSetting
+from regelpost.regulation.watches import GIVES_WAY, PASSING, Watch
 
 _LOOK_AGAIN = 2_000
 # A train that is accepted this long before it is due can still come on time.
 _NOTICE = 20_000
+# A train that has waited this long is held by more than the traffic.
+_HOPELESS = 7_200_000
 
 
 class Accepting:
-    def __init__(self, guard: Guard, is_claimed: Callable[[Situation, str], bool]) -> None:
-        """`is_claimed` says whether a train in the area is about to be given a section."""
-        self._guard, self._is_claimed = guard, is_claimed
+    def __init__(self, guard: Guard, setting: RouteSetting) -> None:
+        self._guard, self._setting = guard, setting
         self._seen: list[Offer] = []
         self.look_at: int | None = None
 
     def review(self, situation: Situation) -> Iterator[Request]:
         offers, now = situation.offers, situation.clock.now
-        waiting = [offer for offer in offers.by_train.values() if offer.answer is Answer.OPEN]
+        waiting = offers.unanswered
         if not waiting or offers.by_hand:
             self.look_at = None
         elif self.look_at is None or self.look_at <= now or waiting != self._seen:
@@ -44,5 +49,22 @@ class Accepting:
             journeys = map(situation.journeys.of, trains_over(situation, {offer.section}))
             if any(entry.reversed() in journey.ways for journey in journeys):
                 return False
-        claimed = self._is_claimed(situation, offer.section)
-        return not claimed and self._guard.allows_train(situation, working)
+        watches = self._setting.watches.values()
+        if any(self._goes_first(situation, watch, working) for watch in watches):
+            return False
+        return self._guard.allows_train(situation, working)
+
+    def _goes_first(self, situation: Situation, watch: Watch, offered: Working) -> bool:
+        """Whether a train in the area has a better claim to the track than the offered one."""
+        route, obstacle = situation.area.routes.get(watch.waiting_for or ""), watch.obstacle
+        if route is None or obstacle is None or not watch.train.body:
+            return False
+        ways = situation.area.itineraries[offered.itinerary].ways
+        waited = situation.clock.now - (watch.waiting_since or 0)
+        if waited < GIVES_WAY:
+            leaves_there = obstacle.reason in PASSING and ways[0].section in route.sections
+            return leaves_there and self._guard.allows_route(situation, watch.train, route)
+        # A stream of trains the other way would keep it waiting for as long as the stream lasts.
+        for_trains = obstacle.reason in PASSING or obstacle.reason is Reason.DEADLOCK
+        against = any(way.reversed() in ways for way in route.ways)
+        return for_trains and against and waited < _HOPELESS

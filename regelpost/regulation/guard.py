@@ -13,9 +13,9 @@ from regelpost.post.tracking.trains import Train
 from regelpost.post.view import Mode
 from regelpost.regulation.prediction.outlook import Outlooks
 
-_DEAD_ENDS = 12
+_DEAD_ENDS = 300
 # Without a witness to fall back on, the search must go on for longer.
-_DEAD_ENDS_UNAIDED = 60
+_DEAD_ENDS_UNAIDED = 3_000
 # For a train that comes early, or a prediction that is too hopeful.
 _MARGIN = 180_000
 _MOST_AWAITED = 12
@@ -61,7 +61,7 @@ class Guard:
         """Whether an offered train can come in now, and then finish."""
         automatic = situation.choices.mode is Mode.AUTO
         foresight = situation.foresight if automatic else situation.foresight_with_shunting
-        placed = foresight.lineup()
+        placed = foresight.lineup(near=situation.bookings.first_way(working).section)
         before, new = [each.halt for each in placed], foresight.of_working(working)
         run_on(before)
         after = [*before, new]
@@ -89,11 +89,11 @@ class Guard:
         search, self.at_risk = self._search, set()
         while True:
             queues = _queues(situation, awaited)
-            if (verdict := search.judge(after + queues, _DEAD_ENDS)) is Verdict.SAFE:
-                return True
+            # The present comes first, since its witness is the one to be repaired.
             now = search.judge(before + queues, _DEAD_ENDS_UNAIDED)
-            if now is Verdict.SAFE:
-                return False
+            verdict = search.judge(after + queues, _DEAD_ENDS)
+            if Verdict.SAFE in (now, verdict):
+                return verdict is Verdict.SAFE
             if not awaited:
                 break
             self.at_risk.add(situation.bookings.first_way(awaited.pop()).section)
@@ -116,9 +116,12 @@ class Guard:
         It may have to wait for those that stand on its road, so their time counts too.
         """
         attended, expected = situation.offers.attended, situation.bookings.expected
-        queues = [queue for section, queue in expected.items() if queue and section not in attended]
-        own = placed[index]
-        if not queues or own.halt.stage is None:
+        own, networks = placed[index], situation.area.track.networks
+        if own.halt.stage is None:
+            return []
+        silent = networks[own.halt.stage.ways[0].section] - attended
+        queues = [queue for section, queue in expected.items() if queue and section in silent]
+        if not queues:
             return []
         road = own.halt.stage.road | own.halt.holds
         ahead = [each for each in placed if each is own or each.halt.holds & road]
@@ -140,7 +143,7 @@ class Guard:
 
 def _lineup(foresight: Foresight, train: Train) -> tuple[list[Placed], list[Halt], int]:
     """The trains, where each will come to stand, and which of them is this one."""
-    placed = foresight.lineup()
+    placed = foresight.lineup(near=train.body[-1].way.section)
     halts = [each.halt for each in placed]
     run_on(halts)
     return placed, halts, next(i for i, each in enumerate(placed) if each.train is train)

@@ -25,7 +25,7 @@ class Regulator:
         self._adviser = Adviser()
         guard = Guard(Outlooks(area, area.link.delays.command))
         self._setting = RouteSetting(area, forecaster, self._planning, guard)
-        self._accepting = Accepting(guard, self._setting.is_claimed)
+        self._accepting = Accepting(guard, self._setting)
         self._revision = (0, 0, 0)
         self.forecasts = self._planning.forecasts
         self.plans: list[Planned] = []
@@ -38,7 +38,7 @@ class Regulator:
         if self.plans or planning.asked_at is not None:
             yield from self._hear_planner(situation)
         times = [] if mode is Mode.MANUAL else (yield from self._regulate(situation))
-        if situation.offers.by_train:
+        if situation.offers.unanswered or self._accepting.look_at:
             yield from self._accepting.review(situation)
             times += filter(None, [self._accepting.look_at])
         self.look_at = min(times) if times else None

@@ -1,20 +1,15 @@
 """Setting each train's routes in time, in the order that the rule gives, without deadlock."""
 
-from collections.abc import Generator, Iterator
-from dataclasses import dataclass
+from collections.abc import Generator
 
 from regelpost.area.elements import Claim, Element
 from regelpost.area.model import Area, Route
-from regelpost.area.track import Position
 from regelpost.post.agenda import LONG_AGO
 from regelpost.post.events import Obstacle, Reason
-from regelpost.post.requests import CancelRoute, ExplainWait, Request, SetDirection, SetRoute
-from regelpost.post.routes.commands import command_of
+from regelpost.post.requests import ExplainWait, Request, SetRoute
 from regelpost.post.routes.phases import Phase
 from regelpost.post.situation import Situation
-from regelpost.post.timetable.offers import Answer
 from regelpost.post.tracking.foresight import Placed
-from regelpost.post.tracking.trains import Train
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.forecast import Forecaster
 from regelpost.regulation.guard import Guard
@@ -22,38 +17,18 @@ from regelpost.regulation.needs import Need, due_at, is_regulated, need_of
 from regelpost.regulation.prediction.outlook import Outlooks
 from regelpost.regulation.replanning import Replanning
 from regelpost.regulation.rules import by_decision, by_plan, by_priority, by_start
+from regelpost.regulation.tidying import Tidying
+from regelpost.regulation.watches import GIVES_WAY, PASSING, Watch, is_held_up_by
 
 REPLAN_EVERY = 10_000
 # A plan this young will do for a train that has only just begun to need a route.
 _FRESH = 4_000
 # A train keeps its turn only so long, in case what it waits for never comes free.
 _TURN_KEPT = 180_000
-# Nor does it give way for longer than this to a train that does not come.
-_GIVES_WAY = 420_000
 # For a train ahead to go on, before another track is taken.
 _FOLLOWS = 60_000
 _LOOK_AGAIN = 3_000
 _LOOK_ANYWAY = 30_000
-_PASSING = (Reason.CONFLICT, Reason.STILL_LOCKED, Reason.TRAIN_IN_THE_WAY)
-
-
-@dataclass(slots=True)
-class _Watch:
-    """What the regulator remembers of one train."""
-
-    train: Train
-    moves: int = -1
-    look_at: int = LONG_AGO
-    waiting_since: int | None = None
-    """Since when it has needed its next route."""
-    waiting_for: str | None = None
-    """That route, once the logbook says why it is not set."""
-    waits_on: str | None = None
-    """The section that keeps it from that route."""
-    hurries: bool = False
-    """It is to have its next route at once, before another train can appear on that."""
-    obstacle: Obstacle | None = None
-    """What last kept it from that route."""
 
 
 class RouteSetting:
@@ -62,18 +37,9 @@ class RouteSetting:
     ) -> None:
         self._area, self._forecaster, self._planning = area, forecaster, planning
         self._outlooks = Outlooks(area, area.link.delays.slow_command)
-        self._guard = guard
-        self._entries = {
-            way.section: SetDirection(
-                direction.name, Position.NORMAL if way in direction.ways else Position.REVERSE
-            )
-            for direction in area.track.directions.values()
-            for way in area.track.entries
-            if way.section in direction.sections
-        }
-        self._watches: dict[str, _Watch] = {}
+        self._guard, self._tidying = guard, Tidying(area)
+        self.watches: dict[str, Watch] = {}
         self._stirred = True
-        self._orphans: set[tuple[str, str]] = set()
 
     def stir(self) -> None:
         """Look at every train at the next review."""
@@ -81,44 +47,33 @@ class RouteSetting:
 
     def wake_planned(self, asked_at: int) -> None:
         """Look at the trains that the answer to the forecast of this time may concern."""
-        for watch in self._watches.values():
+        for watch in self.watches.values():
             foreseen = self._planning.foreseen.get(watch.train.number)
             if watch.waiting_since is not None or foreseen == asked_at:
                 watch.look_at = LONG_AGO
 
-    def is_claimed(self, situation: Situation, section: str) -> bool:
-        """Whether a waiting train will be given this section as soon as it is free."""
-        for watch in self._watches.values():
-            route = self._area.routes.get(watch.waiting_for or "")
-            passing = watch.obstacle and watch.obstacle.reason in _PASSING
-            if route and passing and section in route.sections and watch.train.body:
-                in_turn = situation.clock.now < (watch.waiting_since or 0) + _GIVES_WAY
-                if in_turn and self._guard.allows_route(situation, watch.train, route):
-                    return True
-        return False
-
     def review(self, situation: Situation) -> Generator[Request, None, int | None]:
         """Request what is needed now. Returns when to look again."""
         trains = situation.trains.by_serial
-        if self._stirred or len(trains) != len(self._watches):
-            self._watches = {s: self._watches.get(s) or _Watch(trains[s]) for s in trains}
+        if self._stirred or len(trains) != len(self.watches):
+            self.watches = {s: self.watches.get(s) or Watch(trains[s]) for s in trains}
         if self._stirred:
             self._stirred = False
-            yield from self._cancel_orphans(situation)
-            for watch in self._watches.values():
+            yield from self._tidying.cancel_orphans(situation)
+            for watch in self.watches.values():
                 watch.look_at = LONG_AGO
         while needs := self._needs(situation):
             self._plan_for(situation, needs)
             if not (yield from self._serve(situation, needs)):
                 break
-        if self._entries and situation.choices.mode is Mode.AUTO:
-            yield from self._open_entries(situation)
-        return min([watch.look_at for watch in self._watches.values()]) if trains else None
+        if situation.choices.mode is Mode.AUTO:
+            yield from self._tidying.open_entries(situation)
+        return min([watch.look_at for watch in self.watches.values()]) if trains else None
 
     def _needs(self, situation: Situation) -> list[Need]:
         """If any train has news, all the routes that are needed now, longest waiting first."""
         now, needs = situation.clock.now, []
-        for watch in self._watches.values():
+        for watch in self.watches.values():
             freed = watch.waits_on and not _is_taken(situation, watch.waits_on)
             woken = watch.look_at <= now or watch.moves != watch.train.moves or freed
             if woken and (need := self._need_now(situation, watch)):
@@ -127,14 +82,14 @@ class RouteSetting:
             return needs
         # Those that wait for the same track keep their turn.
         track = {section for need in needs for section in need.route.sections}
-        for watch in self._watches.values():
+        for watch in self.watches.values():
             route = self._area.routes.get(watch.waiting_for or "")
             rival = route and not track.isdisjoint(route.sections) and watch.look_at > now
             if rival and all(need.train is not watch.train for need in needs):
                 needs += filter(None, [self._need_now(situation, watch)])
         return sorted(needs, key=lambda need: self._watch(need).waiting_since or 0)
 
-    def _need_now(self, situation: Situation, watch: _Watch) -> Need | None:
+    def _need_now(self, situation: Situation, watch: Watch) -> Need | None:
         now, train, choices = situation.clock.now, watch.train, situation.choices
         watch.look_at, watch.waits_on, watch.moves = now + _LOOK_ANYWAY, None, train.moves
         need = None
@@ -203,7 +158,7 @@ class RouteSetting:
         """Another route from the same signal, if it is no use waiting for this one."""
         train, journeys = need.train, situation.journeys
         refused = obstacle.reason in (Reason.DEADLOCK, Reason.STARTS_THERE)
-        if situation.choices.mode is not Mode.AUTO or not (refused or obstacle.reason in _PASSING):
+        if situation.choices.mode is not Mode.AUTO or not (refused or obstacle.reason in PASSING):
             return None
         if len(self._area.routes_from[need.route.entry]) == 1:
             return None
@@ -229,24 +184,6 @@ class RouteSetting:
         leaves = situation.progress.departure(ahead, last[0].section) or LONG_AGO
         return max(leaves - now, now - (self._watch(need).waiting_since or now)) >= _FOLLOWS
 
-    def _is_held_up_by(self, situation: Situation, number: str | None, train: Train) -> bool:
-        """Whether another train cannot come, because of the guard or in the end of this train."""
-        seen = {train.number}
-        while number and number not in seen:
-            seen.add(number)
-            other = situation.trains.find(number)
-            if other is None:
-                offer = situation.offers.by_train.get(number)
-                return offer is not None and offer.answer is not Answer.ACCEPTED
-            watch = self._watches.get(other.serial)
-            obstacle = watch.obstacle if watch else None
-            if obstacle is None or obstacle.reason is Reason.DEADLOCK:
-                return obstacle is not None
-            number = obstacle.other
-            if reserved := situation.reservations.by_route.get(number or ""):
-                number = situation.trains.number_of(reserved.train or reserved.meant_for)
-        return number is not None
-
     def _reason_to_wait(
         self, situation: Situation, need: Need, promised: dict[str, str]
     ) -> Obstacle | None:
@@ -256,7 +193,7 @@ class RouteSetting:
             return wait
         if planning.asked_at is not None and not planning.failing:
             return Obstacle(Reason.PLANNING)
-        gives_way = situation.clock.now < (self._watch(need).waiting_since or 0) + _GIVES_WAY
+        gives_way = situation.clock.now < (self._watch(need).waiting_since or 0) + GIVES_WAY
         wanted = need.train.number, need.route.name
         if gives_way and plan and any((turn.train, turn.route) == wanted for turn in plan.turns):
             wait = by_plan(situation, plan, need)
@@ -264,7 +201,7 @@ class RouteSetting:
             wait = by_priority(situation, self._forecaster, need)
         elif first := next(filter(None, map(promised.get, need.route.sections)), None):
             wait = Obstacle(Reason.CAME_FIRST, other=first)
-        if wait and not self._is_held_up_by(situation, wait.other, need.train):
+        if wait and not is_held_up_by(situation, self.watches, wait.other, need.train):
             return wait
         # Staff may be working the point: only the dispatcher takes a lock back.
         for lock in need.route.locks:
@@ -279,7 +216,7 @@ class RouteSetting:
         train, route, routes = need.train, need.route, self._area.routes
         held_up = (
             watch.train.number
-            for watch in self._watches.values()
+            for watch in self.watches.values()
             if watch.waiting_for
             and watch.train is not train
             and not set(route.sections).isdisjoint(routes[watch.waiting_for].sections)
@@ -291,36 +228,8 @@ class RouteSetting:
             route.name, train.serial, Reason.GOES_FIRST if other else Reason.IN_TIME, other
         )
 
-    def _cancel_orphans(self, situation: Situation) -> Iterator[Request]:
-        """Take back what was set for a train that turned out not to exist. Each is judged once."""
-        trains, judged = situation.trains.by_serial, self._orphans
-        self._orphans = set()
-        for name, reservation in list(situation.reservations.by_route.items()):
-            if reservation.meant_for is None or reservation.meant_for in trains:
-                continue
-            orphan, first = (name, reservation.meant_for), self._area.routes[name].ways[0]
-            if orphan in judged or reservation.phase is Phase.SET:
-                self._orphans.add(orphan)
-                # Another driver may be running on its signal by now, and then it is his.
-                running = (first in situation.paths.authorised(train) for train in trains.values())
-                if orphan not in judged and not any(running):
-                    yield CancelRoute(name)
-
-    def _open_entries(self, situation: Situation) -> Iterator[Request]:
-        """Turn a line worked both ways inwards again for the train that is due from outside."""
-        for section, inwards in self._entries.items():
-            if situation.bookings.next_at(section):
-                command = command_of(Element.DIRECTION, inwards.name)
-                truth = inwards.position is Position.REVERSE
-                if not (
-                    situation.field.truth(command) == truth
-                    or situation.reservations.is_moving(command)
-                    or situation.obstacles.to_move(command, truth)
-                ):
-                    yield inwards
-
-    def _watch(self, need: Need) -> _Watch:
-        return self._watches[need.train.serial]
+    def _watch(self, need: Need) -> Watch:
+        return self.watches[need.train.serial]
 
 
 def _is_next_in_line(situation: Situation, need: Need) -> bool:

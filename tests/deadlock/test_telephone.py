@@ -1,6 +1,8 @@
 """Neighbours offer their trains, and wait for the answer."""
 
 from tests.deadlock.lines import EAST, WEST, Day, line, write
+from yardsim.trial.railways.sketch import End, Line, Sketch, Station
+from yardsim.trial.railways.track import track_file
 
 BOTH = {"east": EAST, "west": WEST}
 
@@ -54,3 +56,13 @@ def test_without_neighbours_nothing_is_offered(tmp_path):
     )
     day.key("7:50", ":offers manual")
     assert (day.until("8:20").left, day.of("train-offered")) == (["1", "9"], [])
+
+
+def test_a_stream_of_trains_one_way_does_not_shut_the_other_way_for_ever(tmp_path):
+    stream = "".join(f"8:{minute:02}: {101 + minute},60,east\n" for minute in range(20))
+    ways = {"east": ["Ine-A1e", "A1e-LBe", *EAST[2:]], "west": ["Outw-B2w", "B2w-MBw", *WEST[2:]]}
+    stations = (Station((400, 400), Line.BLOCKS, 6000),) * 2
+    track = track_file(Sketch(stations, End.EDGE, ()))
+    day = Day(write(tmp_path, track, ways, stream + "8:20: 2,60,west"), link="direct").until("9:30")
+    order = [event.train for event in day.of("train-left")]
+    assert (len(order), order.index("2") < 17) == (21, True)

@@ -26,10 +26,14 @@ class Offers:
         self.by_train: Mapping[str, Offer] = state.offers
         self.attended: Set[str] = state.attended
         """The entry sections whose neighbour offers its trains."""
+        self.unanswered = self._find_unanswered()
 
     @property
     def by_hand(self) -> bool:
         return self._state.by_hand
+
+    def _find_unanswered(self) -> list[Offer]:
+        return [offer for offer in self.by_train.values() if offer.answer is Answer.OPEN]
 
     def working(self, offer: Offer) -> Working | None:
         """`None` if the train has come in, or was never booked."""
@@ -61,6 +65,7 @@ class Telephone(Offers):
         if call.topic is Topic.OFFER:
             self._forget(call.train)
             offer = self._state.offers[call.train] = Offer(call.train, call.section, call.expected)
+            self.unanswered = self._find_unanswered()
             self._tell_of(offer)
         elif call.topic is Topic.ENTERING:
             self._entering.start(call.train, _SEEN_WITHIN)
@@ -72,14 +77,14 @@ class Telephone(Offers):
 
     def answer(self, train: str, answer: Answer) -> None:
         offer = self._state.offers[train] = replace(self.by_train[train], answer=answer)
+        self.unanswered = self._find_unanswered()
         if answer is Answer.ACCEPTED:
             self._put_out(Accepted(offer.section, train))
 
     def take_over(self, *, by_hand: bool) -> None:
         self._state.by_hand = by_hand
-        for offer in self.by_train.values():
-            if offer.answer is Answer.OPEN:
-                self._tell_of(offer)
+        for offer in self.unanswered:
+            self._tell_of(offer)
 
     def cut_off(self) -> None:
         """After a restart the neighbours must call again."""
@@ -95,3 +100,4 @@ class Telephone(Offers):
     def _forget(self, train: str) -> None:
         self._entering.cancel(train)
         self._state.offers.pop(train, None)
+        self.unanswered = self._find_unanswered()

@@ -13,7 +13,7 @@ from regelpost.post.tracking.journeys import Journey, Journeys
 from regelpost.post.tracking.progress import Progress
 from regelpost.post.tracking.trains import Train, Trains
 
-_DEAD_ENDS = 60
+_DEAD_ENDS = 1_000
 _Legs = tuple[tuple[int, str], ...]
 
 
@@ -44,10 +44,19 @@ class Foresight:
         self.courses = Courses(area, lasting=lasting)
         self._stages = lru_cache(4096)(self._cut)
 
-    def lineup(self) -> list[Placed]:
-        """The trains in the area, and then those that have been accepted."""
-        present = [Placed(t.number, self.of_train(t), t) for t in self._trains.by_serial.values()]
-        return present + [Placed(w.number, self.of_working(w)) for w in self._offers.accepted()]
+    def lineup(self, near: str | None = None) -> list[Placed]:
+        """The trains in the area, and then those that have been accepted.
+
+        Given a section, it leaves out the trains on track that is not joined to that.
+        """
+        track, first_way = self._area.track, self._bookings.first_way
+        joined = track.networks[near] if near else track.sections
+        present = (t for t in self._trains.by_serial.values() if t.body[-1].way.section in joined)
+        accepted = (w for w in self._offers.accepted() if first_way(w).section in joined)
+        return [
+            *(Placed(train.number, self.of_train(train), train) for train in present),
+            *(Placed(working.number, self.of_working(working)) for working in accepted),
+        ]
 
     def of_train(self, train: Train, route: Route | None = None) -> Halt:
         """Where the train's authority ends, once it has this route too."""

@@ -1,0 +1,53 @@
+"""What automatic mode does for no train in particular: spare routes, and directions at edges."""
+
+from collections.abc import Iterator
+
+from regelpost.area.elements import Element
+from regelpost.area.model import Area
+from regelpost.area.track import Position
+from regelpost.post.requests import CancelRoute, Request, SetDirection
+from regelpost.post.routes.commands import command_of
+from regelpost.post.routes.phases import Phase
+from regelpost.post.situation import Situation
+
+
+class Tidying:
+    def __init__(self, area: Area) -> None:
+        self._area = area
+        self._entries = {
+            way.section: SetDirection(
+                direction.name, Position.NORMAL if way in direction.ways else Position.REVERSE
+            )
+            for direction in area.track.directions.values()
+            for way in area.track.entries
+            if way.section in direction.sections
+        }
+        self._orphans: set[tuple[str, str]] = set()
+
+    def cancel_orphans(self, situation: Situation) -> Iterator[Request]:
+        """Take back what was set for a train that turned out not to exist. Each is judged once."""
+        trains, judged = situation.trains.by_serial, self._orphans
+        self._orphans = set()
+        for name, reservation in list(situation.reservations.by_route.items()):
+            if reservation.meant_for is None or reservation.meant_for in trains:
+                continue
+            orphan, first = (name, reservation.meant_for), self._area.routes[name].ways[0]
+            if orphan in judged or reservation.phase is Phase.SET:
+                self._orphans.add(orphan)
+                # Another driver may be running on its signal by now, and then it is his.
+                running = (first in situation.paths.authorised(train) for train in trains.values())
+                if orphan not in judged and not any(running):
+                    yield CancelRoute(name)
+
+    def open_entries(self, situation: Situation) -> Iterator[Request]:
+        """Turn a line worked both ways inwards again for the train that is due from outside."""
+        for section, inwards in self._entries.items():
+            if situation.bookings.next_at(section):
+                command = command_of(Element.DIRECTION, inwards.name)
+                truth = inwards.position is Position.REVERSE
+                if not (
+                    situation.field.truth(command) == truth
+                    or situation.reservations.is_moving(command)
+                    or situation.obstacles.to_move(command, truth)
+                ):
+                    yield inwards
