@@ -127,6 +127,7 @@ class Forecaster:
             outlook.kind.weight,
             0 if slowed else _seconds(outlook.kind.stop_cost),
             self._stays(situation, working, outlook),
+            detours and not all(self._usable(situation, route) for _, route in journey.legs),
         )
 
     def _legs(

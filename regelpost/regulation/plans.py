@@ -32,6 +32,8 @@ class Prospect:
     stop_cost: int
     stays: int
     """How long it stands in its last sections, if it ends inside the area."""
+    barred: bool = False
+    """A block or a fault lies on its booked way."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -127,6 +127,13 @@ def _costs(prospect: Prospect, train: int, finish: int) -> list[Term]:
         Term(train, finish, free, coeff=1),
         Term(train, finish, max(free, prospect.booked or 0), coeff=weight),
     ]
+    # Where two tracks are as good, the booked one is kept.
+    detours = {index for leg in prospect.legs for index in leg.following[1:]}
+    terms += [
+        Term(train, 2 * index, 0, increment=LATE)
+        for index in sorted(detours)
+        if not prospect.barred
+    ]
     if prospect.stop_cost:
         terms.append(Term(train, finish, free + NOTICEABLE, increment=weight * prospect.stop_cost))
     return terms

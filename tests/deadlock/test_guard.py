@@ -64,3 +64,11 @@ def test_no_train_is_sent_aside_to_where_another_is_about_to_start(tmp_path):
     ways = {"through": ["Ine-A2e", "A2e-east"], "local": ["[", "A1e-east"]}
     folder = write(tmp_path, line(400), ways, "8:00: 1,300,through\n8:01: 2,60,local")
     assert Day(folder, rule="optimal").until("8:20").signals("1") == ["Ine", "A2e"]
+
+
+@every_rule
+def test_trains_that_cross_on_their_booked_tracks_keep_them(tmp_path, rule):
+    timetable = "8:00: 1,600,east\n8:01: 2,60,west\n8:05: 4,600,west"
+    day = Day(write(tmp_path, line(700, 400), BOTH, timetable), rule=rule).until("9:00")
+    assert day.signals("1")[1] == "A1e"
+    assert day.signals("4")[1::2] == ["B2w", "A2w"]
