@@ -6,7 +6,7 @@ twelve stations, while twenty trains or more are in it; the baseline is building
 
     python benchmarks/railways.py [RAILWAYS [SEED]]
 
-With 2,000 railways it takes about five hours, nearly all of it under `optimal`.
+The target is 2,000 railways, which takes many hours, nearly all of them under `optimal`.
 """
 
 import sys
