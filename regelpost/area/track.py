@@ -11,9 +11,10 @@ Lengths are metres and speeds metres a second.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
+from typing import NamedTuple
 
 from regelpost.area.elements import REPORTED, Element, Statement
 
@@ -37,8 +38,7 @@ class Hand(StrEnum):
     RIGHT = "right"
 
 
-@dataclass(frozen=True, slots=True)
-class Way:
+class Way(NamedTuple):
     section: str
     start: str
     end: str
@@ -46,7 +46,7 @@ class Way:
     speed: float
 
     def reversed(self) -> Way:
-        return replace(self, start=self.end, end=self.start)
+        return Way(self.section, self.end, self.start, self.points, self.speed)
 
 
 @dataclass(frozen=True, slots=True)

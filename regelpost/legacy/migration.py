@@ -139,7 +139,14 @@ def _reservation(hold: Hold, area: Area | None) -> _Data:
 
 def _train(state: State, train: _Data) -> _Data:
     undetected = state.alarms.get((Kind.TRAIN_NOT_DETECTED, train["serial"]))
+    record = state.trains[train["serial"]]
     return train | {
+        "body": [
+            stretch | {"way": step.way._asdict()}
+            for stretch, step in zip(train["body"], record.body, strict=True)
+        ],
+        "trail": [way._asdict() for way in record.trail],
+        "started_from": record.started_from and record.started_from._asdict(),
         "out_of_turn": (Kind.TRAIN_OUT_OF_TURN, train["serial"]) in state.alarms,
         "undetected_since": undetected.time if undetected else None,
     }

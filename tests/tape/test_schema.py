@@ -6,6 +6,7 @@ from typing import get_args, get_type_hints
 import pytest
 from pydantic import Field
 
+from regelpost.area.track import Way
 from regelpost.links.posts import Memory
 from regelpost.post import requests
 from regelpost.tape import results
@@ -22,13 +23,20 @@ def classes_in(hint, wanted):
     return [found for part in get_args(hint) for found in classes_in(part, wanted)]
 
 
+def names_in(working):
+    """Empty for a class that is no record."""
+    if is_dataclass(working):
+        return {field.name for field in fields(working) if field.compare}
+    return set(Way._fields) if working is Way else set()
+
+
 def assert_same_fields(stored, working):
     hints = get_type_hints(working)
     declared = {field.alias or name: field for name, field in stored.model_fields.items()}
-    assert declared.keys() == {field.name for field in fields(working) if field.compare}, working
+    assert declared.keys() == names_in(working), working
     for name, field in declared.items():
         inner = classes_in(field.annotation, lambda each: issubclass(each, Stored))
-        for pair in zip(inner, classes_in(hints[name], is_dataclass), strict=True):
+        for pair in zip(inner, classes_in(hints[name], names_in), strict=True):
             assert_same_fields(*pair)
 
 

@@ -20,6 +20,8 @@ def booked_stop(
         return None
     sections, itinerary = area.track.sections, area.itineraries[working.itinerary]
     calls, platform = itinerary.calls(working.stops), sections[section].platform
+    if not platform and all(stop.section != section for stop in working.stops):
+        return None
     places = {
         index: 0 if way.section == section else _OTHER_TRACK
         for index, way in enumerate(itinerary.ways)

@@ -46,6 +46,7 @@ class Outlooks:
         self._reporting = area.link.delays.report
         self._lead = commanding + area.limits.point_throw
         self._profile = lru_cache(maxsize=4096)(self._compute)
+        self._calls = lru_cache(maxsize=4096)(self._stops)
 
     def of(self, situation: Situation, train: Train, journey: Journey) -> Outlook:
         kind = situation.progress.type_of(train)
@@ -53,7 +54,7 @@ class Outlooks:
         if train.started_from and train.started_from in train.trail:
             behind = [*train.trail[train.trail.index(train.started_from) :], *behind]
         ways, head = (*behind, *journey.ways), len(behind)
-        stops, floors = self._stops(kind, train.working, ways, head, place_of(train))
+        stops, floors = map(dict, self._calls(kind, train.working, ways, head, place_of(train)))
         if train.started_from in behind:
             stops[behind.index(train.started_from)] = 0
         stretch = train.body[-1]
@@ -88,7 +89,7 @@ class Outlooks:
 
     def of_working(self, working: Working, journey: Journey, enters: int) -> Outlook:
         kind = self._area.train_types[working.type]
-        stops, floors = self._stops(kind, working, journey.ways, 0, 0)
+        stops, floors = self._calls(kind, working, journey.ways, 0, 0)
         run = self._profile(kind, journey.ways, tuple(stops.items()))
         return Outlook(kind, journey.ways, 0, 0, run, _offsets(run, enters, floors), self._lead)
 
