@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from regelpost.area.times import SECOND
 from regelpost.planning.budget import Work
 from regelpost.planning.model import Plan
 from regelpost.planning.solve import solve
@@ -54,7 +55,8 @@ def _turns(forecast: Forecast, taken: Sequence[Taken]) -> Iterator[Turn]:
                 for s, b in before.items()
                 if b.leg is not given[b.train]
             )
-            yield Turn(each.train, each.leg.route, tuple(after))
+            ready, start = (forecast.time + SECOND * s for s in (each.leg.earliest, each.start))
+            yield Turn(each.train, each.leg.route, tuple(after), ready, start)
 
 
 def _conflicts(taken: Sequence[Taken], decisions: Sequence[Precedence]) -> Iterator[Precedence]:

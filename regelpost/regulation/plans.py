@@ -53,6 +53,10 @@ class Turn:
     train: str
     route: str
     after: tuple[Precedence, ...]
+    ready: int
+    """The time of day from which the train was expected to need the route."""
+    start: int
+    """The time of day at which it is to be given it."""
 
 
 Losses = tuple[tuple[str, int], ...]

@@ -4,18 +4,21 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from regelpost.area.model import Route
+from regelpost.area.times import SECOND
 from regelpost.post.agenda import LONG_AGO
 from regelpost.post.requests import Precedence
 from regelpost.post.situation import Situation
 from regelpost.post.tracking.trains import Train
 from regelpost.post.view import Mode
 from regelpost.regulation.forecast import Forecaster
-from regelpost.regulation.plans import Forecast, Planned
+from regelpost.regulation.plans import Forecast, Planned, Prospect
 from regelpost.regulation.problem import has_conflict
 
 # For the planner's answer. After that, trains go first come, first served until one comes.
 PATIENCE = 5_000
 _PLAN_KEPT = 300_000
+# A train that is no further than this from its planned time is running to plan.
+_SLACK = 15_000
 
 
 class Replanning:
@@ -60,7 +63,10 @@ class Replanning:
         now, forecaster, choices = situation.clock.now, self._forecaster, situation.choices
         self.looked_at, self.trains_seen = now, situation.trains.arrivals
         barred = any(forecaster.is_barred(situation, train) for train in trains)
-        if barred or choices.decisions or has_conflict(forecaster.rivals(situation, trains)):
+        rivals = [] if barred or choices.decisions else forecaster.rivals(situation, trains)
+        if rivals and choices.mode is Mode.AUTO and self._is_kept(now, rivals):
+            self.foreseen |= {prospect.train: now for prospect in rivals}
+        elif barred or choices.decisions or has_conflict(rivals):
             prospects, advising = (
                 forecaster.entangled(situation, trains),
                 choices.mode is Mode.ADVISE,
@@ -70,6 +76,19 @@ class Replanning:
             self._void_turns(now, (prospect.train for prospect in prospects))
         else:
             self._void_turns(now, (train.number for train in trains))
+
+    def _is_kept(self, now: int, prospects: Iterable[Prospect]) -> bool:
+        """Whether each of these trains is in the plan, and can still take its next turn on time.
+
+        A new plan would then start from the same facts.
+        """
+        turns = {turn.train: turn for turn in reversed(self.plan.turns if self.plan else ())}
+        for prospect in prospects:
+            if leg := next((leg for leg in prospect.legs if leg.route), None):
+                turn, ready = turns.get(prospect.train), now + SECOND * leg.earliest
+                if turn is None or not turn.ready - _SLACK <= ready <= turn.start + _SLACK:
+                    return False
+        return bool(turns)
 
     def _void_turns(self, now: int, numbers: Iterable[str]) -> None:
         """Drop what was planned for these trains, and for any that was planned long ago."""
