@@ -6,7 +6,7 @@ which a train holds while it stands there, and which bars a hop that needs the o
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
@@ -35,6 +35,12 @@ class Stage:
     """What this stage and all the rest need."""
     leaves: bool
     """The train is gone after the last stage."""
+
+    def all_ways(self) -> Iterator[Way]:
+        stage: Stage | None = self
+        while stage:
+            yield from stage.ways
+            stage = stage.rest
 
 
 class Hop(NamedTuple):

@@ -8,8 +8,10 @@ The search is depth first. Three things keep it short:
   the witness can always be followed to its end.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from enum import Enum, auto
+from math import inf
+from typing import cast
 
 from regelpost.deadlock.courses import Halt, Hop
 
@@ -17,7 +19,7 @@ Lineup = list[Halt]
 _HopName = tuple[int, str]
 """A hop: the track that the train holds before it, and the route."""
 
-_REMEMBERED = 20_000
+_REMEMBERED = 5_000
 _FOR_A_PAIR = 1_000
 
 
@@ -28,27 +30,41 @@ class Verdict(Enum):
     """The search has met too many dead ends."""
 
 
+class PausedError(Exception):
+    """The allowance is used up. Asking the same again goes on where the search stopped."""
+
+
+_Outcome = tuple[Verdict, list[_HopName]]
+_Searching = Generator[None, None, _Outcome]
+_Attempt = tuple[frozenset[Halt], int]
+
+
 class Search:
     def __init__(self) -> None:
         self.witness: list[_HopName] = []
         """The order that the last safe lineup was found to have."""
+        self.allowance = inf
+        """The work left before `judge` pauses. Each train of each lineup looked at costs one."""
         self._known: dict[frozenset[Halt], list[_HopName] | None] = {}
-        self._given_up: set[tuple[frozenset[Halt], int, tuple[_HopName, ...]]] = set()
+        self._outcomes: dict[_Attempt, _Outcome] = {}
         self._pairs: dict[tuple[Halt, Halt], bool] = {}
+        self._paused: dict[_Attempt, _Searching] = {}
 
     def judge(self, halts: Iterable[Halt], dead_ends: int) -> Verdict:
         """Each dead end counts once for every train in it, as its cost grows with them."""
-        if len(self._known) + len(self._pairs) + len(self._given_up) > _REMEMBERED:
-            self._known.clear()
-            self._pairs.clear()
-            self._given_up.clear()
+        for memory in self._known, self._pairs, self._outcomes:
+            if len(memory) > _REMEMBERED:
+                memory.clear()
         start = _settled(list(halts))
-        attempt = frozenset(start), dead_ends, tuple(self.witness)
-        if attempt in self._given_up:
-            return Verdict.UNKNOWN
-        verdict, order = self._search(start, dead_ends, self.witness)
-        if verdict is Verdict.UNKNOWN:
-            self._given_up.add(attempt)
+        attempt = frozenset(start), dead_ends
+        # What was given up may have been settled since, on the way from another lineup.
+        outcome = None if attempt[0] in self._known else self._outcomes.get(attempt)
+        search = self._paused.pop(attempt, None) or self._search(start, dead_ends, self.witness)
+        while (outcome := outcome or _step(search)) is None:
+            if self.allowance < 0:
+                self._paused = {attempt: search}
+                raise PausedError
+        verdict, order = self._outcomes[attempt] = outcome
         if verdict is Verdict.SAFE:
             self.witness = order
         return verdict
@@ -58,13 +74,18 @@ class Search:
         kept = list(halts)
         for halt in reversed(halts):
             fewer = [each for each in kept if each is not halt]
-            if self._search(_settled(fewer[:]), dead_ends, [])[0] is Verdict.LOCKED:
+            if self._is_locked(fewer[:], dead_ends):
                 kept = fewer
         return kept
 
-    def _search(
-        self, start: Lineup, dead_ends: int, hints: list[_HopName]
-    ) -> tuple[Verdict, list[_HopName]]:
+    def _is_locked(self, lineup: Lineup, dead_ends: int) -> bool:
+        search = self._search(_settled(lineup), dead_ends, [])
+        while (outcome := _step(search)) is None:
+            pass
+        return outcome[0] is Verdict.LOCKED
+
+    def _search(self, start: Lineup, dead_ends: int, hints: list[_HopName]) -> _Searching:
+        """Yields after each lineup, so that it can be paused."""
         known, order = self._known, list[_HopName]()
         path: list[tuple[frozenset[Halt], Iterator[tuple[_HopName, Lineup, int]]]] = []
         lineup, hint, moved = start, 0, len(start)
@@ -91,6 +112,8 @@ class Search:
                 return Verdict.UNKNOWN, []
             (name, lineup, hint), moved = successor, 1
             order.append(name)
+            self.allowance -= len(lineup)
+            yield
 
     def _is_hopeless(self, lineup: Lineup, moved: int) -> bool:
         """Only the first `moved` trains are compared with the others."""
@@ -108,9 +131,16 @@ class Search:
             if first.stage and first.stage.leaves and not first.stage.road & second.holds:
                 return False
         if (answer := self._pairs.get((one, other))) is None:
-            verdict, _ = self._search(_settled([one, other]), _FOR_A_PAIR, [])
-            answer = self._pairs[one, other] = verdict is Verdict.LOCKED
+            answer = self._pairs[one, other] = self._is_locked([one, other], _FOR_A_PAIR)
         return answer
+
+
+def _step(search: _Searching) -> _Outcome | None:
+    try:
+        next(search)
+    except StopIteration as end:
+        return cast(_Outcome, end.value)
+    return None
 
 
 def held_by_others(lineup: Sequence[Halt]) -> list[int]:

@@ -20,7 +20,8 @@ class Reports:
     def connect(self, subsystems: Subsystems, restarting: Restarting) -> None:
         self._field, self._routes = subsystems.field, subsystems.routes
         self._tracking, self._supervision = subsystems.tracking, subsystems.supervision
-        self._desk, self._restarting = subsystems.desk, restarting
+        self._arrivals, self._desk = subsystems.arrivals, subsystems.desk
+        self._restarting = restarting
 
     def reported(self, report: Report, *, partial: bool) -> None:
         field = self._field
@@ -118,5 +119,6 @@ class Reports:
             if section not in occupied:
                 if track:
                     self._tracking.freed(section)
+                    self._arrivals.freed(section)
                 self._supervision.releases.expect(_SECTION, section)
                 self._routes.section_changed(section)

@@ -66,6 +66,7 @@ class Subsystems:
         self.field = field = Field(area.reported, states.field)
         self.defects = defects = Defects(context, states.field)
         self.workings = workings = Workings(context, states.timetable)
+        self.arrivals = Arrivals(context, states.timetable, workings)
         self.daily = Daily(context, states.timetable, workings, trains.workings)
         self.telephone = telephone = Telephone(
             context, states.timetable.telephone, workings, put_out
@@ -91,7 +92,7 @@ class Subsystems:
             context,
             states.tracking,
             *known,
-            Arrivals(context, states.timetable, workings),
+            self.arrivals,
             routes.reservations,
             routes.passages,
             journeys,

@@ -1,6 +1,7 @@
 """Answering the neighbours' offers, in every mode."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 from regelpost.area.model import Working
 from regelpost.post.events import Reason
@@ -44,6 +45,10 @@ class Accepting:
         if working is None:
             # Nothing is known of where it will go, so waiting would not help.
             return True
+        # Trains are told apart by the order in which they appear, also where they face both ways.
+        before = takewhile(lambda w: w is not working, situation.bookings.expected[offer.section])
+        if any(each.number in situation.offers.by_train for each in before):
+            return False
         if situation.clock.now < offer.expected - _NOTICE:
             entry = situation.bookings.first_way(working)
             journeys = map(situation.journeys.of, trains_over(situation, {offer.section}))

@@ -1,21 +1,24 @@
 """The guard against deadlock, which every rule must pass."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from heapq import merge
+from itertools import islice
 
 from regelpost.area.model import Route, Working
 from regelpost.deadlock.courses import Halt
-from regelpost.deadlock.search import Search, Verdict, held_by_others, run_on
+from regelpost.deadlock.search import Lineup, Search, Verdict, held_by_others, run_on
 from regelpost.post.situation import Situation
 from regelpost.post.tracking.foresight import Foresight, Placed
 from regelpost.post.tracking.trains import Train
 from regelpost.post.view import Mode
 from regelpost.regulation.prediction.outlook import Outlooks
 
-_DEAD_ENDS = 300
+_DEAD_ENDS = 200
 # Without a witness to fall back on, the search must go on for longer.
 _DEAD_ENDS_UNAIDED = 3_000
+# About three milliseconds.
+_WORK_IN_A_STEP = 300
 # For a train that comes early, or a prediction that is too hopeful.
 _MARGIN = 180_000
 _MOST_AWAITED = 12
@@ -34,8 +37,13 @@ class Road:
 class Guard:
     def __init__(self, outlooks: Outlooks) -> None:
         self._outlooks, self._search = outlooks, Search()
-        self.at_risk: set[str] = set()
-        """The last route that was allowed is safe only if no train appears here too soon."""
+        self._refused: set[object] = set()
+        self.is_urgent = False
+        """The last route that was allowed is safe only if the train goes on before others come."""
+
+    def begin_step(self) -> None:
+        """A search that outlasts the step raises `PausedError`, so that the line need not wait."""
+        self._search.allowance = _WORK_IN_A_STEP
 
     def road(self, situation: Situation, train: Train) -> Road:
         placed, halts, index = _lineup(situation.foresight, train)
@@ -55,7 +63,7 @@ class Guard:
         if foresight.courses.needs(route) & held_by_others(before)[index]:
             return False
         after = [*before[:index], foresight.of_train(train, route), *before[index + 1 :]]
-        return self._allows(situation, before, after, self._awaited(situation, placed, index))
+        return self._allows(situation, placed, before, after, index)
 
     def allows_train(self, situation: Situation, working: Working) -> bool:
         """Whether an offered train can come in now, and then finish."""
@@ -70,23 +78,47 @@ class Guard:
         if not automatic:
             # The dispatcher may know a way that the post does not, so only a proof counts.
             return not foresight.locked_by_train(working)
-        awaited = self._awaited(situation, [*placed, Placed(working.number, new)], -1)
-        return self._allows(situation, before, after, awaited)
+        placed.append(Placed(working.number, new))
+        return self._allows(situation, placed, before, after, len(before))
 
-    def has_room(self, situation: Situation, number: str | None) -> bool:
-        """Whether a train that starts inside could be made ready now, with all able to finish."""
-        foresight, working = situation.foresight, situation.bookings.booked(number or "")
-        halts = [each.halt for each in foresight.lineup()]
-        halts += [foresight.of_working(working)] if working else []
-        run_on(halts)
-        fits = bool(working and halts[-1].holds)
-        return fits and self._search.judge(halts, _DEAD_ENDS_UNAIDED) is Verdict.SAFE
+    def shuts_out(self, situation: Situation, train: Train, route: Route, number: str) -> bool:
+        """Whether a train that starts inside could be made ready now, but not after this route."""
+        foresight, working = situation.foresight, situation.bookings.booked(number)
+        if working is None:
+            return False
+        _, before, index = _lineup(foresight, train)
+        after = [*before[:index], foresight.of_train(train, route), *before[index + 1 :]]
+        new = foresight.of_working(working)
+        return self._has_room(before, new) and not self._has_room(after, new)
+
+    def _has_room(self, lineup: Lineup, new: Halt) -> bool:
+        run_on(halts := [*lineup, new])
+        return bool(halts[-1].holds) and self._search.judge(halts, _DEAD_ENDS) is Verdict.SAFE
 
     def _allows(
-        self, situation: Situation, before: list[Halt], after: list[Halt], awaited: list[Working]
+        self, situation: Situation, placed: list[Placed], before: Lineup, after: Lineup, index: int
+    ) -> bool:
+        """A train that waits asks again and again, so refusals are remembered."""
+        awaited = self._awaited(situation, placed, index)
+        question = (*before, None, *after, *awaited)
+        if question in self._refused:
+            return False
+        if self._stays_safe(situation, before, after, index, awaited):
+            self._refused.clear()
+            return True
+        self._refused.add(question)
+        return False
+
+    def _stays_safe(
+        self,
+        situation: Situation,
+        before: Lineup,
+        after: Lineup,
+        index: int,
+        awaited: list[Working],
     ) -> bool:
         """Whether the lineup stays safe, for as many of the trains to come as it is now."""
-        search, self.at_risk = self._search, set()
+        search, self.is_urgent = self._search, False
         while True:
             queues = _queues(situation, awaited)
             # The present comes first, since its witness is the one to be repaired.
@@ -96,7 +128,13 @@ class Guard:
                 return verdict is Verdict.SAFE
             if not awaited:
                 break
-            self.at_risk.add(situation.bookings.first_way(awaited.pop()).section)
+            for dash in _dashes(after, index):
+                if search.judge(dash + queues, _DEAD_ENDS) is Verdict.SAFE:
+                    self.is_urgent = True
+                    return True
+                # Not all can be reckoned with, so a train that can get out had better do so.
+                self.is_urgent = not dash[index].holds
+            awaited.pop()
         if now is Verdict.UNKNOWN:
             return verdict is Verdict.UNKNOWN
         return self._is_no_worse(before, after)
@@ -113,7 +151,8 @@ class Guard:
     def _awaited(self, situation: Situation, placed: list[Placed], index: int) -> list[Working]:
         """The trains that may appear unasked on this one's road before it has finished, in order.
 
-        It may have to wait for those that stand on its road, so their time counts too.
+        It may have to wait for those that stand on its road, and for those that come the other
+        way, so their time counts too.
         """
         attended, expected = situation.offers.attended, situation.bookings.expected
         own, networks = placed[index], situation.area.track.networks
@@ -124,21 +163,36 @@ class Guard:
         if not queues:
             return []
         road = own.halt.stage.road | own.halt.holds
+        booked = situation.bookings.booked
         ahead = [each for each in placed if each is own or each.halt.holds & road]
-        horizon = max(self._finish(situation, each) for each in ahead) + _MARGIN
-        due = (takewhile(lambda working: working.time <= horizon, queue) for queue in queues)
-        return sorted((w for queue in due for w in queue), key=lambda w: w.time)[:_MOST_AWAITED]
+        horizon = (
+            max(self._finish(situation, each.train or booked(each.number)) for each in ahead)
+            + _MARGIN
+        )
+        against = {way.reversed() for way in own.halt.stage.all_ways()}
+        awaited: list[Working] = []
+        for working in islice(merge(*queues, key=lambda w: w.time), _MOST_AWAITED):
+            if working.time > horizon:
+                break
+            awaited.append(working)
+            if not against.isdisjoint(situation.area.itineraries[working.itinerary].ways):
+                horizon = max(horizon, self._finish(situation, working) + _MARGIN)
+        return awaited
 
-    def _finish(self, situation: Situation, placed: Placed) -> float:
-        """When a train would end its working, if it ran alone."""
-        journeys, now = situation.journeys, situation.clock.now
-        if train := placed.train:
-            return max(now, self._outlooks.of(situation, train, journeys.of(train)).passes(-1))
-        working = situation.bookings.booked(placed.number)
-        if working is None:
-            return now
-        journey = journeys.along(situation.area.itineraries[working.itinerary])
-        return self._outlooks.of_working(working, journey, max(now, working.time)).passes(-1)
+    def _finish(self, situation: Situation, train: Train | Working | None) -> float:
+        """When a train would end its working and those that follow, if it ran alone."""
+        journeys, time = situation.journeys, float(situation.clock.now)
+        workings = []
+        if isinstance(train, Working):
+            workings = [train, *situation.bookings.successors_of(train)]
+        elif train:
+            time = max(time, self._outlooks.of(situation, train, journeys.of(train)).passes(-1))
+            workings = list(situation.bookings.successors_of(train.working))
+        for working in workings[:_MOST_AWAITED]:
+            journey = journeys.along(situation.area.itineraries[working.itinerary])
+            starts = max(round(time), working.time)
+            time = self._outlooks.of_working(working, journey, starts).passes(-1)
+        return time
 
 
 def _lineup(foresight: Foresight, train: Train) -> tuple[list[Placed], list[Halt], int]:
@@ -147,6 +201,14 @@ def _lineup(foresight: Foresight, train: Train) -> tuple[list[Placed], list[Halt
     halts = [each.halt for each in placed]
     run_on(halts)
     return placed, halts, next(i for i, each in enumerate(placed) if each.train is train)
+
+
+def _dashes(lineup: Lineup, index: int) -> Iterator[Lineup]:
+    """The lineup after each further route that one train could be given at this very moment."""
+    halt, taken = lineup[index], held_by_others(lineup)[index]
+    while halt.holds and halt.hops and not halt.hops[0].needs & taken:
+        halt = halt.hops[0].to
+        yield [*lineup[:index], halt, *lineup[index + 1 :]]
 
 
 def _queues(situation: Situation, workings: Sequence[Working]) -> list[Halt]:

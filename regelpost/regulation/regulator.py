@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterator
 
 from regelpost.area.model import Area
+from regelpost.deadlock.search import PausedError
 from regelpost.post.requests import ReportPlanner, Request
 from regelpost.post.situation import Situation
 from regelpost.post.view import Mode
@@ -15,6 +16,8 @@ from regelpost.regulation.prediction.outlook import Outlooks
 from regelpost.regulation.replanning import PATIENCE, Replanning
 from regelpost.regulation.route_setting import REPLAN_EVERY, RouteSetting
 
+_PAUSE = 20
+
 
 class Regulator:
     """It is a post's `Client`. Its owner takes the `forecasts` to a planner, and brings `plans`."""
@@ -23,7 +26,7 @@ class Regulator:
         forecaster = Forecaster(area)
         self._planning = Replanning(forecaster)
         self._adviser = Adviser()
-        guard = Guard(Outlooks(area, area.link.delays.command))
+        self._guard = guard = Guard(Outlooks(area, area.link.delays.command))
         self._setting = RouteSetting(area, forecaster, self._planning, guard)
         self._accepting = Accepting(guard, self._setting)
         self._revision = (0, 0, 0)
@@ -37,10 +40,14 @@ class Regulator:
             self._heed_dispatcher(revision)
         if self.plans or planning.asked_at is not None:
             yield from self._hear_planner(situation)
-        times = [] if mode is Mode.MANUAL else (yield from self._regulate(situation))
-        if situation.offers.unanswered or self._accepting.look_at:
-            yield from self._accepting.review(situation)
-            times += filter(None, [self._accepting.look_at])
+        self._guard.begin_step()
+        try:
+            times = [] if mode is Mode.MANUAL else (yield from self._regulate(situation))
+            if situation.offers.unanswered or self._accepting.look_at:
+                yield from self._accepting.review(situation)
+                times += filter(None, [self._accepting.look_at])
+        except PausedError:
+            times = [situation.clock.now + _PAUSE]
         self.look_at = min(times) if times else None
 
     def _regulate(self, situation: Situation) -> Generator[Request, None, list[int]]:

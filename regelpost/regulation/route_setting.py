@@ -4,6 +4,7 @@ from collections.abc import Generator
 
 from regelpost.area.elements import Claim, Element
 from regelpost.area.model import Area, Route
+from regelpost.deadlock.search import PausedError
 from regelpost.post.agenda import LONG_AGO
 from regelpost.post.events import Obstacle, Reason
 from regelpost.post.requests import ExplainWait, Request, SetRoute
@@ -64,8 +65,14 @@ class RouteSetting:
                 watch.look_at = LONG_AGO
         while needs := self._needs(situation):
             self._plan_for(situation, needs)
-            if not (yield from self._serve(situation, needs)):
+            try:
+                served = yield from self._serve(situation, needs)
+            except PausedError:
+                self._wake(needs)
+                raise
+            if not served:
                 break
+            self._wake(needs)
         if situation.choices.mode is Mode.AUTO:
             yield from self._tidying.open_entries(situation)
         return min([watch.look_at for watch in self.watches.values()]) if trains else None
@@ -134,13 +141,10 @@ class RouteSetting:
                 obstacle = self._reason_to_wait(situation, need, promised)
             chosen = self._other_track(situation, need, obstacle, promised) if obstacle else need
             if chosen:
-                then = [r.sections for _, r in chosen.journey.legs[chosen.leg + 1 :][:1]]
-                watch.hurries = not all(map(self._guard.at_risk.isdisjoint, then))
+                watch.hurries = self._guard.is_urgent
                 yield self._request(chosen)
                 self._planning.strike(need.train.number, chosen.route)
                 watch.waiting_since = watch.waiting_for = watch.obstacle = None
-                for each in needs:
-                    self._watch(each).look_at = LONG_AGO
                 return True
             watch.obstacle = obstacle
             if (
@@ -209,8 +213,11 @@ class RouteSetting:
                 return Obstacle(Reason.LOCK_RELEASED, other=lock)
         if not self._guard.allows_route(situation, need.train, need.route):
             return Obstacle(Reason.DEADLOCK)
-        wait = by_start(situation, self._forecaster, need)
-        return wait if wait and self._guard.has_room(situation, wait.other) else None
+        for wait in by_start(situation, self._forecaster, need):
+            worth = gives_way or not is_held_up_by(situation, self.watches, wait.other, need.train)
+            if worth and self._guard.shuts_out(situation, need.train, need.route, wait.other or ""):
+                return wait
+        return None
 
     def _request(self, need: Need) -> SetRoute:
         train, route, routes = need.train, need.route, self._area.routes
@@ -227,6 +234,10 @@ class RouteSetting:
         return SetRoute(
             route.name, train.serial, Reason.GOES_FIRST if other else Reason.IN_TIME, other
         )
+
+    def _wake(self, needs: list[Need]) -> None:
+        for need in needs:
+            self._watch(need).look_at = LONG_AGO
 
     def _watch(self, need: Need) -> Watch:
         return self.watches[need.train.serial]

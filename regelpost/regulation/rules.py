@@ -1,6 +1,6 @@
 """Whether a train that could have its route now should let another go first."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from regelpost.area.elements import Element
 from regelpost.post.events import Obstacle, Reason
@@ -41,11 +41,12 @@ def by_priority(situation: Situation, forecaster: Forecaster, need: Need) -> Obs
     return None
 
 
-def by_start(situation: Situation, forecaster: Forecaster, need: Need) -> Obstacle | None:
-    """Leave its track to a train that is to start there, if that one would lose more."""
-    now = situation.clock.now
-    if not (due := starters(situation, need.route, now + _LONGEST_WAIT)):
-        return None
+def by_start(situation: Situation, forecaster: Forecaster, need: Need) -> Iterator[Obstacle]:
+    """The trains that are to start on this one's way, and would lose more by waiting than it."""
+    now, ahead = situation.clock.now, need.journey.legs[need.leg :]
+    due = [w for _, route in ahead for w in starters(situation, route, now + _LONGEST_WAIT)]
+    if not due:
+        return
     mine = list(lockings(forecaster.of_train(situation, need.train, detours=False)))
     for working in due:
         place = situation.bookings.first_way(working).section
@@ -53,8 +54,7 @@ def by_start(situation: Situation, forecaster: Forecaster, need: Need) -> Obstac
         waits = max((end for s, _, end, _ in theirs if s in need.route.sections), default=0)
         holds = max((end for section, _, end, _ in mine if section == place), default=0)
         if holds - (working.time - now) / 1000 > waits:
-            return Obstacle(Reason.STARTS_THERE, Element.SECTION, place, working.number)
-    return None
+            yield Obstacle(Reason.STARTS_THERE, Element.SECTION, place, working.number)
 
 
 def by_plan(situation: Situation, plan: Planned, need: Need) -> Obstacle | None:

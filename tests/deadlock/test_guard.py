@@ -3,6 +3,7 @@
 import pytest
 
 from regelpost.post.view import Rule
+from regelpost.regulation import planner
 from tests.deadlock.lines import EAST, WEST, Day, line, write
 from yardsim.trial.railways.sketch import End
 
@@ -72,3 +73,14 @@ def test_trains_that_cross_on_their_booked_tracks_keep_them(tmp_path, rule):
     day = Day(write(tmp_path, line(700, 400), BOTH, timetable), rule=rule).until("9:00")
     assert day.signals("1")[1] == "A1e"
     assert day.signals("4")[1::2] == ["B2w", "A2w"]
+
+
+def test_a_plan_is_kept_while_the_trains_run_to_it(tmp_path, monkeypatch):
+    asked, solve = [], planner.solve
+    monkeypatch.setattr(planner, "solve", lambda *given: asked.append(given) or solve(*given))
+    timetable = "8:00: 1,60,east\n8:01: 2,60,west"
+    ways = {"east": EAST, "west": WEST}
+    day = Day(write(tmp_path, line(400, 400, distance=12_000), ways, timetable), rule="optimal")
+    assert day.until("8:30").left == ["1", "2"]
+    assert max(map(day.minutes, ["train-left"] * 2, "12")) > [18]
+    assert 0 < len(asked) < 15

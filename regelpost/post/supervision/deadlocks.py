@@ -6,7 +6,7 @@ from regelpost.post.context import Context
 from regelpost.post.events import Kind
 from regelpost.post.routes.obstacles import Obstacles
 from regelpost.post.supervision.state import SupervisionState
-from regelpost.post.tracking.foresight import Foresight, Placed
+from regelpost.post.tracking.foresight import Foresight
 from regelpost.post.tracking.trains import Train
 
 _EVERY = 30_000
@@ -26,13 +26,13 @@ class Deadlocks:
             self._timer.start("", _EVERY)
 
     def _check(self, _: str) -> None:
-        state, locked = self._state, self._foresight.locked()
+        state, locked = self._state, self._foresight.locked(self._state.locked)
         numbers = [placed.number for placed in locked]
         if state.locked and state.locked != numbers:
             state.locked = []
             self._journal.end([Kind.DEADLOCK], "")
         running = [p.train for p in locked if p.train and p.halt.stage]
-        if running and not state.locked and all(map(_has_drawn_up, locked)):
+        if running and not state.locked:
             state.locked = numbers
             ways_back = ((train, self._way_back(train)) for train in reversed(running))
             train, route = next((each for each in ways_back if each[1]), (running[-1], None))
@@ -53,9 +53,3 @@ class Deadlocks:
         signal = track.signal_after((tail, *track.plain_run(tail))[-1])
         routes = self._area.routes_from[signal.name] if signal else ()
         return next((route for route in routes if not self._obstacles.to_route(route)), None)
-
-
-def _has_drawn_up(placed: Placed) -> bool:
-    """Whether the train is in the last section that it has authority for."""
-    head = placed.train.body[-1].way.section if placed.train else None
-    return any(way.section == head for way in placed.halt.under[-1:])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise, takewhile
 
 from regelpost.area.model import Working
+from regelpost.post.agenda import LONG_AGO
 from regelpost.post.context import Context
 from regelpost.post.events import Kind
 from regelpost.post.timetable.state import TimetableState
@@ -12,6 +13,8 @@ from regelpost.post.timetable.workings import OVERDUE_AFTER, Workings
 _SHIFTED_AFTER = 3
 _BREAK_IN_SERVICE = 7_200_000
 _DELAYS_KEPT = 12
+# A train that comes this soon after its entry is free has been waiting outside.
+_DRAWING_UP = 45_000
 
 
 class Arrivals:
@@ -42,7 +45,7 @@ class Arrivals:
         if first := self._first_after_a_break(queue):
             self.pass_over(first)
         shifted = self._state.out_of_turn.get(section, 0) >= _SHIFTED_AFTER
-        if shifted and len(queue) > 1 and self._is_on_time(queue[1]) and self._is_late(queue[0]):
+        if shifted and len(queue) > 1 and self._is_out_of_turn(section, *queue[:2]):
             self.pass_over(queue[1])
         return self._workings.next_at(section)
 
@@ -52,14 +55,17 @@ class Arrivals:
         state.entry_delays.append(self._agenda.now - working.time)
         del state.entry_delays[:-_DELAYS_KEPT]
         state.came_early.pop(section, None)
-        named = working.number in state.telephone.offers
         if not self._workings.is_due(working):
             state.came_early[section] = working
-        elif following and self._is_on_time(following) and self._is_late(working) and not named:
+        elif following and self._is_out_of_turn(section, working, following):
             state.out_of_turn[section] = state.out_of_turn.get(section, 0) + 1
             return following
         state.out_of_turn.pop(section, None)
         return None
+
+    def freed(self, section: str) -> None:
+        if self._state.expected.get(section):
+            self._state.freed_at[section] = self._agenda.now
 
     def confirm(self, working: Working) -> None:
         """The dispatcher has said that a train is this working."""
@@ -109,5 +115,10 @@ class Arrivals:
     def _is_late(self, working: Working) -> bool:
         return self._agenda.now > working.time + self._area.limits.early_margin
 
-    def _is_on_time(self, working: Working) -> bool:
-        return self._workings.is_due(working) and not self._is_late(working)
+    def _is_out_of_turn(self, section: str, working: Working, following: Working) -> bool:
+        """Whether a train that comes now fits the following working better, by its time alone."""
+        queued = self._agenda.now - self._state.freed_at.get(section, LONG_AGO) < _DRAWING_UP
+        if queued or working.number in self._state.telephone.offers:
+            return False
+        on_time = self._workings.is_due(following) and not self._is_late(following)
+        return on_time and self._is_late(working)

@@ -42,6 +42,8 @@ class TimetableState:
     """How many trains in a row have come to each entry at the time of the next, unconfirmed."""
     came_early: dict[str, Working] = field(default_factory=dict)
     """The last train at an entry, if it came early and nobody has said that it was that one."""
+    freed_at: dict[str, int] = field(default_factory=dict)
+    """When each section at which trains are expected last came free."""
     entry_delays: list[int] = field(default_factory=list)
     """How late the last few trains came."""
     daily: tuple[Working, ...] = ()

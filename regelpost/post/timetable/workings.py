@@ -46,6 +46,13 @@ class Bookings:
     def successor_of(self, working: Working | None) -> Working | None:
         return self.successors.get(working.becomes or "") if working else None
 
+    def successors_of(self, working: Working | None) -> Iterator[Working]:
+        """All that it goes on to become. A timetable that repeats can lead round to the first."""
+        seen = set()
+        while (working := self.successor_of(working)) and working.number not in seen:
+            seen.add(working.number)
+            yield working
+
     def is_due(self, working: Working) -> bool:
         return self._agenda.now >= working.time - self._area.limits.early_margin
 

@@ -1,6 +1,6 @@
 """The trains of the area as a lineup that the deadlock search can judge."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,7 +14,8 @@ from regelpost.post.tracking.progress import Progress
 from regelpost.post.tracking.trains import Train, Trains
 
 _DEAD_ENDS = 1_000
-_Legs = tuple[tuple[int, str], ...]
+# The watch for deadlock looks all day, and a lock only becomes plainer while it lasts.
+_DEAD_ENDS_UNASKED = 200
 
 
 class Placed(NamedTuple):
@@ -42,7 +43,7 @@ class Foresight:
         self._area, self._bookings, self._offers = area, bookings, offers
         self._trains, self._journeys, self._progress = trains, journeys, progress
         self.courses = Courses(area, lasting=lasting)
-        self._stages = lru_cache(4096)(self._cut)
+        self._cut = lru_cache(4096)(self._cut_anew)
 
     def lineup(self, near: str | None = None) -> list[Placed]:
         """The trains in the area, and then those that have been accepted.
@@ -84,9 +85,13 @@ class Foresight:
             ways = (behind[0].reversed(), *ways)
         return self.courses.coming(length, self.courses.joined(ways, stage), follower)
 
-    def locked(self) -> list[Placed]:
-        """Trains in the area that can never all finish. Only those beyond doubt are counted."""
-        return _culprits([placed for placed in self.lineup() if _is_certain(placed.train)])
+    def locked(self, suspects: Collection[str]) -> list[Placed]:
+        """Trains in the area that can never all finish. Only those beyond doubt are counted.
+
+        Apart from the suspects, a train counts only once it is at the end of its authority.
+        """
+        counted = (p for p in self.lineup() if p.number in suspects or _has_drawn_up(p))
+        return _culprits([p for p in counted if _is_certain(p.train)], _DEAD_ENDS_UNASKED)
 
     def locked_by_route(self, route: Route) -> list[str]:
         """The trains that would block each other for good because of this route."""
@@ -113,33 +118,26 @@ class Foresight:
         self, journey: Journey, given: int, working: Working | None
     ) -> tuple[Ways, Stage | None]:
         """The ways that need no more than the first `given` routes, and the stages after them."""
+        return self._cut(journey, given, working, *self._bookings.successors_of(working))
+
+    def _cut_anew(
+        self, journey: Journey, given: int, working: Working | None, *successors: Working
+    ) -> tuple[Ways, Stage | None]:
         track, ways, rest = self._area.track, journey.ways, None
-        for later in reversed(list(self._successors(working))):
+        for later in reversed(successors):
             onward = self._journeys.along(self._itinerary(later))
-            rest = self._stages(onward.ways, _named(onward.legs, 0), _stops(later), rest)
+            rest = self.courses.stages(onward.ways, _named(onward.legs, 0), _stops(later), rest)
         end = journey.legs[given - 1][0] + 1 if given else 1
         while end < len(ways) and (
             ways[end].section == ways[end - 1].section or not track.signal_after(ways[end - 1])
         ):
             end += 1
         legs = _named(journey.legs[given:], end)
-        return ways[:end], self._stages(ways[end:], legs, _stops(working), rest)
-
-    def _cut(
-        self, ways: Ways, legs: _Legs, stops: frozenset[str], rest: Stage | None
-    ) -> Stage | None:
-        return self.courses.stages(ways, dict(legs), stops, rest)
-
-    def _successors(self, working: Working | None) -> Iterator[Working]:
-        """In a timetable that repeats, they can lead round to the first."""
-        seen = set()
-        while (working := self._bookings.successor_of(working)) and working.number not in seen:
-            seen.add(working.number)
-            yield working
+        return ways[:end], self.courses.stages(ways[end:], legs, _stops(working), rest)
 
 
-def _named(legs: Iterable[tuple[int, Route]], start: int) -> _Legs:
-    return tuple((index - start, route.name) for index, route in legs)
+def _named(legs: Iterable[tuple[int, Route]], start: int) -> dict[int, str]:
+    return {index - start: route.name for index, route in legs}
 
 
 def _stops(working: Working | None) -> frozenset[str]:
@@ -153,12 +151,18 @@ def _is_certain(train: Train | None) -> bool:
     return train.ended or (train.itinerary is not None and train.doubted_since is None)
 
 
-def _culprits(lineup: list[Placed]) -> list[Placed]:
+def _has_drawn_up(placed: Placed) -> bool:
+    """Whether the train is in the last section that it has authority for."""
+    head = placed.train.body[-1].way.section if placed.train else None
+    return any(way.section == head for way in placed.halt.under[-1:])
+
+
+def _culprits(lineup: list[Placed], dead_ends: int = _DEAD_ENDS) -> list[Placed]:
     # A search of its own, so that the answer does not depend on what was asked before.
     search, halts = Search(), [placed.halt for placed in lineup]
-    if search.judge(halts, _DEAD_ENDS) is not Verdict.LOCKED:
+    if search.judge(halts, dead_ends) is not Verdict.LOCKED:
         return []
-    culprits = search.culprits(halts, _DEAD_ENDS)
+    culprits = search.culprits(halts, dead_ends)
     return [placed for placed in lineup if placed.halt in culprits]
 
 

@@ -1,7 +1,7 @@
 """The routes that a train has still to take, also when it has been sent off its itinerary."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 from regelpost.area.model import Area, Itinerary, Route
@@ -16,7 +16,7 @@ Legs = tuple[tuple[int, Route], ...]
 """Routes, each with the index of its first way."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False, slots=True)
 class Journey:
     ways: tuple[Way, ...]
     """From the way under the head to the end."""
@@ -31,6 +31,7 @@ class Journeys:
         self._planned: dict[tuple[str, int], Journey] = {}
         self._search = cache(self._search_from)
         self._onward = cache(self._onward_from)
+        self._joined = lru_cache(4096)(self._join)
 
     def of(self, train: Train) -> Journey:
         """Where the train will go, given the routes that have been set for it already."""
@@ -122,7 +123,13 @@ class Journeys:
         self, ways: tuple[Way, ...], legs: Legs, itinerary: Itinerary | None, reached: int
     ) -> Journey:
         rest = self._onward(ways[-1], itinerary.name if itinerary else None, reached)
-        return _joined(Journey(ways, legs), rest)
+        return self._joined(ways, tuple((index, route.name) for index, route in legs), rest)
+
+    def _join(
+        self, ways: tuple[Way, ...], legs: tuple[tuple[int, str], ...], rest: Journey
+    ) -> Journey:
+        routes = tuple((index, self._area.routes[name]) for index, name in legs)
+        return _joined(Journey(ways, routes), rest)
 
     def _onward_from(self, head: Way, name: str | None, reached: int) -> Journey:
         """Back to the itinerary as soon as can be, so that no lap and no stop is left out."""

@@ -57,6 +57,7 @@ class Timetable(Stored):
     done: list[Working]
     out_of_turn: dict[str, int]
     came_early: dict[str, Working]
+    freed_at: dict[str, int] = {}
     entry_delays: list[int]
     daily: list[Working]
     booked_until: int

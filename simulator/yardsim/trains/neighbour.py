@@ -1,4 +1,7 @@
-"""The box beyond an edge. It offers each train, and holds it until the post has accepted it."""
+"""The box beyond an edge, or the staff who make a train ready inside the area.
+
+A neighbour offers each train, and holds it until the post has accepted it.
+"""
 
 from collections.abc import Callable
 from random import Random

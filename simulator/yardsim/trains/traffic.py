@@ -115,10 +115,8 @@ class Gate:
         self._was_shut = False
         self._timer = Timer()
         self._unoffered: set[Working] = set()
-        self.neighbour = (
-            Neighbour(self._ground.agenda, way.section, telephone, self._wake)
-            if telephone and self.outside
-            else None
+        self.neighbour = telephone and Neighbour(
+            self._ground.agenda, way.section, telephone, self._wake
         )
         if needed := self._ground.direction_over(way):
             self._ground.direction(needed[0]).wired.append(self._wake)
