@@ -1,20 +1,24 @@
 """The guard against deadlock on generated railways, with fresh seeds and no faults.
 
-Each railway runs under every rule and both links, and once more without neighbours. On small
-railways an exhaustive search judges each of the guard's answers. Decisions are timed on a line of
-twelve stations, while twenty trains or more are in it; the baseline is building the lineup alone.
+Each railway runs under every rule, and the links take turns, so that each railway has both and
+each rule has half of the railways on either. Every fourth also runs without neighbours. If that
+one locks, it is run again ten times with trains held at random, for the first few that do.
+
+On small railways an exhaustive search judges each of the guard's answers. Decisions are timed on a
+line of twelve stations that is offered more trains than it can take, while twenty or more are in
+it. The baseline is building the lineup alone. A step is all that the regulator does at one time.
 
     python benchmarks/railways.py [RAILWAYS [SEED]]
 
-The target is 2,000 railways, which takes many hours, nearly all of them under `optimal`.
+The target is 2,000 railways, which takes over an hour, most of it under `optimal`.
 """
 
+import gc
 import sys
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from itertools import product
 from random import Random
 from statistics import quantiles
 from unittest.mock import patch
@@ -25,13 +29,15 @@ from regelpost.post.situation import Situation
 from regelpost.post.tracking.trains import Train
 from regelpost.post.view import Rule
 from regelpost.regulation.guard import Guard
+from regelpost.regulation.regulator import Regulator
 from yardsim.trial.railways.exhaustive import Tally
 from yardsim.trial.railways.sketch import End, Line, Sketch, Station, draw
 from yardsim.trial.railways.sketch import Train as Drawn
-from yardsim.trial.railways.trying import refereed, trial_of
+from yardsim.trial.railways.trying import refereed, trial_of, was_preventable
 from yardsim.trial.session import Terms
 
-CROWD = 20
+CROWD, REFEREED, IN_HINDSIGHT = 20, 200, 12
+SILENT = "no neighbours"
 
 
 def outcome(terms: Terms) -> Counter[str]:
@@ -41,8 +47,8 @@ def outcome(terms: Terms) -> Counter[str]:
     score = trial.run()
     alarmed = any(alarm.kind is Kind.DEADLOCK for alarm in trial.post.open_alarms)
     locked = score.counts.deadlocks
-    if score.failures and terms.neighbours:
-        print(f"  {terms.seed} {terms.rule} {terms.link}: {score.failures[0].text}", flush=True)
+    if score.failures and (terms.neighbours or not alarmed or score.counts.false_alarms):
+        print(f"  {terms}: {score.failures[0].text}", flush=True)
     return Counter(
         railways=1,
         trains=score.counts.trains_run,
@@ -53,58 +59,95 @@ def outcome(terms: Terms) -> Counter[str]:
     )
 
 
-def decisions(seed: int) -> tuple[list[float], list[float]]:
-    chance, times, baseline = Random(seed), [], []
+def trials(seeds: range) -> list[Terms]:
+    links, found = list(LinkKind), []
+    for seed in seeds:
+        for turn, rule in enumerate(Rule, start=seed):
+            found.append(Terms(seed, 1, 0, rule.value, False, links[turn % 2].value))
+        if not seed % 4:
+            found.append(replace(found[-3], link=links[seed // 4 % 2].value, neighbours=False))
+    return found
+
+
+def in_hindsight(terms: Terms) -> bool:
+    return was_preventable(draw(terms.seed), terms, tries=10)
+
+
+def railways(seeds: range) -> dict[str, bool]:
+    totals, locks, terms = defaultdict(Counter), [], trials(seeds)
+    with ProcessPoolExecutor(2) as pool:
+        for each, counts in zip(terms, pool.map(outcome, terms), strict=True):
+            totals[f"{each.rule}, {each.link}" if each.neighbours else SILENT] += counts
+            locks += [each] if counts["locked"] and not each.neighbours else []
+            print(f"{each.seed - seeds.start} railways", end="\r", file=sys.stderr)
+        for name, total in totals.items():
+            print(f"{name}: {dict(total)}", flush=True)
+        preventable = list(pool.map(in_hindsight, locks[:IN_HINDSIGHT]))
+    print(f"{sum(preventable)} of {len(preventable)} locks were prevented in hindsight")
+    silent, faults = totals.pop(SILENT, Counter()), ("untrue_alarms", "other_failures")
+    return {
+        **{name: not any(total[f] for f in ("locked", *faults)) for name, total in totals.items()},
+        f"{SILENT}, every lock alarmed": not any(silent[f] for f in ("unalarmed", *faults)),
+        f"{SILENT}, no lock preventable": not any(preventable),
+    }
+
+
+def decisions(seed: int) -> dict[str, list[float]]:
+    chance, times, baseline, steps = Random(seed), [], [], []
     trains = (
         Drawn(chance.getrandbits(32), 30 * n, chance.choice((60, 150, 300))) for n in range(60)
     )
     stations = tuple(Station((400, 400), chance.choice(list(Line)), 3000) for _ in range(12))
-    allows = Guard.allows_route
+    # A decision that is paused counts with all its parts.
+    allows, spent = Guard.allows_route, Counter()
 
     def timed(guard: Guard, situation: Situation, train: Train, route: Route) -> bool:
         begin = time.process_time()
-        allowed = allows(guard, situation, train, route)
-        decided = time.process_time()
+        try:
+            allowed = allows(guard, situation, train, route)
+        finally:
+            decided = time.process_time()
+            spent[train.serial] += decided - begin
+        whole = spent.pop(train.serial)
         if len(situation.foresight.lineup()) >= CROWD:
-            times.append(1000 * (decided - begin))
+            times.append(1000 * whole)
             baseline.append(1000 * (time.process_time() - decided))
         return allowed
 
+    def stepped(regulator: Regulator, situation: Situation, review=Regulator.review):
+        begin = time.process_time()
+        yield from review(regulator, situation)
+        steps.append(1000 * (time.process_time() - begin))
+
     sketch = Sketch(stations, End.EDGE, tuple(trains), plain=True)
     trial = trial_of(sketch, Terms(seed, dispatcher=False, link="direct"))
-    with patch.object(Guard, "allows_route", timed):
-        if trial and (failures := trial.run().failures):
-            print(f"  the long line: {failures[0].text}")
-    return times, baseline
+    with patch.object(Guard, "allows_route", timed), patch.object(Regulator, "review", stepped):
+        if (score := trial.run()).counts.crashes:
+            raise RuntimeError(score.failures[0].text)
+    return {"a decision": times, "the lineup alone": baseline, "a step": steps}
 
 
 def main() -> int:
     count = int(sys.argv[1]) if sys.argv[1:] else 60
     first = int(sys.argv[2]) if sys.argv[2:] else Random().randrange(10**9)
     print(f"{count} railways from seed {first}")
-    seeds, met = range(first, first + count), {}
-    ways = [Terms(0, 1, 0, rule, False, link) for rule, link in product(Rule, LinkKind)]
-    with ProcessPoolExecutor(2) as pool:
-        for terms in [*ways, replace(ways[1], neighbours=False)]:
-            runs = pool.map(outcome, (replace(terms, seed=seed) for seed in seeds))
-            total = sum(runs, Counter[str]())
-            name = f"{terms.rule}, {terms.link}" + ("" if terms.neighbours else ", no neighbours")
-            print(f"{name}: {dict(total)}", flush=True)
-            bad = ("locked", "other_failures") if terms.neighbours else ("unalarmed",)
-            met[name] = not any(total[each] for each in (*bad, "untrue_alarms"))
-    tally = Tally()
-    for seed in seeds:
+    seeds = range(first, first + count)
+    met, tally = railways(seeds), Tally()
+    for seed in seeds[:REFEREED]:
         refereed(seed, tally)
     print(tally)
     met["no losing move allowed"] = not tally.losing_allowed
     met["under 1% of safe moves refused"] = 100 * tally.safe_refused < tally.safe
-    times, baseline = decisions(first)
-    for name, each in ("a decision", times), ("the lineup alone", baseline):
+    gc.collect()
+    gc.freeze()
+    times = decisions(first)
+    for name, each in times.items():
         cuts = quantiles(each, n=100)
         print(
             f"{name}: n {len(each)}, p50 {cuts[49]:.1f} p99 {cuts[98]:.1f} max {max(each):.1f} ms"
         )
-    met["a decision under 5 ms at p99"] = quantiles(times, n=100)[98] < 5
+    met["a decision under 5 ms at p99"] = quantiles(times["a decision"], n=100)[98] < 5
+    met["no step outlasts the line's margin"] = max(times["a step"]) < 22
     for target, is_met in met.items():
         print("met   " if is_met else "MISSED", target)
     return int(not all(met.values()))

@@ -1,6 +1,7 @@
 """A quick, seeded part of `benchmarks/railways.py`."""
 
 from itertools import product
+from unittest.mock import patch
 
 import pytest
 from click.testing import CliRunner
@@ -8,12 +9,14 @@ from click.testing import CliRunner
 from regelpost.area.loading import load_area
 from regelpost.area.model import LinkKind
 from regelpost.area.timetable import read_timetable
+from regelpost.deadlock.search import PausedError
 from regelpost.post.view import Rule
+from regelpost.regulation import guard
 from regelpost.regulation.guard import Guard
 from yardsim.cli import main
 from yardsim.trial.railways.exhaustive import Tally
-from yardsim.trial.railways.sketch import draw
-from yardsim.trial.railways.trying import refereed, score_of
+from yardsim.trial.railways.sketch import End, Line, Sketch, Station, Train, draw
+from yardsim.trial.railways.trying import refereed, score_of, was_preventable
 from yardsim.trial.session import Terms
 
 
@@ -57,3 +60,37 @@ def test_a_railway_that_fails_is_written_out_smaller(tmp_path):
     assert (result.exit_code, "Railway 16: deadlock" in result.output) == (1, True)
     workings = read_timetable(tmp_path / "16/timetable.txt", load_area(tmp_path / "16"))
     assert 2 <= len(workings) < len(draw(16).trains)
+
+
+@pytest.mark.parametrize("seed", [42, 266])
+def test_trains_that_start_inside_wait_until_there_is_room_for_them(seed):
+    assert score_of(draw(seed), Terms(seed, dispatcher=False, link="direct")).failures == []
+
+
+def silent(seed):
+    return Terms(seed, dispatcher=False, link="direct", neighbours=False)
+
+
+def test_a_train_reckons_with_all_that_come_while_it_must_wait_for_others():
+    assert score_of(draw(285), silent(285)).failures == []
+
+
+def test_trains_that_queue_outside_keep_their_numbers_however_late_they_are():
+    assert score_of(draw(292), silent(292)).failures == []
+
+
+def test_hindsight_tells_a_lock_that_holding_a_train_prevents_from_one_that_nothing_does():
+    station = Station((200, 200), Line.SINGLE, 2000)
+    doomed = Sketch((station,), End.TERMINUS, (Train(1, 60, 600), Train(2, 90, 600)), plain=True)
+    assert score_of(doomed, silent(1)).counts.deadlocks
+    assert not was_preventable(doomed, silent(1), tries=2)
+    with patch.object(Guard, "_allows", lambda *_: True):
+        assert score_of(draw(3, 2, 3), silent(3)).counts.deadlocks
+        assert was_preventable(draw(3, 2, 3), silent(3), tries=4)
+
+
+def test_a_search_that_is_paused_at_every_step_comes_to_the_same_end(monkeypatch):
+    terms, pauses = Terms(16, dispatcher=False, link="direct"), []
+    monkeypatch.setattr(guard, "_WORK_IN_A_STEP", 0)
+    monkeypatch.setattr(PausedError, "__init__", lambda error: pauses.append(error))
+    assert (score_of(draw(16), terms).failures, len(pauses) > 20) == ([], True)

@@ -16,6 +16,7 @@ from yardsim.trial.railways.sketch import TRAIN_LENGTHS, Sketch, Train
 from yardsim.trial.railways.track import track_file
 
 TIMETABLE = "timetable.txt"
+FIRST_HOUR = 8 * HOUR
 _ORIGIN = "Generated for a trial."
 _MOST_ROUTES, _TRIES = 24, 20
 _FOR_A_ROUTE = 2 * MINUTE
@@ -64,7 +65,7 @@ def _workings(
     first = chance.choice(platforms) if inside else 0
     later = [place for place in platforms if place > first]
     cuts = [first, *chance.sample(later, min(len(later), changes)), len(routes)]
-    time = 8 * HOUR + train.second * SECOND
+    time = FIRST_HOUR + train.second * SECOND
     for part in range(len(cuts) - 1 if routes else 0):
         begin, end = cuts[part : part + 2]
         name, onward = f"{number}{'ab'[part]}", end < len(routes)

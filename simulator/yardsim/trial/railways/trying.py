@@ -3,17 +3,19 @@
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from random import Random
 from unittest.mock import patch
 
 from regelpost.area.loading import build_area
 from regelpost.area.model import LinkKind, Route, Working
 from regelpost.area.saving import save
+from regelpost.area.times import MINUTE, SECOND
 from regelpost.area.timetable import parse_timetable
 from regelpost.post.situation import Situation
 from regelpost.post.tracking.trains import Train
 from regelpost.regulation.guard import Guard
 from yardsim.trial.railways.exhaustive import Referee, Tally
-from yardsim.trial.railways.files import TIMETABLE, files_of
+from yardsim.trial.railways.files import FIRST_HOUR, TIMETABLE, files_of
 from yardsim.trial.railways.sketch import End, Sketch, draw
 from yardsim.trial.score import Score
 from yardsim.trial.session import Terms, Trial
@@ -61,6 +63,30 @@ def refereed(seed: int, tally: Tally) -> None:
     with patch.multiple(Guard, allows_route=allows_route, allows_train=allows_train):
         if (score := trial.run()).counts.crashes:
             raise RuntimeError(f"railway {seed}: {score.failures[0].text}")
+
+
+def was_preventable(sketch: Sketch, terms: Terms, tries: int) -> bool:
+    """Whether a railway that locks is seen to finish if some trains are held, at random, a while.
+
+    This asks more than a dispatcher can do, who does not know how late each train will be.
+    """
+    chance, route_test = Random(f"hindsight {terms.seed}"), Guard.allows_route
+    holds: dict[str, range] = {}
+
+    def allows_route(guard: Guard, situation: Situation, train: Train, route: Route) -> bool:
+        held = situation.clock.now in holds.get(train.number[:-1], ())
+        return not held and route_test(guard, situation, train, route)
+
+    with patch.object(Guard, "allows_route", allows_route):
+        for _ in range(tries):
+            holds.clear()
+            for index in chance.sample(range(len(sketch.trains)), min(2, len(sketch.trains))):
+                begin = FIRST_HOUR + sketch.trains[index].second * SECOND
+                begin += chance.randrange(-MINUTE, 8 * MINUTE)
+                holds[str(index + 1)] = range(begin, begin + chance.randrange(20 * MINUTE))
+            if not score_of(sketch, terms).counts.deadlocks:
+                return True
+    return False
 
 
 def shrunk(sketch: Sketch, fails: Callable[[Sketch], bool]) -> Sketch:
