@@ -1,26 +1,53 @@
-"""What passes between the post and the boxes beyond the edges of its area."""
+"""What passes by telephone between the post, its neighbours and the drivers of its trains."""
 
 from dataclasses import dataclass
 from enum import StrEnum
 
+RINGING = 20_000
+"""How long the post waits for a driver to answer."""
+CALLS = 5
+"""How often it calls before it concludes that there is no such driver."""
+
 
 class Topic(StrEnum):
+    # From a neighbour, whose trains come in on the call's section
     GREETING = "greeting"
     """The neighbour will offer each of its trains, and wait for the answer."""
     DELAY = "delay"
     OFFER = "offer"
     ENTERING = "entering"
 
+    # From a driver, whose cab is in the call's section
+    RADIO_CHECK = "radio-check"
+    """Drivers can be called. This one is from nobody in particular."""
+    RUNNING = "running"
+    STANDING = "standing"
+    AT_SIGNAL = "at-signal"
+    """He stands at a signal at stop, and would go on if it cleared."""
+    OVERRAN = "overran"
+    """He has passed a signal at stop."""
+
+    @property
+    def gives_position(self) -> bool:
+        return self in (Topic.RUNNING, Topic.STANDING, Topic.AT_SIGNAL, Topic.OVERRAN)
+
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    """From the neighbour whose trains come in on this section."""
+    """What a neighbour or a driver says. It can be late or wrong."""
 
     topic: Topic
     section: str
     train: str = ""
     expected: int = 0
     """When the neighbour thinks that the train will be at the edge."""
+    type: str | None = None
+    itinerary: str | None = None
+    towards: str | None = None
+    """The joint that the driver faces."""
+    signal: str | None = None
+    metres: int = 0
+    """How far the cab is into the section at least, by the distance posts."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,3 +56,33 @@ class Accepted:
 
     section: str
     train: str
+
+
+@dataclass(frozen=True, slots=True)
+class Enquiry:
+    """Asks the driver of this train, and any driver on this section, who and where he is."""
+
+    section: str | None
+    train: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Authority:
+    """Lets a driver pass a signal at stop, and run at caution to the next."""
+
+    train: str
+    signal: str
+    route: str | None
+    """`None` at an automatic signal."""
+    withdrawn: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class SendBack:
+    """Tells a driver who has just come in to return to the neighbour."""
+
+    train: str
+
+
+Message = Accepted | Enquiry | Authority | SendBack
+"""What the post says."""

@@ -11,7 +11,7 @@ from regelpost.area.elements import COMMANDED, Claim, Element, Statement
 from regelpost.post.agenda import LONG_AGO
 from regelpost.post.context import Context
 from regelpost.post.events import Kind, Obstacle, Reason
-from regelpost.post.link import LinkUser, Report, Sent
+from regelpost.post.link import LinkUser, Origin, Report, Sent
 from regelpost.post.messages import Connection, LinkInput, LinkOutput, Output
 from regelpost.post.view import LineState
 
@@ -46,7 +46,7 @@ class DirectState:
 
 
 class DirectLink:
-    listens_only = False
+    listens_only = rechecks = False
 
     def __init__(
         self,
@@ -129,6 +129,9 @@ class DirectLink:
     def last_heard(self, element: Element, name: str) -> int:
         return self._agenda.now if self.state.line is LineState.READY else LONG_AGO
 
+    def disturbed_since(self, moment: int) -> bool:
+        return False
+
     def longest_wait(self, section: str) -> int:
         return 0
 
@@ -142,7 +145,7 @@ class DirectLink:
     def _receive(self, truths: Mapping[Statement, bool]) -> None:
         opening = self.state.line is LineState.INTERROGATING
         self._show(Kind.TELEGRAM_RECEIVED, truths)
-        self._user.reported(Report.of(truths), partial=opening)
+        self._user.reported(Report.of(truths), Origin.SOLE_CHANGE, partial=opening)
         if opening and len(truths) == len(self._reported):
             self.state.line = LineState.READY
             self._journal.say(Kind.LINE_READY, line=LINE)

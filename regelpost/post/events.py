@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, fields
 from enum import IntEnum, StrEnum
 from operator import attrgetter
-from typing import TypedDict
+from typing import TypedDict, cast
 
 from regelpost.area.elements import Element
 
@@ -47,6 +47,7 @@ class Kind(StrEnum):
     ROUTE_SET = "route-set", 3
     ROUTE_NOT_SET = "route-not-set", 1, True
     ROUTE_GIVEN_UP = "route-given-up", 3
+    ROUTE_HANDED_OVER = "route-handed-over", 3
     ROUTE_FOUND_SET = "route-found-set", 3
     CANCELLATION_REQUESTED = "cancellation-requested", 3
     CANCELLATION_REFUSED = "cancellation-refused", 3
@@ -72,6 +73,10 @@ class Kind(StrEnum):
     CROSSING_NOT_WARNING = "crossing-not-warning", 1
     BLOCKED = "blocked", 3
     UNBLOCKED = "unblocked", 3
+    BRIDGED = "bridged", 3
+    UNBRIDGED = "unbridged", 3
+    CHECKING = "checking", 2
+    CHECKED = "checked", 2
 
     # Trains
     TRAIN_ARRIVED = "train-arrived", 2
@@ -103,6 +108,11 @@ class Kind(StrEnum):
     TRAIN_REFUSED = "train-refused", 3
     DELAY_ANNOUNCED = "delay-announced", 3
     OFFERS_CHANGED = "offers-changed", 3
+    DRIVER_CALLED = "driver-called", 3
+    DRIVER_REPORTS = "driver-reports", 3
+    DRIVER_IDENTIFIED = "driver-identified", 3
+    AUTHORITY_PROPOSED = "authority-proposed", 3
+    AUTHORITY_GIVEN = "authority-given", 3
 
     # Sections
     SECTION_SKIPPED = "section-skipped", 2
@@ -118,6 +128,8 @@ class Kind(StrEnum):
     # Regulation
     ADVICE_ORDER = "advice-order", 3, True
     ADVICE_WAY = "advice-way", 3, True
+    TRAIN_SENT_BACK = "train-sent-back", 3
+    ADVICE_PLACE = "advice-place", 3, True
     ADVICE_TAKEN = "advice-taken", 3
     ADVICE_WITHDRAWN = "advice-withdrawn", 3
     DECIDED = "decided", 3
@@ -161,7 +173,7 @@ class Kind(StrEnum):
     BAD_SPEED = "bad-speed", 3
 
 
-ADVICE = (Kind.ADVICE_ORDER, Kind.ADVICE_WAY)
+ADVICE = (Kind.ADVICE_ORDER, Kind.ADVICE_WAY, Kind.ADVICE_PLACE)
 
 
 class Reason(StrEnum):
@@ -208,6 +220,15 @@ class Reason(StrEnum):
     STARTS_THERE = "starts-there"
     NOT_ACCEPTED = "not-accepted"
     NO_OFFER = "no-offer"
+    NO_RADIO = "no-radio"
+    RUNNING = "running"
+    STANDING = "standing"
+    NOT_AT_SIGNAL = "not-at-signal"
+    NOT_FROM_THERE = "not-from-there"
+    NOT_IDENTIFIED = "not-identified"
+    NOT_AT_EDGE = "not-at-edge"
+    NOT_BRIDGED = "not-bridged"
+    UNDETECTED = "undetected"
     LOCK_RELEASED = "lock-released"
     OUTDATED = "outdated"
     NO_ADVICE = "no-advice"
@@ -290,6 +311,7 @@ class Details(Cause, total=False):
     other_effect: str | None
     ends: int | None
     trains: tuple[str, ...] | None
+    cause: int | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -323,10 +345,17 @@ class Event:
     ends: int | None = None
     """The line number of the alarm whose cause has ended."""
     trains: tuple[str, ...] | None = None
+    cause: int | None = None
+    """The line number of the alarm that this follows from, and is listed under."""
 
     @property
     def zone(self) -> Zone:
         return self.kind.zone
+
+    def details(self) -> Details:
+        """What it takes to say the same again."""
+        values = zip(_OPTIONAL[1:], _optional_values(self)[1:], strict=True)
+        return cast(Details, {name: value for name, value in values if value is not None})
 
     def fields(self) -> dict[str, str | int | tuple[str, ...]]:
         """The fields that are present, with an element also under its own kind: `point`."""

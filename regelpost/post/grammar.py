@@ -43,6 +43,11 @@ class Verb(StrEnum):
     ACCEPT = "accept"
     REFUSE = "refuse"
     OFFERS = "offers"
+    CALL = "call"
+    AUTHORISE = "authorise"
+    BACK = "back"
+    BRIDGE = "bridge"
+    UNBRIDGE = "unbridge"
     MODE = "mode"
     RULE = "rule"
     RAW = "raw"
@@ -102,6 +107,11 @@ USAGE = {
     Verb.ACCEPT: "TRAIN",
     Verb.REFUSE: "TRAIN",
     Verb.OFFERS: "manual|auto",
+    Verb.CALL: "TRAIN",
+    Verb.AUTHORISE: "TRAIN [ROUTE]",
+    Verb.BACK: "TRAIN",
+    Verb.BRIDGE: "SECTION",
+    Verb.UNBRIDGE: "SECTION",
     Verb.MODE: "manual|advise|auto",
     Verb.RULE: "first-come|priority|optimal",
     Verb.RAW: "on|off",

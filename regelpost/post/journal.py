@@ -20,6 +20,18 @@ class Journal(Protocol):
     def begin(self, kind: Kind, about: str, **details: Unpack[Details]) -> None:
         """A lasting trouble has begun. Saying so again while it lasts changes nothing."""
 
+    def suspect(self, kind: Kind, about: str, **details: Unpack[Details]) -> None:
+        """A trouble has come, unless a report was wrong. It counts if a fresh one bears it out."""
+
+    def bear_out(self, kinds: Iterable[Kind], about: str) -> None:
+        """If these troubles are suspected, there is no more doubt."""
+
+    def follow(self, blamed: str, kind: Kind, **details: Unpack[Details]) -> None:
+        """This follows from the trouble with the section, point or route of that name."""
+
+    def enquire(self, section: str | None = None, train: str | None = None) -> None:
+        """A driver on this section, or of this train, could clear up a doubt."""
+
     def end(
         self,
         kinds: Iterable[Kind],

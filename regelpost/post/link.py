@@ -5,6 +5,7 @@ travel is the link's business. The links themselves are in `regelpost.links`.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from enum import Enum, auto
 from typing import NamedTuple, Protocol
 
 from regelpost.area.elements import Element, Statement
@@ -12,6 +13,17 @@ from regelpost.post.context import Context
 from regelpost.post.events import Obstacle
 from regelpost.post.messages import LinkInput, Output
 from regelpost.post.view import LineState
+
+
+class Origin(Enum):
+    """Why a report came, which tells how far a change in it can be believed."""
+
+    SOLE_CHANGE = auto()
+    """It came unasked with one change. A wrong bit would have made that two, or none."""
+    CHANGES = auto()
+    """It came unasked. Something has changed just now, but perhaps not all that it says."""
+    ANSWER = auto()
+    """It was asked for. A change in it is wrong, or should have been reported before."""
 
 
 class Report(NamedTuple):
@@ -41,7 +53,7 @@ class Sent(NamedTuple):
 class LinkUser(Protocol):
     """The post, as a link sees it."""
 
-    def reported(self, report: Report, *, partial: bool) -> None:
+    def reported(self, report: Report, origin: Origin, *, partial: bool) -> None:
         """A report is `partial` after a break, while those of other elements are still awaited."""
 
     def out_of_reach(self, statements: Iterable[Statement]) -> None:
@@ -80,6 +92,9 @@ class Timeliness(Protocol):
     def last_heard(self, element: Element, name: str) -> int:
         """When the element was last known to be as reported."""
 
+    def disturbed_since(self, moment: int) -> bool:
+        """Whether there are signs that a report has gone wrong or missing since then."""
+
     def longest_wait(self, section: str) -> int:
         """The longest that a report of this section can lately have waited for the link."""
 
@@ -92,6 +107,8 @@ class Link(Timeliness, Protocol):
 
     raw: bool
     """Put what passes over the link on the desk."""
+    rechecks: bool
+    """Its reports can be wrong, and it can ask for them again."""
     listens_only: bool
     """It is a tap on another post's line, and nothing that is sent really leaves."""
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from regelpost.area.model import Working
 from regelpost.post.events import Event, Kind, Reason
 from regelpost.post.grammar import Command
-from regelpost.telephone import Accepted, Call
+from regelpost.telephone import Call, Message
 
 
 class LinkInput:
@@ -78,4 +78,4 @@ class Announced:
     working: Working
 
 
-Output = Event | LinkOutput | Control | Announced | Accepted
+Output = Event | LinkOutput | Control | Announced | Message

@@ -16,6 +16,7 @@ RESERVATION_STATES = {
     Phase.REQUESTED: view.ReservationState.REQUESTED,
     Phase.SET: view.ReservationState.SET,
     Phase.DROPPED: view.ReservationState.SET,
+    Phase.AUTHORISED: view.ReservationState.SET,
     Phase.ENTERED: view.ReservationState.SET,
     Phase.CANCELLING: view.ReservationState.CANCELLED,
     Phase.LOCKED: view.ReservationState.CANCELLED,

@@ -148,7 +148,7 @@ class Post:
         elif isinstance(message, Keyed):
             self._parts.desk.key(message.text)
         elif isinstance(message, Call):
-            self._parts.telephone.hear(message)
+            self._parts.desk.drivers.hear(message)
         elif isinstance(message, ClockSet):
             self.daily.set_clock(message.ahead)
         elif isinstance(message, Restart):

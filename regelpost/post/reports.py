@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from regelpost.area.elements import Claim, Element, Statement
-from regelpost.post.link import Report, Sent
+from regelpost.post.link import Origin, Report, Sent
 from regelpost.post.restart import Restarting
 from regelpost.post.routes.commands import command_of
 from regelpost.post.subsystems import Subsystems
@@ -21,13 +21,21 @@ class Reports:
         self._field, self._routes = subsystems.field, subsystems.routes
         self._tracking, self._supervision = subsystems.tracking, subsystems.supervision
         self._arrivals, self._desk = subsystems.arrivals, subsystems.desk
-        self._restarting = restarting
+        self._restarting, self._suspicions = restarting, subsystems.alarms.suspicions
 
-    def reported(self, report: Report, *, partial: bool) -> None:
+    def reported(self, report: Report, origin: Origin, *, partial: bool) -> None:
+        suspicions = self._suspicions
+        suspicions.origin = origin
+        self._take(report, origin, partial=partial)
+        suspicions.origin = None
+        if suspicions.held:
+            suspicions.review()
+
+    def _take(self, report: Report, origin: Origin, *, partial: bool) -> None:
         field = self._field
         blind = field.follows_break(report)
         first = blind and field.is_first(report)
-        changes = field.record(report)
+        changes = field.record(report, origin)
         if blind or self._routes.awaits_confirmation:
             self._confirm(report, changes, first=first, blind=blind)
         if not changes:
@@ -53,6 +61,7 @@ class Reports:
         self._tracking.recover()
         self._restarting.settle()
         self._routes.recovery.repeat_cancellations()
+        self._routes.recovery.repeat_standing_requests()
         self._routes.adopt_found()
 
     def expects(self, change: Statement) -> bool:
@@ -114,10 +123,10 @@ class Reports:
             for section in taken:
                 self._routes.section_changed(section)
             if track:
-                self._tracking.occupied(taken)
+                self._tracking.occupied([each for each in taken if each in self._field.showing])
         for section in sections:
             if section not in occupied:
-                if track:
+                if track and section not in self._field.bridged:
                     self._tracking.freed(section)
                     self._arrivals.freed(section)
                 self._supervision.releases.expect(_SECTION, section)

@@ -60,7 +60,7 @@ class Subsystems:
         self.area = area
         self.agenda = agenda = Agenda(states.agenda.now)
         screen = Screen(agenda, states.desk.zones, put_out)
-        self.alarms = Alarms(states.supervision, screen, lambda at: self.link.ask_again(at))
+        self.alarms = Alarms(area, agenda, states.supervision, screen)
         context, trains = Context(area, agenda, self.alarms), Trains(states.tracking)
         self.link = link = make_link(context, user, put_out)
         self.field = field = Field(area.reported, states.field)
@@ -71,6 +71,7 @@ class Subsystems:
         self.telephone = telephone = Telephone(
             context, states.timetable.telephone, workings, put_out
         )
+        self.alarms.connect(link, field, telephone)
         self.routes = routes = Routes(context, states.routes, link, field, defects, trains)
         journeys = Journeys(area, routes.reservations, trains)
         traffic = area, workings, telephone, trains, journeys, Progress(context)
@@ -93,6 +94,7 @@ class Subsystems:
             states.tracking,
             *known,
             self.arrivals,
+            telephone,
             routes.reservations,
             routes.passages,
             journeys,
@@ -104,6 +106,7 @@ class Subsystems:
             screen,
             link,
             field,
+            supervision.hindrances.propose,
             workings,
             self.daily,
             telephone,
@@ -115,4 +118,6 @@ class Subsystems:
         workings.watchers.append(supervision.overdue.await_next)
         routes.watch_releases(supervision.releases.expect)
         tracking.watch_departures(self.desk.automation.forget)
+        tracking.watch_missing(self.desk.missing.offer)
+        supervision.standstills.call_driver = tracking.roll_calls.start
         self.trains = trains

@@ -6,6 +6,7 @@ from itertools import takewhile
 from regelpost.area.model import Working
 from regelpost.post.events import Reason
 from regelpost.post.requests import AcceptTrain, Request
+from regelpost.post.routes.phases import Phase
 from regelpost.post.situation import Situation
 from regelpost.post.timetable.offers import Offer
 from regelpost.regulation.guard import Guard
@@ -54,6 +55,10 @@ class Accepting:
             journeys = map(situation.journeys.of, trains_over(situation, {offer.section}))
             if any(entry.reversed() in journey.ways for journey in journeys):
                 return False
+        leaving = situation.reservations.by_section.get(offer.section)
+        if leaving and leaving.meant_for and leaving.phase is not Phase.ENTERED:
+            # It cannot come in yet anyway. If that route fails, nothing would keep it out.
+            return False
         watches = self._setting.watches.values()
         if any(self._goes_first(situation, watch, working) for watch in watches):
             return False

@@ -59,6 +59,9 @@ class Guard:
 
     def allows_route(self, situation: Situation, train: Train, route: Route) -> bool:
         foresight = situation.foresight
+        if situation.offers.radio and foresight.locked_by_intruder(train):
+            # It is sent back when its driver calls from the signal.
+            return False
         placed, before, index = _lineup(foresight, train)
         if foresight.courses.needs(route) & held_by_others(before)[index]:
             return False
@@ -100,6 +103,16 @@ class Guard:
     ) -> bool:
         """A train that waits asks again and again, so refusals are remembered."""
         awaited = self._awaited(situation, placed, index)
+        stays = situation.foresight.is_there_to_stay
+        if doubtful := [n for n, each in enumerate(placed) if n != index and not stays(each)]:
+            # A train that may yet vanish must not seem to lock the others, and so excuse a route.
+            sure = [
+                [h for n, h in enumerate(each) if n not in doubtful] for each in (before, after)
+            ]
+            if self._search.judge(sure[0], _DEAD_ENDS_UNAIDED) is Verdict.SAFE and (
+                self._search.judge(sure[1], _DEAD_ENDS) is not Verdict.SAFE
+            ):
+                return False
         question = (*before, None, *after, *awaited)
         if question in self._refused:
             return False

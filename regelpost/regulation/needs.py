@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from regelpost.area.model import Route
+from regelpost.area.parallels import MOST_ROUTES
 from regelpost.post.agenda import LONG_AGO
 from regelpost.post.situation import Situation
 from regelpost.post.tracking.journeys import Journey
@@ -13,7 +14,8 @@ from regelpost.regulation.prediction.outlook import Outlooks
 
 # How long a train of doubtful identity waits for the dispatcher's answer.
 _AWAIT_ANSWER = 180_000
-_AFTER_FAILURE = 30_000
+# Before a route is tried again. It doubles with each failure.
+_AFTER_FAILURE, _LONGEST_PAUSE = 30_000, 480_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,11 +60,22 @@ def need_of(situation: Situation, plan: Planned | None, train: Train) -> Need | 
     return Need(train, journey, leg)
 
 
+def meets_fault(situation: Situation, need: Need) -> bool:
+    """Whether one of the next few routes has a defect, or keeps failing."""
+    failures = situation.reservations.failures
+    return any(
+        situation.defects.affect(route) or failures.get(route.name, 0) > 1
+        for _, route in need.journey.legs[need.leg : need.leg + MOST_ROUTES]
+    )
+
+
 def due_at(situation: Situation, outlooks: Outlooks, need: Need) -> int:
     """When the route must be requested for the train to keep its speed."""
     train, failed_at = need.train, situation.reservations.failed_at
     time = outlooks.of(situation, train, need.journey).needs_route(need.journey.legs[need.leg][0])
-    time = max(time, failed_at.get(need.route.name, LONG_AGO) + _AFTER_FAILURE)
+    if failures := situation.reservations.failures.get(need.route.name):
+        pause = min(_AFTER_FAILURE << failures - 1, _LONGEST_PAUSE)
+        time = max(time, failed_at.get(need.route.name, LONG_AGO) + pause)
     # A late train is most likely just late, and should not be made later.
     if train.doubted_since is None or train.out_of_turn:
         return time

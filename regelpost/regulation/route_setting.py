@@ -1,6 +1,6 @@
 """Setting each train's routes in time, in the order that the rule gives, without deadlock."""
 
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 
 from regelpost.area.elements import Claim, Element
 from regelpost.area.model import Area, Route
@@ -13,8 +13,8 @@ from regelpost.post.situation import Situation
 from regelpost.post.tracking.foresight import Placed
 from regelpost.post.view import Mode, Rule
 from regelpost.regulation.forecast import Forecaster
-from regelpost.regulation.guard import Guard
-from regelpost.regulation.needs import Need, due_at, is_regulated, need_of
+from regelpost.regulation.guard import Guard, Road
+from regelpost.regulation.needs import Need, due_at, is_regulated, meets_fault, need_of
 from regelpost.regulation.prediction.outlook import Outlooks
 from regelpost.regulation.replanning import Replanning
 from regelpost.regulation.rules import by_decision, by_plan, by_priority, by_start
@@ -30,6 +30,7 @@ _TURN_KEPT = 180_000
 _FOLLOWS = 60_000
 _LOOK_AGAIN = 3_000
 _LOOK_ANYWAY = 30_000
+_TIDY_EVERY = 120_000
 
 
 class RouteSetting:
@@ -40,7 +41,7 @@ class RouteSetting:
         self._outlooks = Outlooks(area, area.link.delays.slow_command)
         self._guard, self._tidying = guard, Tidying(area)
         self.watches: dict[str, Watch] = {}
-        self._stirred = True
+        self._stirred, self._tidy_at = True, LONG_AGO
 
     def stir(self) -> None:
         """Look at every train at the next review."""
@@ -59,10 +60,12 @@ class RouteSetting:
         if self._stirred or len(trains) != len(self.watches):
             self.watches = {s: self.watches.get(s) or Watch(trains[s]) for s in trains}
         if self._stirred:
-            self._stirred = False
-            yield from self._tidying.cancel_orphans(situation)
+            self._stirred, self._tidy_at = False, LONG_AGO
             for watch in self.watches.values():
                 watch.look_at = LONG_AGO
+        if situation.clock.now >= self._tidy_at:
+            self._tidy_at = situation.clock.now + _TIDY_EVERY
+            yield from self._tidying.cancel_orphans(situation)
         while needs := self._needs(situation):
             self._plan_for(situation, needs)
             try:
@@ -139,7 +142,9 @@ class RouteSetting:
                     watch.waits_on = obstacle.subject
             else:
                 obstacle = self._reason_to_wait(situation, need, promised)
-            chosen = self._other_track(situation, need, obstacle, promised) if obstacle else need
+            chosen = self._around_fault(situation, need, promised) or (
+                self._other_track(situation, need, obstacle, promised) if obstacle else need
+            )
             if chosen:
                 watch.hurries = self._guard.is_urgent
                 yield self._request(chosen)
@@ -156,27 +161,41 @@ class RouteSetting:
                 yield ExplainWait(need.train.number, route.name, obstacle)
         return False
 
+    def _around_fault(
+        self, situation: Situation, need: Need, promised: dict[str, str]
+    ) -> Need | None:
+        """Another route from the same signal, if it avoids a fault that lies on the booked way."""
+        if situation.choices.mode is not Mode.AUTO or not meets_fault(situation, need):
+            return None
+        others = self._others(situation, need, self._guard.road(situation, need.train), promised)
+        return next((other for other in others if not meets_fault(situation, other)), None)
+
+    def _others(
+        self, situation: Situation, need: Need, road: Road, promised: dict[str, str]
+    ) -> Iterator[Need]:
+        """The other routes from the same signal that the train could be given now."""
+        train, journeys = need.train, situation.journeys
+        for route in road.routes:
+            if route is not need.route and not situation.obstacles.to_route(route):
+                journey = journeys.by_way_of(train, journeys.of(train), need.leg, route)
+                other = Need(train, journey, need.leg)
+                if not self._reason_to_wait(situation, other, promised):
+                    yield other
+
     def _other_track(
         self, situation: Situation, need: Need, obstacle: Obstacle, promised: dict[str, str]
     ) -> Need | None:
         """Another route from the same signal, if it is no use waiting for this one."""
-        train, journeys = need.train, situation.journeys
         refused = obstacle.reason in (Reason.DEADLOCK, Reason.STARTS_THERE)
         if situation.choices.mode is not Mode.AUTO or not (refused or obstacle.reason in PASSING):
             return None
         if len(self._area.routes_from[need.route.entry]) == 1:
             return None
-        road = self._guard.road(situation, train)
+        road = self._guard.road(situation, need.train)
         if not refused and not self._stays(situation, need, road.standing_on.get(need.route.name)):
             return None
-        for route in road.routes:
-            if route is not need.route and not situation.obstacles.to_route(route):
-                other = Need(
-                    train, journeys.by_way_of(train, journeys.of(train), need.leg, route), need.leg
-                )
-                if not self._reason_to_wait(situation, other, promised):
-                    return other
-        return None
+        others = self._others(situation, need, road, promised)
+        return next((other for other in others if not situation.defects.affect(other.route)), None)
 
     def _stays(self, situation: Situation, need: Need, other: Placed | None) -> bool:
         """Whether the train that will stand on the route is not just running ahead."""

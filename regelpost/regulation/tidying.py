@@ -25,17 +25,20 @@ class Tidying:
         self._orphans: set[tuple[str, str]] = set()
 
     def cancel_orphans(self, situation: Situation) -> Iterator[Request]:
-        """Take back what was set for a train that turned out not to exist. Each is judged once."""
+        """Take back what was set for a train that is not there after all. Each is judged once."""
         trains, judged = situation.trains.by_serial, self._orphans
         self._orphans = set()
         for name, reservation in list(situation.reservations.by_route.items()):
-            if reservation.meant_for is None or reservation.meant_for in trains:
+            if reservation.meant_for is None or reservation.phase is Phase.ENTERED:
+                continue
+            train = trains.get(reservation.meant_for)
+            if train and any(name == leg.name for _, leg in situation.journeys.of(train).legs):
                 continue
             orphan, first = (name, reservation.meant_for), self._area.routes[name].ways[0]
             if orphan in judged or reservation.phase is Phase.SET:
                 self._orphans.add(orphan)
                 # Another driver may be running on its signal by now, and then it is his.
-                running = (first in situation.paths.authorised(train) for train in trains.values())
+                running = (first in situation.paths.authorised(each) for each in trains.values())
                 if orphan not in judged and not any(running):
                     yield CancelRoute(name)
 

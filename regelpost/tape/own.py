@@ -165,6 +165,7 @@ class OwnPlayer(Player):
             ended = zones.get(event.ends or 0)
             if ended and ended.event.kind.lasts:
                 zones.mark_ended(ended.event)
+            zones.list_under(event)
             if event.number is not None:
                 if replaced := zones.get(event.number):
                     zones.erase(replaced)

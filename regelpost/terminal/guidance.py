@@ -1,8 +1,10 @@
 """The line that tells a newcomer what to type next, worked out from the post's state."""
 
+from collections.abc import Iterator
+
 from regelpost.area.model import Area, Route
 from regelpost.area.times import DAY, MINUTE, format_time
-from regelpost.post.events import Zone
+from regelpost.post.events import Kind, Zone
 from regelpost.post.view import Lamps, LineState, Mode, TrainView, View, Worked
 from regelpost.service.protocol import Picture
 from regelpost.terminal.cells import Row
@@ -41,6 +43,8 @@ def _next_step(area: Area, picture: Picture) -> Line:
     view, soon = picture.view, picture.status.now + MINUTE
     for text in open_advice(picture.texts):
         return "advice", {"line": str(text.number)}
+    for number, signal in _proposed_authorities(area, picture):
+        return "authorise", {"train": number, "signal": signal}
     wanted = [
         (train, area.routes[train.next_route])
         for train in view.trains.values()
@@ -63,6 +67,20 @@ def _next_step(area: Area, picture: Picture) -> Line:
         time, number = min((time, number) for number, time in early.items())
         return "booked", {"train": number, "time": format_time(time % DAY)}
     return _at_leisure(picture)
+
+
+def _proposed_authorities(area: Area, picture: Picture) -> Iterator[tuple[str, str]]:
+    """Each train that still stands at the signal for which one was proposed, and that signal."""
+    texts = (text for text in picture.texts if not text.ended)
+    events = (event for text in texts for event in (text.event, *text.consequences))
+    kinds = (Kind.AUTHORITY_PROPOSED, Kind.AUTHORITY_GIVEN)
+    in_order = sorted((e for e in events if e.kind in kinds), key=lambda event: event.time)
+    for number, event in {event.train or "": event for event in in_order}.items():
+        train, signal = picture.view.trains.get(number), area.track.signals[event.signal or ""]
+        there = train and train.body[-1].section == signal.berth
+        shown = picture.view.signals.get(signal.name)
+        if there and event.kind is Kind.AUTHORITY_PROPOSED and not (shown and shown.proceed):
+            yield number, signal.name
 
 
 def _at_leisure(picture: Picture) -> Line:

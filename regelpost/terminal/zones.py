@@ -166,7 +166,11 @@ def text_rows(text: Text, style: Style) -> list[Row]:
     if style.times and not crowded:
         lead += cells(f"{format_time(event.time % DAY)} ", Ink.FAINT)
     indent = indent if style.width < _NARROW else len(lead)
-    return wrap(lead + cells(catalogue.text(event), ink), style.width, indent)
+    rows = wrap(lead + cells(catalogue.text(event), ink), style.width, indent)
+    for each in () if text.ended else text.consequences:
+        under = cells(f"{'└':>{indent}} {catalogue.text(each)}", ink)
+        rows = rows + wrap(under, style.width, indent + 1)
+    return rows
 
 
 def _ink(text: Text) -> Ink:

@@ -46,7 +46,8 @@ class Monitor:
     def head_passes(self, train: Train, onto: Way | None) -> None:
         """The train's head is at the end of its way, and about to go on."""
         way = train.front.way
-        if signal := self._ground.signal_after(way):
+        signal = self._ground.signal_after(way)
+        if signal and signal.name != train.authority:
             self._check_signal(train, signal)
         if onto is None:
             if way.end not in self._ground.track.edges:

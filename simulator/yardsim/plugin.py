@@ -15,12 +15,13 @@ def open_field(
     start: int,
     scenario: str | None,
     neighbours: bool = True,
+    radio: bool = True,
 ) -> Yard:
     """A yard that plays the named scenario, if any. Raises `InputError` for a bad one."""
     plot = Scenario()
     if scenario is not None:
         plot = read_scenario(find_scenario(scenario, area), area, timetable, start)
-    yard = Yard(area, [*timetable, *plot.trains], start, neighbours=neighbours)
+    yard = Yard(area, [*timetable, *plot.trains], start, neighbours=neighbours, radio=radio)
     injector = Injector(yard)
     for fault in plot.faults:
         injector.lay(fault)

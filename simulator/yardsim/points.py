@@ -92,6 +92,7 @@ class FieldPoint:
         self.normal.set(True)
         self.bell = Bell()
         self.on_move: list[Action] = []
+        self._agenda, self._cranking = agenda, False
         self._blades: Position | None = Position.NORMAL
         self.drive = drives(area, name, agenda, self._changed)
 
@@ -100,7 +101,18 @@ class FieldPoint:
             self.goal = position
             self.drive.throw(position)
 
+    def crank(self, position: Position) -> None:
+        """Wind the blades over by hand. That needs no current, and an obstruction is cleared."""
+        if self.drive.blades is not position:
+            ails = self.hindrance
+            self._cranking = True
+            self.drive.hinder(Hindrance(broken_detectors=ails.broken_detectors + ails.broken_wires))
+            self.throw(position)
+
     def _changed(self) -> None:
+        if self._cranking and self.drive.blades is self.goal:
+            self._cranking = False
+            self._agenda.after(0, lambda: self.drive.hinder(self.hindrance))
         blades, detected = self.drive.blades, self.drive.detected
         if blades is not self._blades:
             self._blades, self.lay = blades, blades or self.lay

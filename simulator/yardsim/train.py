@@ -40,6 +40,10 @@ class Train:
         """From defects. A cap of zero stalls the train."""
         self.heedless = False
         """Its driver will not brake for the next signal at stop."""
+        self.authority: str | None = None
+        """The signal at stop that its driver may pass."""
+        self.sent_back = False
+        """Its driver has been told to return over the edge."""
         self.reversals = 0
         self.bell = Bell()
 

@@ -7,7 +7,7 @@ from regelpost.area.elements import Statement
 from regelpost.area.model import Area, Working
 from regelpost.area.times import SECOND
 from regelpost.service.engine.field import opening_time
-from regelpost.telephone import Accepted, Call
+from regelpost.telephone import Message
 from yardsim.agenda import Agenda
 from yardsim.equipment.definition import Equipment, read_equipment
 from yardsim.equipment.installation import Installation
@@ -15,7 +15,7 @@ from yardsim.interlocking.frame import Interlocking
 from yardsim.line.direct import DirectWiring
 from yardsim.line.interface import CodeLine
 from yardsim.monitor import Monitor
-from yardsim.trains.neighbour import Telephone
+from yardsim.trains.exchange import Exchange
 from yardsim.trains.running import Driver, Run
 from yardsim.trains.traffic import Traffic
 
@@ -24,6 +24,7 @@ class Yard:
     """Without `equipment` it has the area's own. `drivers` puts other drivers on all trains.
 
     With `neighbours`, a train enters only once it has been offered in `calls`, and accepted.
+    With `radio`, drivers call too, and answer when they are called.
     """
 
     def __init__(
@@ -35,6 +36,7 @@ class Yard:
         equipment: Equipment | None = None,
         drivers: Callable[[Run], Driver] | None = None,
         neighbours: bool = False,
+        radio: bool = False,
     ) -> None:
         self.area = area
         self.timetable = tuple(sorted(timetable, key=lambda working: working.time))
@@ -51,14 +53,16 @@ class Yard:
             for name in area.lines
         }
         self._direct = None if area.lines else DirectWiring(ground)
-        self.calls: list[Call] = []
-        telephone = Telephone(self.calls.append, start + opening_time(area) + SECOND)
+        self.exchange = Exchange(self.agenda, area.track, start + opening_time(area) + SECOND)
+        self.calls = self.exchange.calls
         self.traffic = Traffic(
             ground,
             self.interlocking,
             self.monitor,
             drivers or installation.driver,
-            telephone if neighbours else None,
+            self.exchange,
+            neighbours=neighbours,
+            radio=radio,
         )
         self.traffic.book(_still_to_run(self.timetable, start))
 
@@ -100,11 +104,9 @@ class Yard:
         self.agenda.run(now)
         self.traffic.book([working])
 
-    def accept(self, now: int, answer: Accepted) -> None:
+    def hear(self, now: int, message: Message) -> None:
         self.agenda.run(now)
-        for (section, _), gate in self.traffic.gates.items():
-            if gate.neighbour and section == answer.section:
-                gate.neighbour.accept(answer.train)
+        self.traffic.hear(message)
 
     def _take_written(self) -> list[tuple[str, str]]:
         written, self._written = self._written, []

@@ -14,9 +14,10 @@ from regelpost.post.tracking.describer import QUESTIONS
 from regelpost.post.view import Mode, Rule
 from regelpost.quicktrol.codec import encode_signalling
 from regelpost.regulation.plans import Planned
+from regelpost.telephone import Call, Topic
 from tests.post.story import Story
 
-TRAIN_TIMERS = ("head", "missing", "standstill", "terminus")
+TRAIN_TIMERS = ("head", "missing", "standstill", "terminus", "overrun", "driver", "roll call")
 TRAIN_ALARMS = (
     *QUESTIONS,
     Kind.TRAIN_OFF_ITINERARY,
@@ -34,6 +35,8 @@ class Fuzzing(Story):
         self.random = random = Random(f"{area} {mode} {seed}")
         super().__init__("", area, mode=mode, rule=random.choice(list(Rule)))
         self.planner = planner
+        if random.random() < 0.5:
+            self.handle(Call(Topic.RADIO_CHECK, ""))
         self.workings = read_timetable(find_timetable(area, None), self.area)
         self.sections = list(self.area.track.sections)
         # Each seed has its own mix, so that some stories are nearly orderly and others not at all.
@@ -51,6 +54,7 @@ class Fuzzing(Story):
                 for deed in (self.break_down, self.restart, self.add, self.change_mode)
             },
             self.answer: 3,
+            self.phone: random.choice((0, 4, 20)),
         }
 
     def goes_on(self, deeds):
@@ -98,6 +102,19 @@ class Fuzzing(Story):
             ways += self.area.track.onward(ways[-1])
             section = self.random.choice(ways).section
             (self.free if self._shows(section) else self.occupy)(section)
+
+    def phone(self):
+        """A driver says something, true or not, and mostly says it twice."""
+        random, track = self.random, self.area.track
+        way = random.choice(track.sections[self._section()].ways)
+        signal, working = track.signal_after(way), random.choice(self.workings)
+        topic = random.choice([topic for topic in Topic if topic.gives_position])
+        number = random.choice([*self._numbers(), self._number()])
+        where = way.end, signal and signal.name, random.choice((0, 100, 1000))
+        for _ in range(random.choice((1, 2, 2))):
+            self.handle(
+                Call(topic, way.section, number, 0, working.type, working.itinerary, *where)
+            )
 
     # The field and the line
 
@@ -153,6 +170,8 @@ class Fuzzing(Story):
             "direction": [f"{d} {lie}" for d in track.directions for lie in ("normal", "reverse")],
             "block section": self.sections,
             "unblock section": sorted(name for _, name in routes.blocks),
+            "bridge": self.sections,
+            "unbridge": sorted(self.post.situation.field.bridged),
             "erase": range(1, 20),
             "trains": [""],
         }
@@ -168,6 +187,7 @@ class Fuzzing(Story):
         description = [self._number(), kind, itinerary][: random.randint(1, 3)]
         texts = [f":move {who} {self._section()}", f":name {who} {' '.join(description)}"] * 2
         texts += [f":{verb} {who}" for verb in ("reverse", "remove", "hold", "take", "free")]
+        texts += [f":{verb} {who}" for verb in ("authorise", "authorise", "call", "back")]
         self.key(random.choice(texts))
 
     def add(self):
@@ -262,7 +282,8 @@ def _assert_nothing_outlives_its_subject(states):
 
 def _assert_alarms_follow_the_facts(states):
     def alarmed(*kinds):
-        return {about for kind, about in states.supervision.alarms if kind in kinds}
+        held = [*states.supervision.alarms, *states.supervision.suspicions]
+        return {about for kind, about in held if kind in kinds}
 
     faulty = Kind.UNEXPLAINED_OCCUPANCY, Kind.SECTION_STAYS_OCCUPIED, Kind.SECTION_FLICKERS
     undetected = {s for s, train in states.tracking.trains.items() if train.undetected_since}

@@ -118,6 +118,10 @@ class Story:
             else:
                 return self
 
+    def checked(self):
+        """Wait until the field has answered an interrogation, as a suspicion does."""
+        return self.wait(45)
+
     def until(self, time):
         return self.wait((parse_time(time) - self.now) / 1000)
 

@@ -26,7 +26,7 @@ def test_it_need_not_warn_for_a_stopping_train_until_the_signal_clears():
 def test_one_that_stays_closed_is_reported_until_it_opens():
     story = Story().report("crossing 81 warning").wait(290)
     assert story.alarms() == []
-    story.wait(20).expect("crossing-closed-too-long", name="81")
+    story.wait(20).checked().expect("crossing-closed-too-long", name="81")
     assert story.report("not crossing 81 warning").open_alarms() == []
 
 

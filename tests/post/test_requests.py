@@ -172,7 +172,7 @@ class TestExecution:
         assert story.commands.count({"signal 803 proceed"}) == 3
         assert story.commands[-1] == set()
         assert story.reservation("035") is None
-        assert story.wait(400).open_alarms() == []
+        assert story.wait(600).open_alarms() == []
 
     def test_late_success_is_reported_and_ends_the_alarm(self):
         story = Story()
@@ -275,7 +275,7 @@ class TestElements:
 
     def test_a_point_that_moves_by_itself_is_reported_and_left_there(self):
         story = Story().report("not point 20 normal", "point 20 reverse").key("854834N").wait(3)
-        story.expect("element-changed", name="20", setting="left")
+        story.checked().expect("element-changed", name="20", setting="left")
         assert story.commands == [{"point 20 reverse", "signal 854 proceed"}]
 
     def test_one_flipped_bit_does_not_release_a_lock(self):

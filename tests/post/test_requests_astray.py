@@ -20,19 +20,19 @@ class TestATrainPassesTheSignal:
 
     def test_long_after_it_should_have_cleared_so_it_was_at_stop(self):
         story = unheeded(express()).key("803819N").wait(14).occupy("034")
-        story.expect("signal-passed-at-stop", train="1", signal="803")
+        story.checked().expect("signal-passed-at-stop", train="1", signal="803")
 
     def test_at_proceed_and_the_route_is_not_reported_set_again(self):
         assert not express("803819").run("033", "034", "035").said("route-set")
 
     def test_after_a_cancellation_that_was_obeyed(self):
         story = express("803819").key("803819H").wait(10).run("033", "034")
-        story.expect("signal-passed-at-stop", train="1", signal="803")
+        story.checked().expect("signal-passed-at-stop", train="1", signal="803")
         assert story.wait(130).reservation("035") == "set"
 
     def test_after_a_cancellation_that_was_not_and_that_alarm_ends(self):
         story = unheeded(express("803819")).key("803819H").wait(30)
-        assert story.open_alarms() == ["route-not-cancelled"]
+        assert story.checked().open_alarms() == ["route-not-cancelled"]
         assert story.occupy("034").open_alarms() == []
 
 
@@ -90,7 +90,7 @@ class TestRetries:
         assert story.commands == [{"signal 803 proceed"}, set()]
 
     def test_asking_for_a_point_anew_ends_its_alarm(self):
-        story = unheeded(Story()).key("17R").wait(20)
+        story = unheeded(Story()).key("17R").wait(50)
         assert story.open_alarms() == ["element-not-set"]
         assert story.key("17R").open_alarms() == []
 
@@ -122,7 +122,7 @@ class TestASignalThatDrops:
         story.link(False).dead = {"Overvecht"}
         assert not story.link(True).wait(200).said("signal-dropped")
         story.dead = set()
-        story.wait(200).expect("signal-dropped", signal="803")
+        story.wait(200).checked().expect("signal-dropped", signal="803")
 
 
 class TestElements:
@@ -139,7 +139,7 @@ class TestElements:
 
     def test_other_words_do_not_put_off_the_alarm_for_a_point_that_does_not_move(self):
         story = unheeded(Story()).key("20L").wait(10).key("854834N").wait(10)
-        story.expect("element-not-set", name="20")
+        story.checked().expect("element-not-set", name="20")
 
     def test_a_point_whose_outstation_has_fallen_silent_is_given_up(self):
         story = Story()
@@ -148,7 +148,7 @@ class TestElements:
 
     def test_a_point_that_loses_detection_at_rest_is_reported_until_it_is_back(self):
         story = Story().report("not point 17 normal").wait(5)
-        story.expect("point-not-detected", name="17")
+        story.checked().expect("point-not-detected", name="17")
         assert story.report("point 17 normal").open_alarms() == []
 
     def test_a_point_that_is_not_detected_from_the_start_is_reported(self):
@@ -162,7 +162,7 @@ class TestElements:
 
     def test_a_point_that_stays_locked_after_a_cancellation_is_reported(self):
         story = Story().set("803819").report("point 17 locked").key("803819H").wait(30)
-        story.expect("not-released", name="17")
+        story.checked().expect("not-released", name="17")
 
 
 def test_a_train_that_stops_elsewhere_does_not_stop_at_this_crossing():

@@ -54,11 +54,11 @@ def test_trains_buffer_blocks_and_unread_alarms_are_back_and_nothing_is_sent():
     assert story.texts() == ["The post is back after 1:30; trains 1; blocked 060; buffer 819837"]
     assert story.post.view().sections["033"].stale
     story.link(True).wait(60).expect("nothing-changed")
-    assert (story.trains(), story.buffer(), unread_alarms(story)[:-1]) == before
+    assert (story.trains(), story.buffer(), unread_alarms(story)[:1]) == before
     assert story.post.view().sections["060"].blocked
     assert (story.reservation("034"), story.commands) == ("set", [])
     # The train's timer has run on: it has stood before its clear signal all this time.
-    assert story.alarms() == ["section-held-too-long"]
+    assert story.checked().alarms() == ["section-held-too-long"]
 
 
 def test_what_changed_meanwhile_is_reported_and_the_train_is_found_further_on():
@@ -108,7 +108,7 @@ def test_a_cancellation_that_did_not_arrive_is_an_alarm_and_is_not_sent_again():
 
 def test_a_point_that_was_moved_meanwhile_is_not_moved_back():
     story = dies(Story()).report("not point 17 normal", "point 17 reverse")
-    restarts(story).link(True).wait(60).expect("element-changed", name="17")
+    restarts(story).link(True).wait(60).checked().expect("element-changed", name="17")
     story.set("7AP748", "66X731")
     assert "point 17 reverse" in story.true
 

@@ -56,12 +56,12 @@ class TestReportsOutOfOrder:
 class TestFaultyDetectors:
     def test_a_section_that_misses_the_train_is_reported(self):
         story = express("803819").wait(40).put_back("803").occupy("035").free("033").wait(20)
-        story.expect("section-missed-train", train="1", section="034")
+        story.checked().expect("section-missed-train", train="1", section="034")
         assert (story.trains(), story.reservation("034")) == ({"1": ["035"]}, None)
 
     def test_a_section_that_stays_occupied_is_reported_and_so_is_its_clearing(self):
         story = express("803819", "819837").run("033", "034").occupy("035").run("035", "036", "037")
-        alarm = story.wait(20).expect("section-stays-occupied", train="1", section="034")
+        alarm = story.wait(20).checked().expect("section-stays-occupied", train="1", section="034")
         assert story.trains() == {"1": ["037"]}
         assert story.reservation("035") == "set", "the field releases nothing beyond it"
         story.free("034").expect("section-cleared", section="034", ends=alarm.number)
@@ -125,7 +125,7 @@ class TestFaultyDetectors:
 
     def test_a_train_that_the_entry_section_misses_is_known_by_its_route(self):
         story = Story(EXPRESS).set("803819").occupy("034").wait(20)
-        story.expect("section-missed-train", train="1", section="033")
+        story.checked().expect("section-missed-train", train="1", section="033")
         assert story.trains() == {"1": ["034"]}
 
     def test_a_train_due_on_a_stuck_entry_section_is_presumed_there(self):
@@ -142,7 +142,9 @@ class TestTimeLimits:
         story.set("803819").run("033", "034").expect("section-cleared", section="033")
 
     def test_a_train_standing_before_a_clear_signal_has_no_known_reason(self):
-        express("803819").wait(150).expect("section-held-too-long", reason="no-known-reason")
+        express("803819").wait(150).checked().expect(
+            "section-held-too-long", reason="no-known-reason"
+        )
 
     def test_one_standstill_over_several_sections_is_one_alarm(self):
         assert express("803819").occupy("034", "035").wait(900).alarms() == [
@@ -156,14 +158,14 @@ class TestTimeLimits:
 
     def test_a_point_that_stays_locked_behind_a_train_is_reported_and_so_is_its_release(self):
         story = express("803819").report("point 17 locked").run("033", "034", "035").wait(25)
-        story.expect("not-released", name="17")
+        story.checked().expect("not-released", name="17")
         story.report("not point 17 locked").expect("released-late", name="17")
 
     def test_a_lock_under_a_standing_train_need_not_come_free_until_it_has_gone(self):
         story = Story("10:00:05: 4,55,7AP704").occupy("023").set("7AP748", "748740")
         story.report("lock 53 locked").run("023", "024", "025", "026").wait(60).set("740728")
         assert story.alarms() == []
-        story.run("026", "027").wait(25).expect("not-released", element="lock", name="53")
+        story.run("026", "027").wait(25).checked().expect("not-released", element="lock", name="53")
 
     def test_an_early_train_is_reported_only_beyond_the_margin(self):
         story = Story("10:01:30: 1,10,803881\n10:06:00: 2,46,66X804").occupy("033", "060")
@@ -198,7 +200,7 @@ class TestSeveralTrains:
 
     def test_a_train_that_passes_a_signal_at_stop_is_followed_as_the_points_lie(self):
         story = express().run("033", "034", "035")
-        story.expect("signal-passed-at-stop", train="1", signal="803")
+        story.checked().expect("signal-passed-at-stop", train="1", signal="803")
         assert story.trains() == {"1": ["035"]}
 
 
@@ -279,14 +281,14 @@ class TestOverruns:
         story = Story(FREIGHT + "\n10:00:35: 3,12,882804").occupy("060", "075")
         story.set("882870", "870860", "860854", "854834", "834820", *TO_THE_EDGE[:3])
         story.run(*(f"0{n}" for n in range(75, 87))).run(*FREIGHT_SECTIONS[:5])
-        story.run("086", "087", "088").wait(30).expect("signal-passed-at-stop", train="3")
+        story.run("086", "087", "088").wait(30).checked().expect("signal-passed-at-stop", train="3")
         assert story.trains() == {"2": ["017"], "3": ["088"]}
 
     def test_a_route_that_the_field_set_otherwise_is_followed_as_the_points_lie(self):
         story = express("803819").run("033", "034", "035")
         story.obeys = False
         story.key("819829N").report("point 20 locked", "signal 819 proceed").wait(20)
-        story.expect("element-not-set", name="20")
+        story.checked().expect("element-not-set", name="20")
         assert story.run("035", "036", "037").trains() == {"1": ["037"]}
 
 

@@ -43,7 +43,7 @@ class TestLateReports:
         story = through("034", "035", "036", "037").put_back("837").occupy("040").free("037")
         story.wait(15).occupy("038").expect("section-reported-late", train="1", section="038")
         assert story.trains() == {"1": ["040"]}
-        story.wait(20).expect("section-stays-occupied", train="1", section="038")
+        story.wait(20).checked().expect("section-stays-occupied", train="1", section="038")
 
     def test_a_section_that_was_reported_too_far_ahead_is_taken_when_the_train_gets_there(self):
         story = through("034", "035").occupy("039").occupy("036", "037", "038")
@@ -94,7 +94,7 @@ class TestArrivals:
 
     def test_no_train_is_presumed_on_a_stuck_entry_before_its_time(self):
         story = Story(EXPRESS + "\n10:15:00: 3,12,803881").occupy("033").set("803819")
-        story.occupy("034").run("034", "035").wait(30).expect("section-stays-occupied")
+        story.occupy("034").run("034", "035").wait(30).checked().expect("section-stays-occupied")
         assert story.trains() == {"1": ["035"]}
 
     def test_a_train_is_not_overdue_while_its_entry_is_taken(self):
@@ -156,7 +156,7 @@ class TestTimeLimits:
     def test_a_train_is_given_time_to_get_away_when_its_signal_clears(self):
         story = express().wait(115).set("803819").wait(30)
         assert story.alarms() == []
-        story.wait(60).expect("section-held-too-long", reason="no-known-reason")
+        story.wait(60).checked().expect("section-held-too-long", reason="no-known-reason")
 
     @pytest.mark.parametrize(("waited", "from_rest"), [(0, True), (30, False)])
     def test_a_train_that_passes_a_signal_just_cleared_is_starting(self, waited, from_rest):

@@ -18,7 +18,9 @@ from yardsim.plugin import open_field
 
 
 class Seat:
-    def __init__(self, area: Area | None = None, *, size=(80, 24), lang="en", at="10:00:00"):
+    def __init__(
+        self, area: Area | None = None, *, size=(80, 24), lang="en", at="10:00:00", scenario=None
+    ):
         self.area = area or blauwkapel()
         self.size = size
         self.sent: list[str] = []
@@ -26,7 +28,7 @@ class Seat:
         timetable = read_timetable(find_timetable(self.area.name, None), self.area)
         self.post = new_post(self.area, timetable, start, rule=Rule.FIRST_COME)
         self.engine = CodeLineEngine(
-            self.post, start, open_field(self.area, timetable, start, None)
+            self.post, start, open_field(self.area, timetable, start, scenario)
         )
         self.wait(180)
         self.post.zones.mark_seen(self.post.zones)

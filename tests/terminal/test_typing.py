@@ -65,7 +65,7 @@ def test_pasted_control_characters_stay_harmless(seat):
     [
         ("7a\t", "7AP"),
         ("7ap70\t", "7AP704"),
-        (":unb\t", ":unblock "),
+        (":unbl\t", ":unblock "),
         (":mode au\t", ":mode auto"),
         (":direction 33 h\t", ":direction 33 Hilversum"),
         (":release \t", ":release 53"),

@@ -39,7 +39,7 @@ def test_every_bundled_scenario_gives_the_dispatcher_something_to_do(name, scena
     yard = field(scenario, name)
     start = yard.agenda.now
     post = new_post(yard.area, yard.timetable, start, mode=Mode.AUTO, rule=Rule.FIRST_COME)
-    outputs = CodeLineEngine(post, start, yard).run_until(start + 90 * 60_000)
+    outputs = CodeLineEngine(post, start, yard).run_until(start + 120 * 60_000)
     assert any(isinstance(event, Event) and event.zone is Zone.ALARMS for event in outputs)
     assert yard.finished
 

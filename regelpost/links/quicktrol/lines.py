@@ -6,12 +6,13 @@ that into the time up to which the post knows the field.
 """
 
 from collections.abc import Iterable
+from operator import ne
 
 from regelpost.links.quicktrol.state import QuicktrolState, Session
 from regelpost.post.agenda import Timer
 from regelpost.post.context import Context
 from regelpost.post.events import Kind, Reason
-from regelpost.post.link import LinkUser
+from regelpost.post.link import LinkUser, Origin
 from regelpost.quicktrol import timing
 
 # An outstation that has something to say starts within this time.
@@ -67,11 +68,12 @@ class Lines:
         for name in self._words:
             self._reset(name, Session())
 
-    def hearing(self, name: str, index: int, steps: str) -> Session:
+    def hearing(self, name: str, index: int, steps: str) -> Origin:
         """Record a good telegram, before the post is told of it."""
         state, now = self._state, self._agenda.now
         line = state.lines[name]
         self._in_use(line)
+        origin = self._origin(line, index, steps)
         if index in line.unanswered and state.heard.get(index) == steps:
             # Changed words go ahead of unchanged ones, so none was waiting.
             line.known_until = now - timing.ACKNOWLEDGE_END
@@ -81,7 +83,7 @@ class Lines:
                 line.recovering = True
                 self.interrogate(name)
         state.heard[index], state.heard_at[index] = steps, now
-        return line
+        return origin
 
     def heard(self, name: str, index: int) -> None:
         """Count a good telegram as an answer, after the post has been told of it."""
@@ -99,6 +101,7 @@ class Lines:
         self._in_use(line)
         # While the receiver looks for the framing, words wait although the line is quiet.
         line.heard_at += _REFRAMING
+        self._state.disturbed_at = self._agenda.now
         if name in self._state.noisy:
             self._journal.note(rejected, line=name, reason=reason, detail=steps)
         else:
@@ -113,7 +116,8 @@ class Lines:
         if line.unanswered:
             line.ask_again = True
         elif line.up and None not in line.queue:
-            self._interrogation.start(name, line.asked_at + _LEAST_INTERVAL - self._agenda.now)
+            interval = min(_LEAST_INTERVAL, self._round[name])
+            self._interrogation.start(name, line.asked_at + interval - self._agenda.now)
 
     def interrogating(self, name: str) -> None:
         """Begin to wait for the answers to an interrogation that is on the line."""
@@ -123,7 +127,7 @@ class Lines:
         line.unanswered = set(
             line.missed if line.second_call and line.missed else self._words[name]
         )
-        line.second_call = False
+        line.second_call, line.turn = False, -1
         self._interrogation.cancel(name)
         self._answers.start(name, timing.INTERROGATION + _ANSWER_PAUSE)
 
@@ -144,6 +148,18 @@ class Lines:
     def longest_wait(self, name: str) -> int:
         line = self._state.lines[name]
         return min(max(line.last_busy, line.heard_at - line.busy_since), self._round[name])
+
+    def _origin(self, line: Session, index: int, steps: str) -> Origin:
+        """Words answer in order, back to back. One that has changed goes ahead of its turn."""
+        state, now = self._state, self._agenda.now
+        changes = sum(map(ne, state.heard.get(index, steps), steps))
+        in_turn = index > line.turn and not any(line.turn < n < index for n in line.unanswered)
+        after_gap = index in line.unanswered and line.busy_since == now - timing.ACKNOWLEDGE_END
+        if not changes or index in state.stale or (line.unanswered and (in_turn or after_gap)):
+            line.turn = index
+            return Origin.ANSWER
+        calm = now - state.disturbed_at > _LEAST_INTERVAL
+        return Origin.SOLE_CHANGE if changes == 1 and calm else Origin.CHANGES
 
     def _reset(self, name: str, session: Session) -> None:
         self._state.lines[name] = session
@@ -168,6 +184,7 @@ class Lines:
             return
         unanswered, line.unanswered = line.unanswered, set()
         again, line.missed = unanswered <= line.missed, unanswered
+        self._state.disturbed_at = now
         if again:
             self._mark_silent(name)
         if again or not self._can_ask:

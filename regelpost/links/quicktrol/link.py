@@ -18,7 +18,7 @@ from regelpost.quicktrol.codec import encode_command
 
 
 class QuicktrolLink:
-    listens_only = False
+    listens_only, rechecks = False, True
 
     def __init__(
         self,
@@ -128,6 +128,9 @@ class QuicktrolLink:
         heard_at = self.state.heard_at
         return min(heard_at.get(index, LONG_AGO) for index in self._reported_in[element, name])
 
+    def disturbed_since(self, moment: int) -> bool:
+        return bool(self.state.stale) or self.state.disturbed_at >= moment
+
     def longest_wait(self, section: str) -> int:
         return self._lines.longest_wait(self._section_line[section])
 
@@ -144,8 +147,8 @@ class QuicktrolLink:
             self._lines.rejected(name, Reason.IMPLAUSIBLE, telegram)
         else:
             index, steps, report = decoded
-            line = self._lines.hearing(name, index, steps)
-            self._user.reported(report, partial=line.recovering)
+            origin = self._lines.hearing(name, index, steps)
+            self._user.reported(report, origin, partial=self.state.lines[name].recovering)
             self._lines.heard(name, index)
 
     def _use_turn(self, name: str, line: Session) -> None:

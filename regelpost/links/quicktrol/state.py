@@ -25,6 +25,8 @@ class Session:
     """Words that did not answer the previous interrogation."""
     second_call: bool = False
     """The next interrogation is for those."""
+    turn: int = -1
+    """The last word that has answered in its turn."""
     heard_at: int = LONG_AGO
     known_until: int = LONG_AGO
     busy_since: int = LONG_AGO
@@ -48,5 +50,7 @@ class QuicktrolState:
     stale: set[int] = field(default_factory=set)
     suspected: set[int] = field(default_factory=set)
     """Words whose last telegram was rejected as implausible."""
+    disturbed_at: int = LONG_AGO
+    """When there was last a sign of a telegram gone wrong or missing."""
     first_halves: dict[str, str] = field(default_factory=dict)
     """On a tap, the overheard command on each line that waits for its coupled second."""

@@ -13,7 +13,7 @@ from regelpost.quicktrol.codec import ZERO, address_of, decode_command
 
 
 class Tap(QuicktrolLink):
-    listens_only = True
+    listens_only, rechecks = True, False
 
     def take(self, message: LinkInput) -> None:
         if isinstance(message, Commanded):

@@ -122,7 +122,7 @@ class Framer:
             (
                 "red flashing" if text.unread else "red steady",
                 format_time(text.event.time % DAY),
-                self._words.catalogue.text(text.event),
+                " — ".join(map(self._words.catalogue.text, (text.event, *text.consequences[-1:]))),
             )
             for text in texts[:_MOST_ALARMS]
         ]

@@ -1,6 +1,6 @@
 """The dispatcher's say in regulation: the mode, answering advice, and who works which train."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from regelpost.post.desk.names import Refusal
 from regelpost.post.desk.screen import Screen
@@ -69,6 +69,8 @@ class Automation(Choices):
     def __init__(self, state: DeskState, screen: Screen, journal: Journal, trains: Trains) -> None:
         super().__init__(state)
         self._screen, self._journal, self._trains = screen, journal, trains
+        self.on_place: Callable[[str, Event, bool], None] = lambda *_: None
+        """Is given advice about where a train is, and whether it has been approved."""
 
     def stir(self) -> None:
         self._news += 1
@@ -108,11 +110,11 @@ class Automation(Choices):
             effect=advice.effect,
             other_effect=advice.other_effect,
         )
-        self._advise(Kind.ADVICE_ORDER, advice.order.pair, details)
+        self.advise(Kind.ADVICE_ORDER, advice.order.pair, details)
 
     def advise_way(self, train: Train) -> None:
         details = Details(train=train.number, itinerary=train.itinerary)
-        self._advise(Kind.ADVICE_WAY, train.serial, details)
+        self.advise(Kind.ADVICE_WAY, train.serial, details)
 
     def answer(self, typed: str, *, approve: bool) -> None:
         number, standing = int(typed) if typed.isdecimal() else 0, self._state.advice
@@ -123,6 +125,10 @@ class Automation(Choices):
             raise Refusal(reason=Reason.OUTDATED if outdated else Reason.NO_ADVICE, subject=typed)
         if standing[about].kind is Kind.ADVICE_ORDER:
             self._decide(_as_order(standing[about]).order, approve=approve)
+            return
+        if (advice := standing[about]).kind is Kind.ADVICE_PLACE:
+            self._close(about, Kind.ADVICE_TAKEN, Details(train=advice.train))
+            self.on_place(about, advice, approve)
             return
         train = self._trains.by_serial[about]
         self._close(about, Kind.ADVICE_TAKEN, Details(train=train.number))
@@ -152,7 +158,7 @@ class Automation(Choices):
         self._state.approved.discard(serial)
         self.stir()
 
-    def _advise(self, kind: Kind, about: str, details: Details) -> None:
+    def advise(self, kind: Kind, about: str, details: Details) -> None:
         if about not in self._state.advice:
             self._state.advice[about] = self._screen.show(kind, details)
 

@@ -1,20 +1,25 @@
-"""The dispatcher's commands for single elements: move one, block one, or lift a block."""
+"""The dispatcher's commands for single elements: move, block or bridge one."""
 
 from regelpost.area.elements import Element
 from regelpost.area.track import Hand, Position
 from regelpost.post.context import Context
 from regelpost.post.desk.names import Names, Refusal, choice
 from regelpost.post.events import Kind, Reason
+from regelpost.post.field.indications import Field
 from regelpost.post.routes.commands import command_of, sections_of
 from regelpost.post.routes.subsystem import Routes
+from regelpost.post.tracking.subsystem import Tracking
 
 _BLOCKABLE = (Element.SECTION, Element.POINT, Element.SIGNAL)
 
 
 class ElementCommands:
-    def __init__(self, context: Context, names: Names, routes: Routes) -> None:
+    def __init__(
+        self, context: Context, names: Names, field: Field, routes: Routes, tracking: Tracking
+    ) -> None:
         self._track, self._journal = context.area.track, context.journal
-        self._names, self._routes = names, routes
+        self._names, self._field, self._routes = names, field, routes
+        self._tracking = tracking
 
     def move(self, element: Element, truth: bool, typed: str) -> None:
         command = command_of(element, self._names.element(element, typed))
@@ -47,6 +52,21 @@ class ElementCommands:
             raise Refusal(reason=Reason.NOT_BLOCKED, subject_kind=element, subject=name)
         self._routes.unblock(element, name)
         self._journal.say(Kind.UNBLOCKED, element=element, name=name)
+
+    def bridge(self, typed: str) -> None:
+        section = self._names.element(Element.SECTION, typed)
+        self._field.bridge(section, bridged=True)
+        self._journal.say(Kind.BRIDGED, section=section)
+        self._tracking.bridged(section)
+
+    def unbridge(self, typed: str) -> None:
+        section = self._names.element(Element.SECTION, typed)
+        if section not in self._field.bridged:
+            raise Refusal(reason=Reason.NOT_BRIDGED, subject=section)
+        self._field.bridge(section, bridged=False)
+        self._journal.say(Kind.UNBRIDGED, section=section)
+        if section in self._field.showing:
+            self._tracking.occupied([section])
 
     def _blockable(self, words: tuple[str, ...]) -> tuple[Element, str]:
         if len(words) == 2:

@@ -1,5 +1,7 @@
 """The dispatcher's commands for routes, itineraries and the command buffer."""
 
+from collections.abc import Callable
+
 from regelpost.area.model import Itinerary, Route, Working
 from regelpost.post.context import Context
 from regelpost.post.desk.automation import Automation
@@ -14,7 +16,11 @@ from regelpost.post.routes.subsystem import Routes
 from regelpost.post.timetable.workings import Bookings
 from regelpost.post.tracking.foresight import Foresight
 from regelpost.post.tracking.subsystem import Tracking
+from regelpost.post.tracking.trains import Train
 from regelpost.post.view import Mode, Worked
+from regelpost.telephone import Authority
+
+_STANDING = (Phase.REQUESTED, Phase.SET, Phase.AUTHORISED)
 
 
 class RouteCommands:
@@ -29,12 +35,13 @@ class RouteCommands:
         tracking: Tracking,
         foresight: Foresight,
         automation: Automation,
+        propose: Callable[[Train], None],
     ) -> None:
         self._area, self._journal = context.area, context.journal
         self._screen, self._zones, self._names = screen, screen.zones, names
         self._bookings, self._routes, self._automation = bookings, routes, automation
         self._trains, self._journeys = tracking.trains, tracking.journeys
-        self._state, self._foresight = state, foresight
+        self._state, self._foresight, self._propose = state, foresight, propose
 
     def set(self, typed: str) -> None:
         """Request a route, an itinerary, or what waits on a line of the buffer."""
@@ -73,6 +80,10 @@ class RouteCommands:
         """Cancel a route, and give its train to the dispatcher, or the post would set it again."""
         automation = self._automation
         train = self._journeys.train_for(route) if self._standing(route.name) else None
+        reservation = self._routes.reservations.by_route.get(route.name)
+        if reservation and reservation.phase is Phase.AUTHORISED:
+            number = self._trains.number_of(reservation.meant_for) or ""
+            self._screen.put_out(Authority(number, route.entry, route.name, withdrawn=True))
         self._routes.cancel(route)
         if train is None or automation.mode is Mode.MANUAL or self._standing(route.name):
             return
@@ -89,7 +100,7 @@ class RouteCommands:
 
     def _standing(self, route: str) -> bool:
         reservation = self._routes.reservations.by_route.get(route)
-        return reservation is not None and reservation.phase in (Phase.REQUESTED, Phase.SET)
+        return reservation is not None and reservation.phase in _STANDING
 
     def _set_new(self, name: str, text: Text | None) -> None:
         if route := self._area.routes.get(name):
@@ -134,6 +145,8 @@ class RouteCommands:
     def _request(self, route: Route, itinerary: Itinerary | None) -> bool:
         if obstacle := self._routes.obstacles.to_route(route):
             self._journal.say(Kind.ROUTE_REFUSED, route=route.name, **obstacle.details())
+            if train := self._journeys.train_for(route):
+                self._propose(train)
             return False
         locked = self._foresight.locked_by_route(route)
         if must_warn(self._state, route.name, locked):

@@ -21,6 +21,18 @@ class Screen:
         self.put_out(event)
         return event
 
+    def list_under(self, alarm: Event, kind: Kind, details: Details) -> None:
+        """Put out a consequence of an alarm. One that is listed there already is not repeated."""
+        event = Event(self._agenda.now, kind, **details | Details(cause=alarm.number))
+        text = self.zones.get(alarm.number or 0)
+        if text is None or text.event != alarm:
+            (self.log if kind.zone is alarm.zone else self.show)(kind, details)
+        elif all(each.details() != event.details() for each in text.consequences):
+            self.zones.list_under(event)
+            self.put_out(event)
+        elif kind.zone is alarm.zone:
+            self.log(kind, details)
+
     def log(self, kind: Kind, details: Details) -> None:
         """Put out a text for the logbook only."""
         self.put_out(Event(self._agenda.now, kind, **details))

@@ -25,3 +25,5 @@ class DeskState:
     decisions: list[Precedence] = field(default_factory=list)
     warned: str | None = None
     """The request that has just been held back, because it would lock the railway."""
+    declined: set[str] = field(default_factory=set)
+    """Each train and section of which the dispatcher has said that the one is not on the other."""

@@ -7,7 +7,9 @@ from regelpost.area.elements import Element
 from regelpost.area.track import Hand
 from regelpost.post.context import Context
 from regelpost.post.desk.automation import Automation
+from regelpost.post.desk.drivers import Drivers
 from regelpost.post.desk.element_commands import ElementCommands
+from regelpost.post.desk.missing import MissingTrains
 from regelpost.post.desk.names import Names, Refusal, choice
 from regelpost.post.desk.offer_commands import OfferCommands
 from regelpost.post.desk.overheard import Overheard
@@ -18,7 +20,7 @@ from regelpost.post.desk.state import DeskState
 from regelpost.post.desk.text_commands import TEXT_VERBS, edit_texts
 from regelpost.post.desk.train_commands import TrainCommands
 from regelpost.post.events import Details, Kind, Reason
-from regelpost.post.field.indications import Indications
+from regelpost.post.field.indications import Field
 from regelpost.post.grammar import USAGE, Command, Malformed, Verb, form, parse
 from regelpost.post.link import Link
 from regelpost.post.messages import Control
@@ -28,6 +30,7 @@ from regelpost.post.timetable.offers import Telephone
 from regelpost.post.timetable.workings import Workings
 from regelpost.post.tracking.foresight import Foresight
 from regelpost.post.tracking.subsystem import Tracking
+from regelpost.post.tracking.trains import Train
 from regelpost.post.view import Lamps, Mode, Rule, Worked
 
 _LONGEST_ECHO = 80
@@ -41,7 +44,8 @@ class Desk:
         state: DeskState,
         screen: Screen,
         link: Link,
-        field: Indications,
+        field: Field,
+        propose: Callable[[Train], None],
         workings: Workings,
         daily: Daily,
         telephone: Telephone,
@@ -58,11 +62,33 @@ class Desk:
         ).take
         self.overheard = Overheard(context, field, routes, tracking.journeys).take
         self._ways = ways = RouteCommands(
-            context, state, screen, names, workings, routes, tracking, foresight, automation
+            context,
+            state,
+            screen,
+            names,
+            workings,
+            routes,
+            tracking,
+            foresight,
+            automation,
+            propose,
         )
         self._trains = trains = TrainCommands(context, screen, names, workings, daily, tracking)
-        elements = ElementCommands(context, names, routes)
+        elements = ElementCommands(context, names, field, routes, tracking)
         offers = OfferCommands(context, state, telephone, foresight)
+        self.drivers = drivers = Drivers(
+            context,
+            screen,
+            names,
+            automation,
+            telephone,
+            routes,
+            tracking,
+            foresight,
+            trains.find,
+            propose,
+        )
+        self.missing = MissingTrains(context, state, automation, tracking)
         self._actions: dict[Verb, Callable[..., None]] = {
             Verb.SET: ways.set,
             Verb.CANCEL: ways.cancel,
@@ -92,6 +118,11 @@ class Desk:
             Verb.ACCEPT: offers.accept,
             Verb.REFUSE: offers.refuse,
             Verb.OFFERS: offers.take_over,
+            Verb.CALL: drivers.call,
+            Verb.AUTHORISE: drivers.authorise,
+            Verb.BACK: drivers.back,
+            Verb.BRIDGE: elements.bridge,
+            Verb.UNBRIDGE: elements.unbridge,
             Verb.MODE: self._mode,
             Verb.RULE: self._rule,
             Verb.RAW: self._raw,

@@ -15,6 +15,7 @@ _FIRST_TEXT, _LAST_SHORT, _LAST_LONG = 10, 99, 999
 _CROWDED = 85
 _SEEN_HELD = 20
 _UNREAD_HELD = 250
+_CONSEQUENCES_HELD = 3
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +26,8 @@ class Text:
     kept: bool = False
     ended: bool = False
     """The cause of this alarm has ended."""
+    consequences: tuple[Event, ...] = ()
+    """The last few things that have followed from this alarm."""
 
 
 @dataclass(slots=True)
@@ -54,6 +57,13 @@ class Zones:
         self._put(text)
         if zone is not Zone.BUFFER and len(self.texts[zone]) > _UNREAD_HELD:
             self._spill(zone)
+
+    def list_under(self, event: Event) -> None:
+        """A consequence that asks something of the dispatcher makes its alarm unread again."""
+        if text := self.get(event.cause or 0):
+            unread = text.unread or event.zone is not Zone.ALARMS
+            listed = (*text.consequences, event)[-_CONSEQUENCES_HELD:]
+            self._put(replace(text, consequences=listed, unread=unread))
 
     def erase(self, text: Text) -> None:
         del self.texts[text.event.zone][text.number]

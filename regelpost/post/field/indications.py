@@ -6,12 +6,13 @@ from regelpost.area.elements import Claim, Element, Statement
 from regelpost.area.track import Position
 from regelpost.post.events import Reason
 from regelpost.post.field.state import FieldState
-from regelpost.post.link import Report
+from regelpost.post.link import Origin, Report
 
 # Looking up a member of an enum is slow, and these are needed for every report.
 _POINT, _SIGNAL = Element.POINT, Element.SIGNAL
 _NORMAL, _REVERSE = Claim.NORMAL, Claim.REVERSE
 _OCCUPIED, _PROCEED = Claim.OCCUPIED, Claim.PROCEED
+_SOLE_CHANGE = Origin.SOLE_CHANGE
 
 
 class Indications:
@@ -24,6 +25,10 @@ class Indications:
             self._statements.setdefault(statement[:2], set()).add(statement)
         self._occupied = {name for _, name, claim in state.true if claim is _OCCUPIED}
         self.occupied: Set[str] = self._occupied
+        self._showing = self._occupied - state.bridged
+        self.showing: Set[str] = self._showing
+        """The occupied sections that tracking heeds, which are those that are not bridged."""
+        self.bridged: Set[str] = state.bridged
         self._doubts: dict[tuple[Element, str], Reason] = {}
         self._review(self._statements)
 
@@ -43,6 +48,10 @@ class Indications:
     def is_reported(self, element: Element, name: str) -> bool:
         """Whether the field reports this element at all. An automatic signal need not be."""
         return (element, name) in self._statements
+
+    def is_vouched_for(self, element: Element, name: str) -> bool:
+        """Whether the element's last change can be believed without asking again."""
+        return (element, name) in self._state.vouched_for
 
     def shows(self, element: Element, name: str, claim: Claim) -> bool:
         return (element, name, claim) in self._state.true
@@ -87,7 +96,7 @@ class Field(Indications):
             self.is_first(report) or not report.covered.isdisjoint(self._state.stale)
         )
 
-    def record(self, report: Report) -> list[Statement]:
+    def record(self, report: Report, origin: Origin) -> list[Statement]:
         """Take a report as true, and return the statements whose truth has changed."""
         state = self._state
         if self._doubts:
@@ -99,10 +108,18 @@ class Field(Indications):
             return []
         state.true ^= changed
         changes = sorted(changed, key=report.statements.index) if len(changed) > 1 else [*changed]
-        for _, name, claim in changes:
+        vouch = state.vouched_for.add if origin is _SOLE_CHANGE else state.vouched_for.discard
+        for element, name, claim in changes:
+            vouch((element, name))
             if claim is _OCCUPIED:
                 self._occupied ^= {name}
+                self._showing ^= {name} - state.bridged
         return changes
+
+    def bridge(self, section: str, *, bridged: bool) -> None:
+        (self._state.bridged.add if bridged else self._state.bridged.discard)(section)
+        self._showing.discard(section)
+        self._showing |= self._occupied - self._state.bridged
 
     def mark_stale(self, statements: Iterable[Statement]) -> None:
         stale = self._state.heard.intersection(statements)
@@ -117,3 +134,5 @@ class Field(Indications):
         """Begin from what was true in an earlier version of the area. None counts as heard."""
         self._state.true |= old.true & set().union(*self._statements.values())
         self._occupied |= {name for _, name, claim in self._state.true if claim is _OCCUPIED}
+        self._state.bridged |= {s for s in old.bridged if self.is_reported(Element.SECTION, s)}
+        self._showing |= self._occupied - self._state.bridged

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from regelpost.area.elements import Statement
+from regelpost.area.elements import Element, Statement
 from regelpost.post.field.symptoms import Defect
 
 
@@ -16,3 +16,9 @@ class FieldState:
     """By section."""
     undetected: set[str] = field(default_factory=set)
     """The points that have been in neither end position for too long."""
+    vouched_for: set[tuple[Element, str]] = field(default_factory=set)
+    """The elements whose last change came in a report that can hardly have been wrong."""
+    blips: dict[str, int] = field(default_factory=dict)
+    """When each section last changed for a moment with no train to account for it."""
+    bridged: set[str] = field(default_factory=set)
+    """The sections whose detectors the dispatcher has marked as bad."""

@@ -15,7 +15,7 @@ from regelpost.post.routes.reservations import Register
 from regelpost.post.routes.signals import Signals
 from regelpost.post.routes.state import ReservationRecord, RoutesState
 
-_FAILURE_REMEMBERED = 300_000
+_FAILURE_REMEMBERED = 600_000
 
 
 class Lifecycle:
@@ -62,7 +62,7 @@ class Lifecycle:
             case Phase.DROPPED:
                 record.doubted_at = None
                 self.limit.start(name, limits.late_report)
-            case Phase.CANCELLING:
+            case Phase.CANCELLING | Phase.AUTHORISED:
                 record.attempts = 0
                 self._signals.stop(record)
             case Phase.LOCKED:
@@ -75,14 +75,20 @@ class Lifecycle:
 
     def withdraw(self, record: ReservationRecord) -> None:
         """Cancel a route. If the field has not heard of it, that is done at once."""
-        if record.sent_at is None and not record.cleared:
+        if record.phase is Phase.AUTHORISED or (record.sent_at is None and not record.cleared):
             self.stop_confirmed(record)
         else:
             self.trigger(record, Trigger.WITHDRAWN)
 
+    def discard(self, record: ReservationRecord) -> None:
+        """Forget a reservation whose place another of the same route is about to take."""
+        self.limit.cancel(record.route)
+        self._end(record, used=False)
+
     def fail(self, record: ReservationRecord) -> None:
         """Withdraw a route that the field will not keep, and remember that for a while."""
         self._state.failed_at[record.route] = self._agenda.now
+        self._state.failures[record.route] = self._state.failures.get(record.route, 0) + 1
         self._failure.start(record.route, _FAILURE_REMEMBERED)
         self.withdraw(record)
 
@@ -123,7 +129,7 @@ class Lifecycle:
 
     def mark_not_set(self, route: str, cause: Obstacle) -> None:
         self._state.not_set.add(route)
-        self._journal.begin(Kind.ROUTE_NOT_SET, route, route=route, **cause.details())
+        self._journal.suspect(Kind.ROUTE_NOT_SET, route, route=route, **cause.details())
 
     def unmark_not_set(self, route: str) -> None:
         self._state.not_set.discard(route)
@@ -132,6 +138,7 @@ class Lifecycle:
     def _report_set(self, record: ReservationRecord) -> None:
         name, reason = record.route, Reason.LATE if record.attempts else None
         self._state.failed_at.pop(name, None)
+        self._state.failures.pop(name, None)
         self._state.not_set.discard(name)
         self._journal.conclude(
             [Kind.ROUTE_NOT_SET], name, Kind.ROUTE_SET, route=name, reason=reason
@@ -160,6 +167,7 @@ class Lifecycle:
     def _forget_failure(self, route: str) -> None:
         self._state.failed_at.pop(route, None)
         if route not in self._state.reservations:
+            self._state.failures.pop(route, None)
             self.unmark_not_set(route)
-        elif route in self._state.not_set:
+        else:
             self._failure.start(route, _FAILURE_REMEMBERED)

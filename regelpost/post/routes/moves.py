@@ -14,6 +14,7 @@ from regelpost.post.routes.reservations import Reservations
 from regelpost.post.routes.state import Move, RoutesState
 
 _RECHECK = 10_000
+_SLACK = 500
 
 
 class Moves:
@@ -68,6 +69,11 @@ class Moves:
             state.moves[command] = Move(alone=False)
         return True
 
+    def expect_by_hand(self, command: Statement, truth: bool) -> None:
+        """Want a point that staff will crank over, so that no alarm comes when they do."""
+        self._state.wanted[command] = truth
+        self._state.moves.pop(command, None)
+
     def withdraw(self, command: Statement) -> None:
         """Forget a route's wish that has not been sent."""
         move = self._state.moves.get(command)
@@ -88,13 +94,17 @@ class Moves:
         state, command = self._state, command_of(element, name)
         truth = self._field.truth(command)
         if truth is None:
-            self._detection.start(name, 0)
+            # A command that was held up can start an ordinary throw at any time.
+            self._detection.start(name, self._limits.point_throw + _SLACK)
             return
+        if element is Element.POINT:
+            self._detection.cancel(name)
         if element is Element.POINT and name in self._defects.points:
             self._defects.point_detected(name, self._details(command, truth))
         move = state.moves.get(command)
         if state.wanted.setdefault(command, truth) == truth:
             state.unconfirmed.discard(command)
+            self._journal.end([Kind.ELEMENT_CHANGED], str(command))
             if move and move.sent:
                 self._done(command)
         elif not move:
@@ -179,7 +189,7 @@ class Moves:
             self._state.wanted[command] = truth
 
     def _moved_unasked(self, command: Statement, truth: bool) -> None:
-        self._journal.say(Kind.ELEMENT_CHANGED, **self._details(command, truth))
+        self._journal.suspect(Kind.ELEMENT_CHANGED, str(command), **self._details(command, truth))
         self._ask_again(command.element, command.name)
         # A point's position is two statements, and so hard to fake. The others are one each, and
         # a single wrong report must not make the post release a lock.
@@ -215,7 +225,7 @@ class Moves:
             if undetected:
                 self._journal.note(Kind.ELEMENT_NOT_SET, **details)
             else:
-                self._journal.begin(Kind.ELEMENT_NOT_SET, str(command), **details)
+                self._journal.suspect(Kind.ELEMENT_NOT_SET, str(command), **details)
             self._ask_again(command.element, command.name)
         if move.attempts < self._limits.retries and not self._obstacles.to_move(command, truth):
             move.attempts, move.sent = move.attempts + 1, False
@@ -239,8 +249,10 @@ class Moves:
         """Whether a point is known to be in neither position, which is then recorded."""
         if self._field.position(point) or self._field.doubt(Element.POINT, point):
             return False
-        if point not in self._defects.points:
-            self._defects.point_undetected(point)
+        if point not in self._defects.points and point not in self._detection:
+            unmoved = command_of(Element.POINT, point) not in self._state.moves
+            certain = unmoved and self._field.is_vouched_for(Element.POINT, point)
+            self._defects.point_undetected(point, certain=certain)
             self._ask_again(Element.POINT, point)
         return True
 

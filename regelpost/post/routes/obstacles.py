@@ -39,7 +39,7 @@ class Obstacles:
         record = self._state.reservations.get(route.name)
         if record and record.phase is Phase.REQUESTED:
             return Obstacle(Reason.ALREADY_REQUESTED)
-        if record and record.phase is Phase.SET:
+        if record and record.phase in (Phase.SET, Phase.AUTHORISED):
             return Obstacle(Reason.ALREADY_SET)
         # The field takes a cancelled route again while it is still locked.
         again = record is not None and record.phase is Phase.LOCKED and not record.trodden
@@ -59,11 +59,8 @@ class Obstacles:
             elements = [commands[0][:2], *sections, *(command[:2] for command in commands[1:])]
             if obstacle := self._out_of_use(elements):
                 return obstacle
-        for section in route.sections:
-            other = self._reservations.by_section.get(section)
-            if other and other.route != own:
-                reason = Reason.STILL_LOCKED if other.phase in _WANING else Reason.CONFLICT
-                return Obstacle(reason, Element.SECTION, section, other.route)
+        if obstacle := self._reserved(route, own):
+            return obstacle
         if obstacle := self._occupied(route.sections[: -1 if route.on_sight else None]):
             return obstacle
         for command, truth in self._reservations.needs[route.name].items():
@@ -72,6 +69,39 @@ class Obstacles:
                 return Obstacle(Reason.REQUESTED_OTHERWISE, command.element, command.name)
             if obstacle := self._immovable(command, truth, own):
                 return obstacle
+        return None
+
+    def to_authority(self, route: Route) -> Obstacle | None:
+        """What keeps a train from being sent over a route at caution. Faults do not."""
+        commands, record = self._commands[route.name], self._state.reservations.get(route.name)
+        if self._field.proceed(route.entry):
+            return Obstacle(Reason.SHOWS_PROCEED, Element.SIGNAL, route.entry)
+        if record and record.phase is Phase.ENTERED and record.behind < len(route.ways):
+            return Obstacle(Reason.ENTERED, other=self._trains.number_of(record.train))
+        sections = [(Element.SECTION, section) for section in route.sections]
+        obstacle = (
+            self._link.obstacle(commands)
+            or self._out_of_use([*sections, *(command[:2] for command in commands)])
+            or self._reserved(route, route.name)
+            or self.trains_in(route.sections)
+        )
+        for command, truth in () if obstacle else self._reservations.needs[route.name].items():
+            if found := self._immovable(command, truth, route.name):
+                by_hand = found.reason is Reason.OCCUPIED and command.element is Element.POINT
+                obstacle = obstacle or (None if by_hand else found)
+        return obstacle
+
+    def needs_crank(self, command: Statement) -> bool:
+        """Whether it is a point that the field cannot be relied on to throw."""
+        sections = sections_of(self._track, *command[:2])
+        return command.element is Element.POINT and (
+            self._field.truth(command) is None or not self._field.occupied.isdisjoint(sections)
+        )
+
+    def trains_in(self, sections: Iterable[str]) -> Obstacle | None:
+        for section in sections:
+            if numbers := self._trains.numbers_in(section):
+                return Obstacle(Reason.TRAIN_IN_THE_WAY, Element.SECTION, section, numbers[0])
         return None
 
     def to_move(self, command: Statement, truth: bool) -> Obstacle | None:
@@ -91,6 +121,14 @@ class Obstacles:
         line = self._link.line_of(signal_command(route))
         return None if self._link.lines[line].is_up else Obstacle(Reason.LINK_DOWN, subject=line)
 
+    def _reserved(self, route: Route, own: str | None) -> Obstacle | None:
+        for section in route.sections:
+            other = self._reservations.by_section.get(section)
+            if other and other.route != own:
+                reason = Reason.STILL_LOCKED if other.phase in _WANING else Reason.CONFLICT
+                return Obstacle(reason, Element.SECTION, section, other.route)
+        return None
+
     def _out_of_use(self, elements: Iterable[tuple[Element, str]]) -> Obstacle | None:
         for element, name in elements:
             if (element, name) in self._state.blocks:
@@ -101,8 +139,8 @@ class Obstacles:
 
     def _occupied(self, sections: Iterable[str]) -> Obstacle | None:
         for section in sections:
-            if numbers := self._trains.numbers_in(section):
-                return Obstacle(Reason.TRAIN_IN_THE_WAY, Element.SECTION, section, numbers[0])
+            if obstacle := self.trains_in([section]):
+                return obstacle
             if section in self._field.occupied:
                 return Obstacle(Reason.OCCUPIED, Element.SECTION, section)
         return None

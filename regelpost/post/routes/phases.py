@@ -19,6 +19,8 @@ class Phase(StrEnum):
     """Its signal shows proceed."""
     DROPPED = auto()
     """Its signal has gone back to stop, and no train has been seen to cause that yet."""
+    AUTHORISED = auto()
+    """Its signal is at stop, and the dispatcher has let a driver pass it."""
     ENTERED = auto()
     """A train is in it, and it is released section by section behind that train."""
     CANCELLING = auto()
@@ -32,6 +34,7 @@ class Phase(StrEnum):
 class Trigger(Enum):
     SIGNAL_CLEARS = auto()
     SIGNAL_DROPS = auto()
+    AUTHORITY_GIVEN = auto()
     TRAIN_ENTERS = auto()
     WITHDRAWN = auto()
     """The dispatcher cancels it, or the post gives it up."""
@@ -51,6 +54,7 @@ class Trigger(Enum):
 
 TRANSITIONS: dict[Phase, dict[Trigger, Phase]] = {
     Phase.REQUESTED: {
+        Trigger.AUTHORITY_GIVEN: Phase.AUTHORISED,
         Trigger.SIGNAL_CLEARS: Phase.SET,
         Trigger.TRAIN_ENTERS: Phase.ENTERED,
         Trigger.WITHDRAWN: Phase.CANCELLING,
@@ -66,6 +70,11 @@ TRANSITIONS: dict[Phase, dict[Trigger, Phase]] = {
         Trigger.SIGNAL_CLEARS: Phase.SET,
         Trigger.TRAIN_ENTERS: Phase.ENTERED,
         Trigger.WITHDRAWN: Phase.CANCELLING,
+    },
+    Phase.AUTHORISED: {
+        Trigger.TRAIN_ENTERS: Phase.ENTERED,
+        Trigger.STOP_CONFIRMED: Phase.RELEASED,
+        Trigger.STOP_CONFIRMED_BEFORE_TRAIN: Phase.LOCKED,
     },
     Phase.ENTERED: {
         Trigger.TAIL_CLEARS: Phase.RELEASED,

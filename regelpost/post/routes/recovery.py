@@ -58,6 +58,17 @@ class Recovery:
             if record.phase is Phase.CANCELLING and pending:
                 self._signals.stop(record)
 
+    def repeat_standing_requests(self) -> None:
+        """A request that was handed to the dispatcher may have been lost in the break."""
+        for name, record in self._records.items():
+            if (
+                record.phase is Phase.REQUESTED
+                and name not in self._lifecycle.limit
+                and record.attempts
+            ):
+                record.attempts, record.doubted_at = 0, None
+                self._lifecycle.limit.start(name, 0)
+
     def restarted(self) -> list[str]:
         """Stop all sending. Returns the routes whose request or cancellation was unconfirmed."""
         self._moves.restarted()

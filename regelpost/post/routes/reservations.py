@@ -59,6 +59,7 @@ class Reservations:
         self.by_route: Mapping[str, Reservation] = state.reservations
         self.by_section: Mapping[str, Reservation] = self._over
         self.failed_at: Mapping[str, int] = state.failed_at
+        self.failures: Mapping[str, int] = state.failures
         self.cleared_at: Mapping[str, int] = state.cleared_at
         self.blocks: Set[tuple[Element, str]] = state.blocks
         self.needs: Mapping[str, Mapping[Statement, bool]] = {

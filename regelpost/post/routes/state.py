@@ -87,6 +87,8 @@ class RoutesState:
     """The reserved routes that each train has entered, in order, by the train's serial."""
     failed_at: dict[str, int] = field(default_factory=dict)
     """When a route was last given up or lost its signal."""
+    failures: dict[str, int] = field(default_factory=dict)
+    """How often that has happened in a row."""
     not_set: set[str] = field(default_factory=set)
     """The routes that the field did not set in time, for no known reason."""
     left_standing: dict[str, int] = field(default_factory=dict)

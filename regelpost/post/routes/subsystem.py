@@ -73,6 +73,25 @@ class Routes:
         self._signals.ask(record, commands, rearm=self._signals.is_spent(route.entry))
         self._journal.say(Kind.ROUTE_REQUESTED, route=route.name, train=train)
 
+    def authorise(self, route: Route, serial: str) -> list[str]:
+        """Hold a route that has no obstacle to an authority. Returns the points left to staff."""
+        if earlier := self._state.reservations.get(route.name):
+            self._lifecycle.discard(earlier)
+        record = ReservationRecord(route.name, meant_for=serial, clearance=Clearance.GIVEN)
+        self._lifecycle.begin(record)
+        self._lifecycle.trigger(record, Trigger.AUTHORITY_GIVEN)
+        self._lifecycle.unmark_not_set(route.name)
+        record.sent_at, by_hand = self._agenda.now, []
+        for command, truth in self._register.needs[route.name].items():
+            if self._field.truth(command) == truth:
+                continue
+            if self.obstacles.needs_crank(command):
+                self.moves.expect_by_hand(command, truth)
+                by_hand.append(command.name)
+            else:
+                self.moves.request_quietly(command, truth)
+        return by_hand
+
     def cancel(self, route: Route) -> None:
         """Cancel a route, or say why that cannot be done."""
         self._lifecycle.unmark_not_set(route.name)
@@ -184,7 +203,7 @@ class Routes:
         if not late and not signal.automatic:
             if name not in self._state.unasked:
                 self._state.unasked.append(name)
-            self._journal.begin(Kind.SIGNAL_CLEARED_UNASKED, name, signal=name)
+            self._journal.suspect(Kind.SIGNAL_CLEARED_UNASKED, name, signal=name)
             self._link.ask_again(signal.berth)
 
     def _adopt(self, signal: str) -> None:

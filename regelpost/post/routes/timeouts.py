@@ -5,7 +5,7 @@ from collections.abc import Callable
 from regelpost.area.elements import Element
 from regelpost.area.model import Route
 from regelpost.post.context import Context
-from regelpost.post.events import Kind, Obstacle, Reason
+from regelpost.post.events import Details, Kind, Obstacle, Reason
 from regelpost.post.field.defects import Defects
 from regelpost.post.field.indications import Indications
 from regelpost.post.link import Link
@@ -16,6 +16,8 @@ from regelpost.post.routes.reservations import Reservations
 from regelpost.post.routes.signals import Signals
 from regelpost.post.routes.state import ReservationRecord
 
+MOST_TRIES = 3
+"""How often the regulator's request for a route may fail before it is left standing."""
 _RECHECK = 2_000
 _LONGEST_DOUBT = 600_000
 
@@ -35,6 +37,7 @@ class Timeouts:
     ) -> None:
         self._area, self._agenda, self._journal = context.area, context.agenda, context.journal
         self._link, self._field, self._defects = link, field, defects
+        self._failures = reservations.failures
         self._needs, self._obstacles = reservations.needs, obstacles
         self._signals, self._lifecycle, self._signal_changed = signals, lifecycle, signal_changed
         self._by_phase = {
@@ -60,10 +63,14 @@ class Timeouts:
         cause = obstacle or Obstacle(Reason.STAYS_AT_STOP, Element.SIGNAL, route.entry)
         if lagging and not obstacle:
             cause = Obstacle(Reason.NOT_IN_POSITION, lagging[0].element, lagging[0].name)
+        defect = self._defects.on(route)
+        blamed = (defect and defect.subject) or route.name
         if not record.attempts and record.doubted_at is None:
             # One cause should give one alarm, and these causes have their own.
-            if self._defects.affect(route) or cause.reason in (Reason.STALE, Reason.LINK_DOWN):
-                self._journal.note(Kind.ROUTE_NOT_SET, route=route.name, **cause.details())
+            if defect or cause.reason in (Reason.STALE, Reason.LINK_DOWN):
+                self._journal.follow(
+                    blamed, Kind.ROUTE_NOT_SET, route=route.name, **cause.details()
+                )
             else:
                 self._lifecycle.mark_not_set(route.name, cause)
             self._link.ask_again(route.sections[0])
@@ -72,7 +79,15 @@ class Timeouts:
         rearm = not lagging and record.attempts + 1 == retries
         if (last or rearm) and not self._is_surely_at_stop(record, route):
             return
-        if last:
+        tries = self._failures.get(route.name, 0) + 1
+        if last and record.meant_for and obstacle is None and tries >= MOST_TRIES:
+            if not defect:
+                self._lifecycle.mark_not_set(route.name, cause)
+            # The field clears the signal by itself once the fault ends, if the request stands.
+            self._journal.follow(
+                blamed, Kind.ROUTE_HANDED_OVER, route=route.name, detail=str(tries)
+            )
+        elif last:
             self._lifecycle.give_up(record, cause)
         else:
             record.attempts, record.doubted_at = record.attempts + 1, None
@@ -82,11 +97,12 @@ class Timeouts:
         if self._field.doubt(Element.SECTION, route.sections[0]):
             self._lifecycle.limit.start(route.name, _RECHECK)
             return
-        explained = self._defects.affect(route)
-        if record.doubted_at is None:
-            report = self._journal.note if explained else self._journal.say
-            report(Kind.SIGNAL_DROPPED, signal=route.entry, route=route.name)
-        if explained or self._is_surely_at_stop(record, route):
+        dropped = Details(signal=route.entry, route=route.name)
+        if defect := self._defects.on(route):
+            self._journal.follow(defect.subject or "", Kind.SIGNAL_DROPPED, **dropped)
+            self._lifecycle.fail(record)
+        elif self._is_surely_at_stop(record, route):
+            self._journal.say(Kind.SIGNAL_DROPPED, **dropped)
             self._lifecycle.fail(record)
 
     def _cancelling(self, record: ReservationRecord, route: Route) -> None:
@@ -99,14 +115,15 @@ class Timeouts:
         elif not self._field.proceed(signal):
             self._lifecycle.stop_confirmed(record)
         else:
-            self._journal.begin(Kind.ROUTE_NOT_CANCELLED, name, route=name, signal=signal)
+            self._journal.suspect(Kind.ROUTE_NOT_CANCELLED, name, route=name, signal=signal)
             self._link.ask_again(route.sections[0])
             if record.attempts < self._area.limits.retries:
                 record.attempts += 1
                 self._signals.stop(record)
 
     def _locked(self, record: ReservationRecord, route: Route) -> None:
-        remaining = route.sections[record.released :]
+        # In the last section a train itself is what keeps other routes out.
+        remaining = route.sections[record.released : -1]
         if not record.trodden or self._field.occupied.isdisjoint(remaining):
             self._lifecycle.trigger(record, Trigger.LOCK_EXPIRES)
             self._journal.say(Kind.ROUTE_RELEASED, route=route.name)

@@ -62,7 +62,7 @@ class Crossings:
             return
         self._state.closed.add(name)
         too_long = Kind.CROSSING_CLOSED_TOO_LONG
-        self._journal.begin(too_long, name, element=Element.CROSSING, name=name)
+        self._journal.suspect(too_long, name, element=Element.CROSSING, name=name)
         self._journal.doubt(self._track.crossings[name].sections[0])
 
     def _was_heard_silent(self, name: str) -> bool:

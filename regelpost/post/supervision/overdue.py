@@ -45,12 +45,15 @@ class Overdue:
             obstacle = obstacle or Obstacle(Reason.NOT_ACCEPTED)
         # One that was offered in time has been kept out by the post, and is drawing up now.
         kept_out = offer is not None and offer.expected < working.time + OVERDUE_AFTER
-        if not (obstacle or kept_out or self._field.doubt(Element.SECTION, section)):
+        # One that its neighbour has not offered is not there yet, so nothing keeps it out.
+        absent = section in self._offers.attended and not kept_out
+        if not (
+            (obstacle and not absent) or kept_out or self._field.doubt(Element.SECTION, section)
+        ):
             self._workings.mark_overdue(working)
             self._journal.doubt(section)
             return
         self._limit.start(section, _RECHECK)
-        # A train that its neighbour has not offered is not there yet, so nothing keeps it out.
         waits = section not in self._offers.attended or (
             offer is not None and self._agenda.now >= offer.expected + OVERDUE_AFTER - _RECHECK
         )

@@ -66,5 +66,7 @@ class Releases:
             self._limit.start(subject, _RECHECK)
         elif self._field.shows(*locked):
             self._unreleased.add((element, name))
-            self._journal.begin(Kind.NOT_RELEASED, f"{element} {name}", element=element, name=name)
+            self._journal.suspect(
+                Kind.NOT_RELEASED, f"{element} {name}", element=element, name=name
+            )
             self._journal.doubt(sections[0])

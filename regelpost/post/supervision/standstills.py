@@ -1,6 +1,6 @@
 """Watching that trains keep moving: each may be in a section for only so long."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from math import sqrt
 
 from regelpost.area.elements import Element
@@ -32,15 +32,18 @@ class Standstills:
         obstacles: Obstacles,
         trains: Trains,
         journeys: Journeys,
+        propose: Callable[[Train], None],
     ) -> None:
         self._track, self._agenda = context.area.track, context.agenda
         self._journal, self._state, self._field = context.journal, state, field
         self._cleared_at, self._trains = reservations.cleared_at, trains
         self._reservations, self._obstacles, self._journeys = reservations, obstacles, journeys
-        self._progress = Progress(context)
+        self._progress, self._propose = Progress(context), propose
         self._limit = Timer(context.agenda, "standstill", self._check, awaits_reports=True)
         self._wait = Timer(context.agenda, "long wait", self._check_wait, awaits_reports=True)
         self.by_serial: Mapping[str, Standstill] = state.standstills
+        self.call_driver: Callable[[Train, bool], None] = lambda *_: None
+        """Is given a train that has stood too long, and whether its driver is needed at once."""
 
     def entered(self, train: Train, section: str) -> None:
         leave_by = self._state.leave_by.setdefault(train.serial, {})
@@ -127,15 +130,16 @@ class Standstills:
                 Reason.WAITING_AT_SIGNAL, Element.SIGNAL, signal, self._waits_for(train, signal)
             )
         self._state.standstills[train.serial] = Standstill(section, explained=bool(signal))
-        self._journal.begin(
+        certain = signal and section == train.body[-1].way.section
+        (self._journal.begin if certain else self._journal.suspect)(
             Kind.SECTION_HELD_TOO_LONG,
             train.serial,
             train=train.number,
             section=section,
             **cause.details(),
         )
-        if not signal:
-            self._journal.doubt(section)
+        self._propose(train)
+        self.call_driver(train, not certain)
 
     def _excused_until(self, train: Train, index: int) -> int:
         """Until when a signal that has just cleared, a stop or a turn explains the time taken."""

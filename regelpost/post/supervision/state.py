@@ -19,6 +19,8 @@ class Standstill:
 class SupervisionState:
     alarms: dict[tuple[Kind, str], Event] = field(default_factory=dict)
     """The open alarms, by kind and by what they are about."""
+    suspicions: dict[tuple[Kind, str], Event] = field(default_factory=dict)
+    """The alarms that wait for a fresh report."""
     leave_by: dict[str, dict[str, int]] = field(default_factory=dict)
     """By when each train should have left each section that it has entered, by its serial."""
     standstills: dict[str, Standstill] = field(default_factory=dict)

@@ -11,6 +11,7 @@ from regelpost.post.routes.obstacles import Obstacles
 from regelpost.post.routes.reservations import Reservations
 from regelpost.post.supervision.crossings import Crossings
 from regelpost.post.supervision.deadlocks import Deadlocks
+from regelpost.post.supervision.hindrances import Hindrances
 from regelpost.post.supervision.overdue import Overdue
 from regelpost.post.supervision.releases import Releases
 from regelpost.post.supervision.standstills import Standstills
@@ -41,8 +42,16 @@ class Supervision:
         foresight: Foresight,
     ) -> None:
         self._state, self._defects, self._workings, self._trains = state, defects, workings, trains
+        self.hindrances = Hindrances(context, defects, reservations, obstacles, journeys)
         self.standstills = Standstills(
-            context, state, field, reservations, obstacles, trains, journeys
+            context,
+            state,
+            field,
+            reservations,
+            obstacles,
+            trains,
+            journeys,
+            self.hindrances.propose,
         )
         self.overdue = Overdue(context, field, workings, offers, reservations, trains)
         self._deadlocks = Deadlocks(context, state, obstacles, foresight)
@@ -62,7 +71,8 @@ class Supervision:
         """Whether something is amiss that a report which went astray could explain."""
         state, defects, trains = self._state, self._defects, self._trains.by_serial.values()
         return (
-            bool(state.unreleased or state.closed or defects.points or self._workings.overdue)
+            bool(state.suspicions)
+            or bool(state.unreleased or state.closed or defects.points or self._workings.overdue)
             or any(map(defects.is_falsely_occupied, defects.sections))
             or any(train.undetected_since is not None for train in trains)
         )

@@ -7,12 +7,15 @@ from regelpost.area.model import Working
 from regelpost.post.agenda import LONG_AGO
 from regelpost.post.context import Context
 from regelpost.post.events import Kind
-from regelpost.post.timetable.state import TimetableState
+from regelpost.post.timetable.state import Answer, TimetableState
 from regelpost.post.timetable.workings import OVERDUE_AFTER, Workings
 
 _SHIFTED_AFTER = 3
 _BREAK_IN_SERVICE = 7_200_000
 _DELAYS_KEPT = 12
+_UNDER_WAY = 40_000
+# The first may have been cancelled, and a section inside the area can have a neighbour each way.
+_ON_OFFER = 3
 # A train that comes this soon after its entry is free has been waiting outside.
 _DRAWING_UP = 45_000
 
@@ -42,12 +45,19 @@ class Arrivals:
         dropped out of the timetable.
         """
         queue = self._state.expected.get(section, [])
+        if queue and self.is_to_be_offered(queue[0], section):
+            return next(filter(self._is_accepted, queue[:_ON_OFFER]), None)
         if first := self._first_after_a_break(queue):
             self.pass_over(first)
         shifted = self._state.out_of_turn.get(section, 0) >= _SHIFTED_AFTER
         if shifted and len(queue) > 1 and self._is_out_of_turn(section, *queue[:2]):
             self.pass_over(queue[1])
         return self._workings.next_at(section)
+
+    def is_announced(self, working: Working) -> bool:
+        """Whether a neighbour has said that this train is coming in."""
+        offer = self._state.telephone.offers.get(working.number)
+        return offer is not None and offer.entering
 
     def arrived(self, working: Working, section: str) -> Working | None:
         """Record an arrival. Returns the next working if the time fits that one better."""
@@ -95,6 +105,16 @@ class Arrivals:
             workings.strike(earlier)
             workings.mark_done(earlier)
             self._journal.say(Kind.TRAIN_PASSED_OVER, train=earlier.number, other=working.number)
+
+    def is_to_be_offered(self, working: Working, section: str) -> bool:
+        """A train that is due as the neighbour first calls may be on its way unasked."""
+        since = self._state.telephone.attended.get(section)
+        unasked = since is None or min(self._agenda.now, working.time) <= since + _UNDER_WAY
+        return not unasked or working.number in self._state.telephone.offers
+
+    def _is_accepted(self, working: Working) -> bool:
+        offer = self._state.telephone.offers.get(working.number)
+        return offer is not None and offer.answer is Answer.ACCEPTED
 
     def _forget_early(self, working: Working) -> None:
         early = self._state.came_early

@@ -10,7 +10,7 @@ from regelpost.post.context import Context
 from regelpost.post.events import Kind
 from regelpost.post.timetable.state import Answer, Offer, TelephoneState
 from regelpost.post.timetable.workings import Bookings
-from regelpost.telephone import Accepted, Call, Topic
+from regelpost.telephone import Accepted, Call, Enquiry, Message, Topic
 
 __all__ = ["Answer", "Offer", "Offers", "Telephone"]
 
@@ -24,13 +24,18 @@ class Offers:
     def __init__(self, state: TelephoneState, bookings: Bookings) -> None:
         self._state, self._bookings = state, bookings
         self.by_train: Mapping[str, Offer] = state.offers
-        self.attended: Set[str] = state.attended
+        self.attended: Set[str] = state.attended.keys()
         """The entry sections whose neighbour offers its trains."""
         self.unanswered = self._find_unanswered()
 
     @property
     def by_hand(self) -> bool:
         return self._state.by_hand
+
+    @property
+    def radio(self) -> bool:
+        """Whether drivers can be called."""
+        return self._state.radio
 
     def _find_unanswered(self) -> list[Offer]:
         return [offer for offer in self.by_train.values() if offer.answer is Answer.OPEN]
@@ -54,26 +59,40 @@ class Telephone(Offers):
         context: Context,
         state: TelephoneState,
         bookings: Bookings,
-        put_out: Callable[[Accepted], None],
+        put_out: Callable[[Message], None],
     ) -> None:
         super().__init__(state, bookings)
-        self._journal, self._put_out = context.journal, put_out
-        self._entering = Timer(context.agenda, "entering", self._forget)
+        self._agenda, self._journal, self._put_out = context.agenda, context.journal, put_out
+        self._entering = Timer(context.agenda, "entering", self._check_entered)
 
     def hear(self, call: Call) -> None:
-        self._state.attended.add(call.section)
-        if call.topic is Topic.OFFER:
-            self._forget(call.train)
+        """Take a neighbour's call."""
+        self._state.attended.setdefault(call.section, self._agenda.now)
+        offer = self.by_train.get(call.train)
+        if call.topic is Topic.OFFER and offer and offer.section == call.section:
+            # The neighbour rings again until he has an answer.
+            self._drop_misheard(offer)
+            if offer.answer is Answer.ACCEPTED:
+                self._put_out(Accepted(offer.section, offer.train))
+        elif call.topic is Topic.OFFER:
             offer = self._state.offers[call.train] = Offer(call.train, call.section, call.expected)
-            self.unanswered = self._find_unanswered()
+            self._drop_misheard(offer)
             self._tell_of(offer)
-        elif call.topic is Topic.ENTERING:
+        elif call.topic is Topic.ENTERING and offer and offer.answer is Answer.ACCEPTED:
+            self._state.offers[call.train] = replace(offer, entering=True)
             self._entering.start(call.train, _SEEN_WITHIN)
         elif call.topic is Topic.DELAY and (working := self._bookings.booked(call.train)):
             late = (call.expected - working.time) // SECOND
             self._journal.say(
                 Kind.DELAY_ANNOUNCED, train=call.train, section=call.section, seconds=late
             )
+
+    def radio_checked(self) -> None:
+        self._state.radio = True
+
+    def enquire(self, section: str | None, train: str | None) -> None:
+        if self.radio:
+            self._put_out(Enquiry(section, train))
 
     def answer(self, train: str, answer: Answer) -> None:
         offer = self._state.offers[train] = replace(self.by_train[train], answer=answer)
@@ -89,6 +108,7 @@ class Telephone(Offers):
     def cut_off(self) -> None:
         """After a restart the neighbours must call again."""
         self._state.attended.clear()
+        self._state.radio = False
         for train in list(self.by_train):
             self._forget(train)
 
@@ -96,6 +116,27 @@ class Telephone(Offers):
         """An offer that the post answers by itself is routine, and only goes on the tape."""
         if self.by_hand:
             self._journal.say(Kind.TRAIN_OFFERED, train=offer.train, section=offer.section)
+
+    def _drop_misheard(self, offer: Offer) -> None:
+        """A neighbour offers his trains in order, so no later one can be on offer as well."""
+        own = self.working(offer)
+        for other in [each for each in self.by_train.values() if each.section == offer.section]:
+            working = self.working(other)
+            later = own and working and self._same_way(own, working) and working.time > own.time
+            if other.train != offer.train and (working is None or later):
+                self._forget(other.train)
+        self.unanswered = self._find_unanswered()
+
+    def _same_way(self, one: Working, other: Working) -> bool:
+        return self._bookings.first_way(one) == self._bookings.first_way(other)
+
+    def _check_entered(self, train: str) -> None:
+        """A train that is said to have come in, and has not shown, is asked where it is."""
+        if self.radio and self.working(self.by_train[train]):
+            self.enquire(None, train)
+            self._entering.start(train, _SEEN_WITHIN)
+        else:
+            self._forget(train)
 
     def _forget(self, train: str) -> None:
         self._entering.cancel(train)

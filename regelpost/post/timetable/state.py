@@ -18,11 +18,15 @@ class Offer:
     section: str
     expected: int
     answer: Answer = Answer.OPEN
+    entering: bool = False
+    """The neighbour has said that it is coming in."""
 
 
 @dataclass(slots=True)
 class TelephoneState:
-    attended: set[str] = field(default_factory=set)
+    attended: dict[str, int] = field(default_factory=dict)
+    """Since when, by entry section."""
+    radio: bool = False
     offers: dict[str, Offer] = field(default_factory=dict)
     """By the train's number, in the order in which they came."""
     by_hand: bool = False

@@ -132,7 +132,7 @@ class Workings(Bookings):
     def mark_overdue(self, working: Working) -> None:
         self._state.overdue.add(working.number)
         section, late = self.first_way(working).section, self._agenda.now - working.time
-        self._journal.begin(
+        self._journal.suspect(
             Kind.TRAIN_OVERDUE,
             working.number,
             train=working.number,

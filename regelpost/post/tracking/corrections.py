@@ -30,24 +30,37 @@ class Corrections:
         self._paths, self._describer, self._movements = paths, describer, movements
         self._watcher = watcher
 
-    def create(self, section: str, itinerary: str | None) -> Train:
+    def create(self, section: str, itinerary: str | None, towards: str | None = None) -> Train:
         """Make an unknown train of what occupies a section."""
         train = self._describer.new_train(None)
-        self._place(train, section, itinerary)
+        self._place(train, section, itinerary, towards)
         return train
 
     def name(self, train: Train, number: str, type_: str | None, itinerary: str | None) -> None:
         self._describer.name(self._state.trains[train.serial], number, type_, itinerary)
 
-    def move(self, train: Train, section: str) -> None:
+    def move(self, train: Train, section: str, towards: str | None = None) -> None:
         for other in records_in(self._state, [section]):
             # An unknown train on that section is this very train, followed twice.
             if other.serial != train.serial and other.working is None and other.type is None:
                 self._movements.forget(other)
-        self._place(self._state.trains[train.serial], section, train.itinerary)
+        record, path = self._state.trains[train.serial], self._paths.authorised(train)
+        there = (n for n, w in enumerate(path, 1) if w.section == section and towards != w.start)
+        if count := next(there, 0):
+            # It has used the routes on its way there, and they must be released behind it.
+            self._movements.advance(record, path[:count], unseen=True)
+            self._movements.cut_tail(record, len(record.body) - 1)
+            self._defects.explained(section)
+        else:
+            self._place(record, section, train.itinerary, towards)
 
     def reverse(self, train: Train) -> None:
         self._movements.reverse(self._state.trains[train.serial])
+
+    def send_back(self, train: Train) -> None:
+        record = self._state.trains[train.serial]
+        record.itinerary, record.just_arrived = None, True
+        self._movements.reverse(record)
 
     def remove(self, train: Train) -> None:
         self._workings.mark_done(train.working)
@@ -67,11 +80,13 @@ class Corrections:
                 changed.append(before.number)
         return lost, changed
 
-    def _place(self, train: TrainRecord, section: str, itinerary: str | None) -> None:
-        self._movements.place(train, self._facing(section, itinerary))
+    def _place(
+        self, train: TrainRecord, section: str, itinerary: str | None, towards: str | None
+    ) -> None:
+        self._movements.place(train, self._facing(section, itinerary, towards))
         self._defects.explained(section)
 
-    def _facing(self, section: str, itinerary: str | None) -> Way:
+    def _facing(self, section: str, itinerary: str | None, towards: str | None) -> Way:
         """The likeliest way: along the itinerary, else along a route, else towards a signal."""
         area = self._area
         planned = area.itineraries[itinerary].ways if itinerary else ()
@@ -79,6 +94,8 @@ class Corrections:
         return max(
             area.track.sections[section].ways,
             key=lambda way: (
+                way.end == towards,
+                towards is not None and self._paths.fits_points(way),
                 way in planned,
                 self._paths.fits_points(way),
                 area.track.signal_after(way) is not None,

@@ -6,12 +6,15 @@ from regelpost.area.model import Working
 from regelpost.post.context import Context
 from regelpost.post.events import Details, Kind
 from regelpost.post.timetable.arrivals import Arrivals
+from regelpost.post.timetable.offers import Offers
 from regelpost.post.timetable.workings import Workings
 from regelpost.post.tracking.state import TrackingState, TrainRecord
 from regelpost.post.tracking.trains import Trains
+from regelpost.post.tracking.waits import Waits
 
 PROVISIONAL = "?"
 QUESTIONS = (Kind.TRAIN_EARLY, Kind.TRAIN_UNANNOUNCED, Kind.TRAIN_PRESUMED, Kind.TRAIN_OUT_OF_TURN)
+_TO_ANSWER = 15_000
 
 
 class Describer:
@@ -21,10 +24,13 @@ class Describer:
         state: TrackingState,
         workings: Workings,
         arrivals: Arrivals,
+        offers: Offers,
+        waits: Waits,
         trains: Trains,
     ) -> None:
         self._agenda, self._journal = context.agenda, context.journal
         self._itineraries, self._state = context.area.itineraries, state
+        self._offers, self._waits = offers, waits
         self._workings, self._arrivals, self._trains = workings, arrivals, trains
 
     def new_train(self, working: Working | None) -> TrainRecord:
@@ -73,24 +79,40 @@ class Describer:
         """The working that is coming in here. A stranger that came early gives its number back."""
         if working := self._arrivals.comes_again(section):
             self._journal.say(Kind.TRAIN_CAME_AGAIN, train=working.number, section=section)
-            if bearer := self._bearer(working.number):
-                self._make_unknown(bearer)
+            if bearer := self.bearer(working.number):
+                self.make_unknown(bearer)
             self._arrivals.expect_again(working)
         return self._arrivals.arriving(section)
 
+    def may_have_come(self, working: Working, section: str) -> bool:
+        """Whether an occupancy that began unseen can be this working."""
+        if self._arrivals.is_announced(working):
+            return True
+        unasked = not self._arrivals.is_to_be_offered(working, section)
+        return unasked and not self._offers.radio and working.time <= self._agenda.now
+
     def question_arrival(self, train: TrainRecord) -> None:
         """Ask about a train that has just arrived, unless its time leaves no doubt."""
-        working = train.working
+        working, section = train.working, train.body[-1].way.section
+        train.identified = working is not None and self._arrivals.is_announced(working)
+        if self._offers.radio and not train.identified:
+            self.enquire(train)
+            if working is None or section in self._offers.attended:
+                train.doubted_since = self._agenda.now
         if working is None:
-            self.ask(train, Kind.TRAIN_UNANNOUNCED)
+            # A false occupancy looks the same, and only a train has a driver.
+            if not train.enquiries:
+                self.ask(train, Kind.TRAIN_UNANNOUNCED)
             return
-        likelier = self._arrivals.arrived(working, train.body[-1].way.section)
+        likelier = self._arrivals.arrived(working, section)
         seconds = (self._agenda.now - working.time) // 1000
         if not self._workings.is_due(working):
             self.ask(train, Kind.TRAIN_EARLY, seconds=-seconds)
-        elif likelier:
+        elif likelier and not train.enquiries:
             train.out_of_turn = True
             self.ask(train, Kind.TRAIN_OUT_OF_TURN, seconds=seconds, other=likelier.number)
+        if train.identified:
+            self.confirm(train)
 
     def ask(
         self,
@@ -103,6 +125,26 @@ class Describer:
         section = train.body[-1].way.section
         details = Details(train=train.number, section=section, seconds=seconds, other=other)
         self._journal.begin(question, train.serial, **details)
+        if self._offers.radio and not train.enquiries and not train.identified:
+            self.enquire(train)
+
+    def enquire(self, train: TrainRecord) -> None:
+        """Ask the driver, if there is one, who he is."""
+        train.enquiries += 1
+        self._journal.enquire(section=train.body[-1].way.section)
+        self._waits.driver.start(train.serial, _TO_ANSWER)
+
+    def stop_enquiring(self, train: TrainRecord) -> None:
+        train.enquiries = 0
+        self._waits.driver.cancel(train.serial)
+
+    def confirm(self, train: TrainRecord) -> None:
+        """The train is the one that it was taken for."""
+        train.doubted_since, train.out_of_turn, train.identified = None, False, True
+        self.stop_enquiring(train)
+        if train.working:
+            self._arrivals.confirm(train.working)
+        self._journal.end(QUESTIONS, train.serial)
 
     def give_back(self, train: TrainRecord) -> None:
         """The train was not its working, which is therefore still to come."""
@@ -113,19 +155,20 @@ class Describer:
         self, train: TrainRecord, number: str, type_: str | None, itinerary: str | None
     ) -> None:
         """Take the dispatcher's word for it. Another train that bore the number is now unknown."""
-        before, other = train.number, self._bearer(number)
+        before, other = train.number, self.bearer(number)
         if other is not train:
             self._renumber(train, number, other)
         train.type = type_ or train.type
         if itinerary and itinerary != train.itinerary:
             self._reroute(train, itinerary)
         train.doubted_since, train.out_of_turn = None, False
+        self.stop_enquiring(train)
         if train.working:
             self._arrivals.confirm(train.working)
         named = Details(train=train.number, other=before, itinerary=train.itinerary)
         self._journal.conclude(QUESTIONS, train.serial, Kind.TRAIN_NAMED, **named)
 
-    def _bearer(self, number: str) -> TrainRecord | None:
+    def bearer(self, number: str) -> TrainRecord | None:
         train = self._trains.find(number)
         return self._state.trains[train.serial] if train else None
 
@@ -136,15 +179,23 @@ class Describer:
         if working:
             self._arrivals.pass_over(working)
         if bearer:
-            self._make_unknown(bearer)
+            self.make_unknown(bearer)
         self.assign(train, working)
         train.number = working.number if working else number
         if working:
             train.delay = train.body[0].entered - working.time if train.just_arrived else None
 
-    def _make_unknown(self, train: TrainRecord) -> None:
+    def disown(self, train: TrainRecord) -> None:
+        """The train is not its working. That is still to come, unless it is known to have come."""
+        if train.identified:
+            self._workings.mark_done(train.working)
+        else:
+            self.give_back(train)
+        self.make_unknown(train)
+
+    def make_unknown(self, train: TrainRecord) -> None:
         self.assign(train, None)
-        train.out_of_turn = False
+        train.out_of_turn = train.identified = False
         self._journal.end(QUESTIONS, train.serial)
         self.ask(train, Kind.TRAIN_UNANNOUNCED)
 

@@ -39,14 +39,14 @@ class Explanations:
 
     def is_stray(self, section: str) -> bool:
         """Whether a section shows occupied with no train in it."""
-        return section in self._field.occupied and section not in self._state.occupants
+        return section in self._field.showing and section not in self._state.occupants
 
     def is_unseen(self, train: TrainRecord) -> bool:
         """Whether no section under the train shows occupied, as far as reports can be trusted."""
         field = self._field
         for stretch in train.body:
             section = stretch.way.section
-            if section in field.occupied and not field.doubt(Element.SECTION, section):
+            if section in field.showing and not field.doubt(Element.SECTION, section):
                 return False
         return True
 

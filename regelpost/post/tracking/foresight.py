@@ -24,6 +24,10 @@ class Placed(NamedTuple):
     train: Train | None = None
     """`None` for one that is still to come."""
 
+    @property
+    def is_certain(self) -> bool:
+        return self.train is None or _is_certain(self.train)
+
 
 class Foresight:
     """It changes nothing."""
@@ -108,8 +112,30 @@ class Foresight:
         before = self._certain()
         return _made_culprits(before, [*before, Placed(working.number, self.of_working(working))])
 
+    def locked_by_intruder(self, train: Train) -> list[str]:
+        """The trains that cannot all finish with this one, if it came unasked and can go back."""
+        if train.working or not train.itinerary or self.edge_behind(train) is None:
+            return []
+        lineup = [p for p in self.lineup(near=train.body[-1].way.section) if p.is_certain]
+        return _made_culprits([p for p in lineup if p.train is not train], lineup)
+
+    def is_there_to_stay(self, placed: Placed) -> bool:
+        """Whether a train is beyond doubt, and not one that came unasked and can be sent back."""
+        train = placed.train
+        intrudes = train and train.working is None and self.edge_behind(train) is not None
+        return placed.is_certain and not intrudes
+
+    def edge_behind(self, train: Train) -> str | None:
+        """Where a train that has no route yet would leave if it reversed, passing no signal."""
+        track, tail = self._area.track, train.body[0].way.reversed()
+        run, journey = track.plain_run(tail), self._journeys.of(train)
+        if self._journeys.given(journey, train.serial) or track.signal_after((tail, *run)[-1]):
+            return None
+        free = self._trains.occupants.keys().isdisjoint(way.section for way in run)
+        return track.edges.get((tail, *run)[-1].end) if free else None
+
     def _certain(self) -> list[Placed]:
-        return [p for p in self.lineup() if p.train is None or _is_certain(p.train)]
+        return [p for p in self.lineup() if p.is_certain]
 
     def _itinerary(self, working: Working) -> Itinerary:
         return self._area.itineraries[working.itinerary]

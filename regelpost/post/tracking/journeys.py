@@ -5,12 +5,12 @@ from functools import cache, lru_cache
 from itertools import pairwise
 
 from regelpost.area.model import Area, Itinerary, Route
-from regelpost.area.track import Way
+from regelpost.area.track import Signal, Way
 from regelpost.post.routes.phases import Phase
 from regelpost.post.routes.reservations import Reservations
 from regelpost.post.tracking.trains import Train, Trains
 
-_STANDING = (Phase.REQUESTED, Phase.SET, Phase.DROPPED)
+_STANDING = (Phase.REQUESTED, Phase.SET, Phase.DROPPED, Phase.AUTHORISED)
 
 Legs = tuple[tuple[int, Route], ...]
 """Routes, each with the index of its first way."""
@@ -74,6 +74,13 @@ class Journeys:
             if others or self._is_behind_another(serial, journey, index):
                 return number
         return len(legs)
+
+    def next_signal(self, train: Train) -> tuple[Signal | None, Route | None]:
+        """The signal at the end of the section that the head is in, and its route from there."""
+        journey, track = self.of(train), self._area.track
+        turns = journey.ways[1:2] == (journey.ways[0].reversed(),)
+        route = next((route for index, route in journey.legs[:1] if index == 1 + turns), None)
+        return track.signal_after(journey.ways[turns]), route
 
     def train_for(self, route: Route) -> Train | None:
         """The nearest train whose journey leads over a route."""

@@ -6,7 +6,7 @@ from regelpost.area.model import Working
 from regelpost.area.track import Signal, Way
 from regelpost.post.agenda import LONG_AGO
 from regelpost.post.context import Context
-from regelpost.post.events import Kind
+from regelpost.post.events import Details, Kind
 from regelpost.post.field.indications import Indications
 from regelpost.post.routes.passages import Passages
 from regelpost.post.routes.reservations import Reservations
@@ -39,7 +39,8 @@ class Movements:
     ) -> None:
         self._area, self._agenda, self._journal = context.area, context.agenda, context.journal
         self._track, self._late_report = context.area.track, context.area.limits.late_report
-        self._state, self._waits, self._occupied = state, waits, field.occupied
+        self._state, self._waits, self._occupied = state, waits, field.showing
+        self._bridged = field.bridged
         self._workings, self._reservations, self._passages = workings, reservations, passages
         self._describer, self._progress, self._watcher = describer, progress, watcher
         self.on_gone: Callable[[str], None] = lambda _: None
@@ -61,8 +62,10 @@ class Movements:
         self._lift(train)
         train.trail.clear()
         train.trespassing = train.touched_edge = False
+        train.suspected_at = None
         train.body.append(self._occupy(train, way))
         self._relocate(train)
+        self._await_end(train)
         self.changed(train)
 
     def advance(self, train: TrainRecord, ways: Sequence[Way], *, unseen: bool = False) -> None:
@@ -71,32 +74,36 @@ class Movements:
             if train.serial in self._state.occupants.get(way.section, ()):
                 # On a ring the head has come round to the tail, which must have moved on unseen.
                 self.cut_tail(train, [s.way.section for s in train.body].index(way.section) + 1)
+            if train.suspected_at:
+                self.report_overrun(train, train.suspected_at)
             if signal := self._track.signal_after(train.body[-1].way):
                 self._pass(train, signal, way)
             stretch = self._occupy(train, way)
             train.body.append(stretch)
             self._check_itinerary(train)
-            if not stretch.seen and not unseen:
+            if not (stretch.seen or unseen or way.section in self._bridged):
                 stretch.awaited = True
                 self._state.skipped_by[way.section] = train.number, self._agenda.now
                 self._journal.say(Kind.SECTION_SKIPPED, train=train.number, section=way.section)
                 self._waits.skip.start(way.section, self._late_report)
-        if self._at_terminus(train):
-            allowance = self._progress.allowance(train, train.body[-1].way.section)
-            self._waits.terminus.start(train.serial, allowance)
+        self._await_end(train)
         self.changed(train)
 
-    def cut_tail(self, train: TrainRecord, count: int) -> None:
+    def cut_tail(self, train: TrainRecord, count: int, patience: int | None = None) -> None:
         """Move the tail past its first sections. One that still shows occupied is watched."""
         state, now = self._state, self._agenda.now
         for stretch in train.body[:count]:
             section = stretch.way.section
+            if train.suspected_at and self._track.signals[train.suspected_at].berth == section:
+                self.report_overrun(train, train.suspected_at)
             self._vacate(train, section)
             train.trail.append(stretch.way)
             if section in self._occupied and section not in state.occupants:
                 state.left_by[section] = train.number, now
-                self._waits.stray.start(section, self._late_report)
+                wait = self._late_report if patience is None else patience
+                self._waits.stray.start(section, wait)
         del train.body[:count], train.trail[:-_TRAIL]
+        self._waits.roll_call.cancel(train.serial)
         train.tail_moved, train.just_arrived, train.trespassing = now, False, False
         if train.ended and train.itinerary is None:
             train.ended = False
@@ -126,7 +133,7 @@ class Movements:
             over = self._reservations.by_section.get(way.section)
             if over and over.train == train.serial and self._begins(over.route, way):
                 self._passages.disown(over.route)
-        train.trespassing = False
+        train.trespassing, train.suspected_at = False, None
         self._relocate(train)
         self._say_where(Kind.TRAIN_PUT_BACK, train)
         self.changed(train)
@@ -143,6 +150,15 @@ class Movements:
         self.advance(train, ways, unseen=True)
         showing = (n for n, each in enumerate(train.body) if each.way.section in self._occupied)
         self.cut_tail(train, next(showing, len(train.body) - 1))
+
+    def report_overrun(self, train: TrainRecord, signal: str, *, admitted: bool = False) -> None:
+        """The train has really passed this signal at stop. Its driver may have `admitted` it."""
+        train.suspected_at, before, train.overran = None, train.overran, signal
+        details = Details(train=train.number, signal=signal, section=train.body[-1].way.section)
+        if before != signal and admitted:
+            self._journal.say(Kind.SIGNAL_PASSED_AT_STOP, **details)
+        elif before != signal:
+            self._journal.suspect(Kind.SIGNAL_PASSED_AT_STOP, train.serial, **details)
 
     def reverse(self, train: TrainRecord) -> None:
         self.end_at_terminus(train, turn=False)
@@ -168,6 +184,8 @@ class Movements:
         exit_time = train.working.exit_time if train.working else None
         seconds = None if exit_time is None else round((self._agenda.now - exit_time) / 1000)
         self._workings.mark_done(train.working)
+        still = [each.way.section for each in train.body if each.way.section in self._occupied]
+        self._state.left_by |= dict.fromkeys(still, (train.number, self._agenda.now))
         self.forget(train)
         place = self._track.edges[way.end]
         self._journal.say(Kind.TRAIN_LEFT, train=train.number, detail=place, seconds=seconds)
@@ -176,8 +194,11 @@ class Movements:
         self._lift(train)
         self._watcher.changed(train)
         self._journal.end((*QUESTIONS, *_OFF_ITINERARY, Kind.TRAIN_NOT_DETECTED), train.serial)
-        for timer in (self._waits.head, self._waits.missing, self._waits.terminus):
+        waits = self._waits
+        for timer in (waits.head, waits.missing, waits.terminus, waits.overrun):
             timer.cancel(train.serial)
+        waits.driver.cancel(train.serial)
+        waits.roll_call.cancel(train.serial)
         del self._state.trains[train.serial]
         self.on_gone(train.serial)
 
@@ -269,6 +290,8 @@ class Movements:
             # It is being shunted after its working, or seems to be until its tail moves.
             train.itinerary = train.mark = None
         number, name = train.number, signal.name
+        if train.overran != name:
+            train.overran = None
         self._journal.say(Kind.TRAIN_PASSED_SIGNAL, train=number, signal=name)
         entered = reservations.entered_by(train.serial)
         if signal.automatic or any(self._begins(route, way) for route in entered):
@@ -277,9 +300,9 @@ class Movements:
         if ahead and (ahead.sent_at is None or not self._begins(ahead.route, way)):
             ahead = None
         if self._passages.stood_at_stop(name, ahead):
-            train.trespassing = True
-            at_stop = Kind.SIGNAL_PASSED_AT_STOP
-            self._journal.say(at_stop, train=number, signal=name, section=way.section)
+            train.trespassing, train.suspected_at = True, name
+            self._waits.overrun.start(train.serial, self._late_report)
+            self._journal.enquire(section=way.section, train=number)
         if ahead:
             seen = way.section in self._occupied
             self._passages.enter(ahead.route, train.serial, number, seen=seen)
@@ -304,6 +327,11 @@ class Movements:
                     itinerary=train.itinerary,
                     section=section,
                 )
+
+    def _await_end(self, train: TrainRecord) -> None:
+        if self._at_terminus(train):
+            allowance = self._progress.allowance(train, train.body[-1].way.section)
+            self._waits.terminus.start(train.serial, allowance)
 
     def _at_terminus(self, train: TrainRecord) -> bool:
         if train.itinerary is None or train.ended:

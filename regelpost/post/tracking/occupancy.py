@@ -17,6 +17,7 @@ like a train; the tail only moves when a section comes free. `Checks` settles th
 
 from collections.abc import Sequence
 
+from regelpost.area.elements import Element
 from regelpost.post.context import Context
 from regelpost.post.events import Kind
 from regelpost.post.field.defects import Defects
@@ -58,7 +59,8 @@ class Occupancy:
         self._agenda, self._journal = context.agenda, context.journal
         self._track, self._late_report = context.area.track, context.area.limits.late_report
         self._state, self._waits, self._link = state, waits, link
-        self._occupied, self._defects, self._bookings = field.occupied, defects, bookings
+        self._occupied, self._defects, self._bookings = field.showing, defects, bookings
+        self._bridged, self._is_vouched_for = field.bridged, field.is_vouched_for
         self._reserved, self._paths = reservations.by_section, paths
         self._explanations, self._describer, self._movements = explanations, describer, movements
         self._neighbours, self._is_stray = explanations.neighbours, explanations.is_stray
@@ -85,15 +87,23 @@ class Occupancy:
                     self.mark_stray(section)
 
     def freed(self, section: str) -> None:
+        if section in self._waits.stray and section not in self._state.left_by:
+            self._defects.blip(section, None)
         self._waits.stray.cancel(section)
         self._state.left_by.pop(section, None)
         if symptom := self._defects.symptom(section):
-            if symptom is Symptom.STUCK:
+            # A wrong report is put right by the next one. That is no sign of a loose contact.
+            corrected = not self._is_vouched_for(Element.SECTION, section)
+            if symptom is Symptom.STUCK or (corrected and symptom is Symptom.UNEXPLAINED):
                 self._defects.cleared(section)
             else:
                 self._waits.settled.start(section, SETTLING)
         for train in records_in(self._state, (section,)):
             self.trim(train)
+
+    def bridged(self, section: str) -> None:
+        self._defects.explained(section)
+        self.freed(section)
 
     def trim(self, train: TrainRecord) -> None:
         """Bring the tail up to date with what shows free under the train."""
@@ -129,8 +139,16 @@ class Occupancy:
             return
         number, _ = self._state.left_by.get(section, (None, 0))
         self._defects.add(section, Symptom.STUCK if number else Symptom.UNEXPLAINED, number)
+        self._journal.enquire(section, number)
         if not self._link.is_opening(section):
             self._journal.doubt(section)
+
+    def put_back(self, train: TrainRecord, keep: int) -> None:
+        """The head was carried on by a false occupancy. Only the first `keep` sections are left."""
+        given_up = [stretch.way.section for stretch in train.body[keep:]]
+        self._movements.retreat(train, keep)
+        for section in filter(self._is_stray, given_up):
+            self.mark_stray(section)
 
     def _take(self, explanation: Explanation) -> None:
         train = explanation.train
@@ -178,8 +196,8 @@ class Occupancy:
             return
         if not (path := self._paths.authorised(train)):
             return
-        if path[0].section in self._state.occupants:
-            # It follows another train on sight, and no detector can tell.
+        if path[0].section in self._state.occupants or path[0].section in self._bridged:
+            # It follows another train on sight, or the detector is bridged, so none can tell.
             if unseen:
                 self._take(Explanation(train, (path[0],), Authority.GIVEN))
             return
@@ -203,7 +221,7 @@ class Occupancy:
             self._waits.skip.cancel(section)
             self._journal.say(Kind.SECTION_REPORTED_LATE, train=train.number, section=section)
         elif train.undetected_since is None:
-            self._defects.add(section, Symptom.FLICKERS, train.number)
+            self._defects.blip(section, train.number)
 
     def _flickered_at_tail(
         self, section: str, trains: Sequence[TrainRecord], within: int | None

@@ -1,5 +1,6 @@
 """Looking for trains where the reports did not lead the post step by step."""
 
+from collections import deque
 from itertools import islice, takewhile
 
 from regelpost.area.elements import Element
@@ -16,6 +17,7 @@ from regelpost.post.tracking.occupancy import Occupancy
 from regelpost.post.tracking.paths import Paths
 from regelpost.post.tracking.progress import Progress
 from regelpost.post.tracking.state import TrackingState, TrainRecord
+from regelpost.post.tracking.trains import Train
 from regelpost.post.tracking.waits import Waits
 
 # How many sections beyond a signal at stop a train is looked for.
@@ -37,14 +39,15 @@ class Search:
         movements: Movements,
         occupancy: Occupancy,
     ) -> None:
-        self._area, self._state, self._waits = context.area, state, waits
+        self._area, self._agenda = context.area, context.agenda
+        self._state, self._waits = state, waits
         self._field, self._defects, self._reservations = field, defects, reservations
         self._paths, self._progress, self._explanations = paths, progress, explanations
         self._movements, self._occupancy = movements, occupancy
 
     def recover(self) -> None:
         """Find every train after a break in the reports. Each can only have followed its routes."""
-        trains, occupied = self._state.trains, self._field.occupied
+        trains, occupied = self._state.trains, self._field.showing
         # Twice, since under automatic signals a train may stand behind one that is moved later.
         for train in [*trains.values()] * 2:
             if train.serial in trains:
@@ -81,6 +84,24 @@ class Search:
             self._movements.advance(train, ways[len(train.body) : passed + 1], unseen=True)
             self._movements.cut_tail(train, len(train.body) - 1)
         return False
+
+    def could_be(self, train: Train) -> list[str]:
+        """The unexplained occupancies that a missing train has had the time and the track for."""
+        track, since = self._area.track, train.body[-1].entered
+        reach = self._progress.type_of(train).top_speed * (self._agenda.now - since) / 1000
+        found, seen, ways = [], set(), deque([(train.body[-1].way, 0.0)])
+        while ways:
+            way, metres = ways.popleft()
+            for onward in track.onward(way):
+                section, defect = onward.section, self._defects.sections.get(onward.section)
+                if onward in seen or metres > reach or section in self._state.occupants:
+                    continue
+                seen.add(onward)
+                if defect and defect.since >= since and self._explanations.is_stray(section):
+                    found.append(section)
+                else:
+                    ways.append((onward, metres + track.sections[section].length))
+        return list(dict.fromkeys(found))
 
     def way_out(self, train: TrainRecord) -> list[Way] | None:
         """The ways to the edge, if every signal on them shows that the train has passed."""
@@ -142,7 +163,7 @@ class Search:
         section, occupants = way.section, self._state.occupants
         mine = train.serial in occupants.get(section, [train.serial])
         trusted = not self._field.doubt(Element.SECTION, section)
-        return mine and trusted and section in self._field.occupied
+        return mine and trusted and section in self._field.showing
 
     def _catch_up(self, train: TrainRecord) -> None:
         ways = [*(stretch.way for stretch in train.body), *self._paths.authorised(train)]
@@ -163,7 +184,7 @@ class Search:
         first = 0
         for index, stretch in enumerate(train.body):
             trusted = not self._field.doubt(Element.SECTION, stretch.way.section)
-            if stretch.seen and trusted and stretch.way.section not in self._field.occupied:
+            if stretch.seen and trusted and stretch.way.section not in self._field.showing:
                 first = index + 1
         return max(first, self._signals_passed(ways, blind_only=True))
 
@@ -198,7 +219,7 @@ class Search:
             self._defects.explained(way.section)
         self._movements.advance(train, ways[len(train.body) : head + 1], unseen=True)
         for stretch in train.body:
-            stretch.seen = stretch.seen or stretch.way.section in self._field.occupied
+            stretch.seen = stretch.seen or stretch.way.section in self._field.showing
         if tail:
             self._movements.cut_tail(train, tail)
         self._occupancy.trim(train)

@@ -58,6 +58,18 @@ class TrainRecord:
     """Its working has ended inside the area."""
     started_from: Way | None = None
     """The way at whose end it last stood, or nearly so."""
+    enquiries: int = 0
+    """How often its driver has been asked who he is; 0 if no answer is awaited."""
+    unanswered: int = 0
+    """How many calls of a roll call its driver has not answered."""
+    heard_at: int = LONG_AGO
+    """When its driver last said that it is where the picture has it."""
+    identified: bool = False
+    """Its driver or a neighbour has vouched for it, so it is no false occupancy."""
+    suspected_at: str | None = None
+    """A signal at stop that its head seems to have passed, with nothing to bear that out yet."""
+    overran: str | None = None
+    """The signal that it was last reported to have passed at stop."""
     moves: int = field(default=0, compare=False)
     """Rises whenever it enters a section or reverses. It is not stored."""
 
@@ -72,6 +84,8 @@ class TrackingState:
     """The number of the train that a section still showed when its tail had gone on, and when."""
     skipped_by: dict[str, tuple[str, int]] = field(default_factory=dict)
     """The number of the train that last skipped a section, and when."""
+    hearsay: dict[str, tuple[str, int]] = field(default_factory=dict)
+    """Where a driver has said that he is, and when, by his number. It has been heard only once."""
     serials: int = 0
     provisionals: int = 0
     """The last provisional number that was given out."""

@@ -20,5 +20,11 @@ class Waits:
         """For a section that shows occupied with no train in it."""
         self.settled = timer("settled")
         """For a defective section that has come free."""
+        self.overrun = timer("overrun")
+        """For a train whose head seems to be past a signal at stop."""
+        self.driver = Timer(agenda, "driver", do_nothing)
+        """For a train whose driver has been asked who he is."""
+        self.roll_call = Timer(agenda, "roll call", do_nothing)
+        """For a train whose driver is to say that it is still there."""
         self.due = timer("due")
         """For an entry at which a train is to come."""

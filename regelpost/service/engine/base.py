@@ -15,7 +15,7 @@ from regelpost.regulation.plans import Forecast, Planned
 from regelpost.regulation.regulator import Regulator
 from regelpost.service.engine.field import Field
 from regelpost.service.protocol import Probe
-from regelpost.telephone import Accepted
+from regelpost.telephone import Message
 
 Planner = Callable[[Forecast], Planned | None]
 """Answers at once, while the clock waits, or later through `Engine.plan`, or never."""
@@ -94,8 +94,8 @@ class Engine(ABC):
                 self._send(output)
             elif isinstance(output, Announced) and self.field:
                 self.field.announce(self.now, output.working)
-            elif isinstance(output, Accepted) and self.field:
-                self.field.accept(self.now, output)
+            elif isinstance(output, Message) and self.field:
+                self.field.hear(self.now, output)
         while self._regulator.forecasts:
             forecast = self._regulator.forecasts.pop(0)
             if self.planner and (plan := self.planner(forecast)):

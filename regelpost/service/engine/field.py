@@ -9,7 +9,7 @@ from regelpost.area.problems import InputError, Problem
 from regelpost.area.times import SECOND
 from regelpost.quicktrol import timing
 from regelpost.quicktrol.line import SETTLING
-from regelpost.telephone import Accepted, Call
+from regelpost.telephone import Call, Message
 
 SIMULATOR = "sim"
 _ENTRY_POINTS = "regelpost.fields"
@@ -52,9 +52,10 @@ class Field(Protocol):
 
     @property
     def calls(self) -> list[Call]:
-        """What the neighbours have said. Whoever passes a call on takes it from the list."""
+        """What neighbours and drivers have said. Whoever passes a call on removes it."""
 
-    def accept(self, now: int, answer: Accepted) -> None: ...
+    def hear(self, now: int, message: Message) -> None:
+        """Take what the post says by telephone."""
 
 
 Opener = Callable[[Area, Sequence[Working], int, str | None, bool], Field]

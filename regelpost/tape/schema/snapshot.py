@@ -11,6 +11,8 @@ from regelpost.tape.schema.values import (
     Working,
 )
 
+_LONG_AGO = -(10**12)
+
 
 class Timer(Stored):
     kind: str
@@ -35,6 +37,9 @@ class Field(Stored):
     stale: Sorted[Statement]
     defects: dict[str, Defect]
     undetected: Sorted[str]
+    vouched_for: Sorted[tuple[str, str]] = []
+    blips: dict[str, int] = {}
+    bridged: Sorted[str] = []
 
 
 class Offer(Stored):
@@ -42,10 +47,12 @@ class Offer(Stored):
     section: str
     expected: int
     answer: str
+    entering: bool = False
 
 
 class Telephone(Stored):
-    attended: Sorted[str]
+    attended: dict[str, int]
+    radio: bool = False
     offers: dict[str, Offer]
     by_hand: bool
 
@@ -62,7 +69,7 @@ class Timetable(Stored):
     daily: list[Working]
     booked_until: int
     clock_steps: list[tuple[int, int]]
-    telephone: Telephone = Telephone(attended=[], offers={}, by_hand=False)
+    telephone: Telephone = Telephone(attended={}, offers={}, by_hand=False)
 
 
 class SignalCommand(Stored):
@@ -102,6 +109,7 @@ class Routes(Stored):
     reservations: dict[str, Reservation]
     entered: dict[str, list[str]]
     failed_at: dict[str, int]
+    failures: dict[str, int] = {}
     not_set: Sorted[str]
     left_standing: dict[str, int]
     cleared_at: dict[str, int]
@@ -143,6 +151,12 @@ class Train(Stored):
     trespassing: bool
     ended: bool
     started_from: Way | None = None
+    enquiries: int = 0
+    unanswered: int = 0
+    heard_at: int = _LONG_AGO
+    identified: bool = False
+    suspected_at: str | None = None
+    overran: str | None = None
 
 
 class Tracking(Stored):
@@ -150,6 +164,7 @@ class Tracking(Stored):
     occupants: dict[str, list[str]]
     left_by: dict[str, tuple[str, int]]
     skipped_by: dict[str, tuple[str, int]]
+    hearsay: dict[str, tuple[str, int]] = {}
     serials: int
     provisionals: int
 
@@ -161,6 +176,7 @@ class Standstill(Stored):
 
 class Supervision(Stored):
     alarms: Pairs[tuple[str, str], Event]
+    suspicions: Pairs[tuple[str, str], Event] = []
     leave_by: dict[str, dict[str, int]]
     standstills: dict[str, Standstill]
     unreleased: Sorted[tuple[str, str]]
@@ -175,6 +191,7 @@ class Text(Stored):
     unread: bool
     kept: bool
     ended: bool
+    consequences: list[Event] = []
 
 
 class Zones(Stored):
@@ -194,6 +211,7 @@ class Desk(Stored):
     advice: dict[str, Event]
     decisions: list[Precedence]
     warned: str | None = None
+    declined: Sorted[str] = []
 
 
 class Post(Stored):
@@ -225,6 +243,7 @@ class CodeLine(Stored):
     unanswered: Sorted[int]
     missed: Sorted[int]
     second_call: bool
+    turn: int = -1
     heard_at: int
     known_until: int
     busy_since: int
@@ -241,6 +260,7 @@ class Quicktrol(Stored):
     heard_at: dict[int, int]
     stale: Sorted[int]
     suspected: Sorted[int]
+    disturbed_at: int = _LONG_AGO
     first_halves: dict[str, str]
 
 

@@ -87,6 +87,7 @@ class Event(Stored):
     other_effect: str | None = None
     ends: int | None = None
     trains: list[str] | None = None
+    cause: int | None = None
 
 
 class Typed(Stored):
@@ -120,6 +121,11 @@ class Call(Stored):
     section: str
     train: str
     expected: int
+    type: str | None = None
+    itinerary: str | None = None
+    towards: str | None = None
+    signal: str | None = None
+    metres: int = 0
 
 
 class Restart(Stored):

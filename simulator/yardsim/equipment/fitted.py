@@ -49,9 +49,11 @@ class FittedDriver:
         train, now = self._train, self._agenda.now
         self._catch_up()
         orders = self._driver.orders()
-        if self._cab != (train.reversals, train.kind) or now >= self._released:
+        override = self._driver.setting_back or train.authority is not None
+        moved_cab = self._cab != (train.reversals, train.kind)
+        if moved_cab or now >= self._released or (self.unit.override and not override):
             self._reset()
-        self.unit.override = self._driver.setting_back
+        self.unit.override = override
         self._beacons = self._ahead()
         # How the train will move is known only once these orders have been taken.
         self._timer.cancel()

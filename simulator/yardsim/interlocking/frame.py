@@ -47,6 +47,10 @@ class Interlocking:
     def review_signal(self, name: str) -> None:
         (self.worked.get(name) or self._automatic[name]).review()
 
+    def crank(self, name: str, position: Position) -> None:
+        self._commanded[name] = position
+        self._ground.points[name].crank(position)
+
     def escort(self, ways: Sequence[Way], *, setting_back: bool = False) -> bool:
         """Hold these ways for a train that moves by written order, if they can be had."""
         ground, holder = self._ground, self.locking.holder

@@ -39,7 +39,7 @@ def serve(
     file = find_timetable(area_name, timetable_choice)
     timetable = read_timetable(file, area) if file else ()
     begin = start if isinstance(start, int) else _default_start(area, timetable, start == NOW)
-    yard = open_field(area, timetable, begin, scenario, neighbours=False)
+    yard = open_field(area, timetable, begin, scenario, neighbours=False, radio=False)
     with ExitStack() as stack:
         ports = {
             line: stack.enter_context(closing(_open(address, index)))

@@ -34,7 +34,10 @@ class CarefulDriver:
         return self._overrun is not None and self._overrun.setting_back
 
     def passes(self, signal: FieldSignal) -> None:
-        if self._overrun is None and signal.aspect is Aspect.STOP:
+        if signal.name == self._train.authority:
+            self._train.authority = None
+        elif self._overrun is None and signal.aspect is Aspect.STOP:
+            self._run.railway.roster.overran(self._train, signal.name)
             self._train.heedless = False
             self._train.bell.ring()
             self._overrun = Overrun(self._run, self._duty, self._train.front)
@@ -93,9 +96,10 @@ class CarefulDriver:
 
     def _called_back(self) -> bool:
         behind = signal_behind(self._ground, self._train, self._run.wake)
-        return behind is not None and behind.aspect is not Aspect.STOP
+        return self._train.sent_back or (behind is not None and behind.aspect is not Aspect.STOP)
 
     def _reverse(self) -> None:
+        self._train.sent_back = False
         self._run.reverse()
         del self._duty.turns[:1]
 

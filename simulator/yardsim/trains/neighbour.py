@@ -3,44 +3,44 @@
 A neighbour offers each train, and holds it until the post has accepted it.
 """
 
-from collections.abc import Callable
 from random import Random
-from typing import NamedTuple
 
 from regelpost.area.model import Working
 from regelpost.area.times import MINUTE
 from regelpost.telephone import Call, Topic
 from yardsim.agenda import Action, Agenda, Timer
+from yardsim.trains.exchange import Exchange
 
 _OFFERS_AHEAD = MINUTE
 _WARNS_AHEAD = 5 * MINUTE
 _WORTH_A_CALL = 2 * MINUTE
 _ERROR = 0.25
-
-
-class Telephone(NamedTuple):
-    ring: Callable[[Call], None]
-    manned_from: int
-    """When the post can be expected to answer. A train that is due before then just comes."""
+_RINGS_AGAIN = MINUTE
 
 
 class Neighbour:
-    def __init__(self, agenda: Agenda, section: str, telephone: Telephone, wake: Action) -> None:
+    def __init__(self, agenda: Agenda, section: str, exchange: Exchange, wake: Action) -> None:
         """`wake` has the gate ask `may_send` again."""
         self._agenda, self._section, self._wake = agenda, section, wake
-        self._ring, self._from = telephone
+        self._ring, self._from = exchange.ring, exchange.manned_from
         self._offered: dict[str, int] = {}
         self._accepted: dict[str, int | None] = {}
         self._warned_of: tuple[str, int] | None = None
-        self._timer = Timer()
-        agenda.at(max(agenda.now, self._from), lambda: self._ring(Call(Topic.GREETING, section)))
+        self._timer, self._rang_at = Timer(), 0
+        exchange.greet(Call(Topic.GREETING, section))
 
     def may_send(self, working: Working, due: int) -> bool:
         """Make the calls that are due about the next train. True once it has been accepted."""
         now, number = self._agenda.now, working.number
         self._timer.cancel()
+        if number in self._accepted:
+            return True
         if number in self._offered:
-            return number in self._accepted
+            # The post may not have heard the offer.
+            if now >= self._rang_at + _RINGS_AGAIN:
+                self._offer(number, due)
+            self._timer = self._agenda.at(self._rang_at + _RINGS_AGAIN, self._wake)
+            return False
         if due <= self._from:
             return True
         if now < self._from:
@@ -57,7 +57,8 @@ class Neighbour:
             self._timer = self._agenda.at(time, self._wake)
         else:
             self._offered[number] = now
-            self._ring(Call(Topic.OFFER, self._section, number, max(now, due)))
+            self._offer(number, due)
+            self._timer = self._agenda.after(_RINGS_AGAIN, self._wake)
         return False
 
     def accept(self, number: str) -> None:
@@ -74,6 +75,10 @@ class Neighbour:
         if self._offered.pop(working.number, None) is not None:
             del self._accepted[working.number]
             self._ring(Call(Topic.ENTERING, self._section, working.number, self._agenda.now))
+
+    def _offer(self, number: str, due: int) -> None:
+        self._rang_at = self._agenda.now
+        self._ring(Call(Topic.OFFER, self._section, number, max(self._offered[number], due)))
 
 
 def _guess(working: Working, due: int) -> int:

@@ -39,6 +39,8 @@ def look_ahead(
             return _stop(targets, room - MARGIN, ahead.train)
         onward, signal = ground.next_way(way), ground.signal_after(way)
         aspect = _read(signal, changed)
+        if signal and signal.name == train.authority:
+            aspect = Aspect.ON_SIGHT
         if calls_at(way) or (onward is None and way.end not in ground.track.edges):
             return _stop(targets, far - margin(train.length, far - near))
         if aspect is Aspect.STOP:

@@ -58,6 +58,9 @@ class Overrun:
         holder = self._interlocking.locking.holder.get(way.section)
         own = self._duty.ways + (tuple(holder.held) if holder and holder.entered else ())
         on_course = self._train.leaving or all(each in own for each in (way, *ahead))
+        others = self._ground.sections[way.section].trains
+        if any(other.front.way == way.reversed() for other in others):
+            return False
         return on_course and self._interlocking.escort(ahead)
 
     def _way_back(self, berth: Stretch) -> float | None:

@@ -40,6 +40,10 @@ class Roster(Protocol):
 
     def stable(self, train: Train, stabled: bool) -> None: ...
 
+    def stands(self, train: Train) -> None: ...
+
+    def overran(self, train: Train, signal: str) -> None: ...
+
     def gone(self, train: Train) -> None: ...
 
     def wreck(self, train: Train) -> None: ...
@@ -65,6 +69,8 @@ class Run:
         for stretch in self.train.stretches:
             self._occupy(stretch)
         self._step()
+        if not self.train.moving:
+            self.railway.roster.stands(self.train)
 
     def wake(self) -> None:
         """Have the driver look again, once whatever is changing has settled."""
@@ -133,6 +139,8 @@ class Run:
         if train.moving != was_moving:
             if was_moving or not motion.speed:
                 self.note(What.STOPS if was_moving else What.STARTS)
+            if was_moving:
+                self.railway.roster.stands(train)
             for stretch in train.stretches:
                 self._ground.sections[stretch.way.section].bell.ring()
 

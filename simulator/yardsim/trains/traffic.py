@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from regelpost.area.model import Working
 from regelpost.area.track import Way
+from regelpost.telephone import Accepted, Authority, Message, SendBack
 from yardsim.agenda import Bell, Timer
 from yardsim.ground import Ground
 from yardsim.interlocking.frame import Interlocking
@@ -13,9 +14,12 @@ from yardsim.journal import What
 from yardsim.monitor import Monitor
 from yardsim.motion import Motion, safe_speed
 from yardsim.train import Stretch, Train
+from yardsim.trains.caution import Caution
 from yardsim.trains.duty import Duty
-from yardsim.trains.neighbour import Neighbour, Telephone
+from yardsim.trains.exchange import Exchange
+from yardsim.trains.neighbour import Neighbour
 from yardsim.trains.outlook import look_ahead, margin
+from yardsim.trains.radio import Radio
 from yardsim.trains.running import Driver, Railway, Run
 
 APPROACH = 15_000
@@ -29,14 +33,18 @@ class Traffic:
         interlocking: Interlocking,
         monitor: Monitor,
         drivers: Callable[[Run], Driver],
-        telephone: Telephone | None = None,
+        exchange: Exchange,
+        *,
+        neighbours: bool,
+        radio: bool,
     ) -> None:
-        """Without a `telephone` there are no neighbours."""
-        self._telephone = telephone
+        self._neighbours = exchange if neighbours else None
         self._railway = Railway(ground, interlocking, monitor, self)
         self._ground, self._drivers = ground, drivers
         self.runs: dict[Train, Run] = {}
         """The trains in the area."""
+        self._radio = Radio(ground, self.runs, exchange) if radio else None
+        self._cautions: dict[Train, Caution] = {}
         self.bell = Bell()
         """Rings when a train comes, or takes another number."""
         self.gates: dict[tuple[str, str], Gate] = {}
@@ -60,7 +68,7 @@ class Traffic:
                 continue
             if (way.section, way.start) not in self.gates:
                 self.gates[way.section, way.start] = Gate(
-                    self._railway, way, self._admit, self._telephone
+                    self._railway, way, self._admit, self._neighbours
                 )
             self._unfinished += 1
             self.gates[way.section, way.start].expect(working, offered=offered)
@@ -80,13 +88,44 @@ class Traffic:
         self._unfinished += train.stabled - stabled
         train.stabled = stabled
 
+    def hear(self, message: Message) -> None:
+        """Pass on what the post says. A driver who makes no calls still takes an authority."""
+        if isinstance(message, Accepted):
+            for (section, _), gate in self.gates.items():
+                if gate.neighbour and section == message.section:
+                    gate.neighbour.accept(message.train)
+        elif isinstance(message, Authority):
+            for train in [train for train in self.runs if train.number == message.train]:
+                self._withdraw_authority(train)
+                if not message.withdrawn:
+                    self._cautions[train] = Caution(self.runs[train], message)
+        elif isinstance(message, SendBack):
+            for train in [train for train in self.runs if train.number == message.train]:
+                train.sent_back = True
+                self.runs[train].wake()
+        elif self._radio:
+            self._radio.enquire(message)
+
+    def stands(self, train: Train) -> None:
+        if self._radio:
+            self._radio.stands(train)
+
+    def overran(self, train: Train, signal: str) -> None:
+        if self._radio:
+            self._radio.overran(train, signal)
+
     def gone(self, train: Train) -> None:
+        self._withdraw_authority(train)
         self.stable(train, True)
         del self.runs[train]
         train.bell.ring()
 
     def wreck(self, train: Train) -> None:
         self.runs[train].wreck()
+
+    def _withdraw_authority(self, train: Train) -> None:
+        if caution := self._cautions.pop(train, None):
+            caution.withdraw()
 
     def _admit(self, train: Train) -> None:
         self.runs[train] = run = Run(self._railway, train, self._drivers)
@@ -104,7 +143,7 @@ class Gate:
         railway: Railway,
         way: Way,
         admit: Callable[[Train], None],
-        telephone: Telephone | None,
+        exchange: Exchange | None,
     ) -> None:
         self._ground, self._holder = railway.ground, railway.interlocking.locking.holder
         self._way, self._admit = way, admit
@@ -115,8 +154,8 @@ class Gate:
         self._was_shut = False
         self._timer = Timer()
         self._unoffered: set[Working] = set()
-        self.neighbour = telephone and Neighbour(
-            self._ground.agenda, way.section, telephone, self._wake
+        self.neighbour = (
+            Neighbour(self._ground.agenda, way.section, exchange, self._wake) if exchange else None
         )
         if needed := self._ground.direction_over(way):
             self._ground.direction(needed[0]).wired.append(self._wake)
