@@ -184,7 +184,7 @@ def test_a_signal_that_shows_proceed_over_a_wrong_point_is_a_safety_violation(mo
 
 
 def test_the_stand_in_names_an_unannounced_train_unless_he_is_sent_home():
-    attended, alone = with_stranger(), with_stranger(dispatcher=False)
+    attended, alone = with_stranger(radio=False), with_stranger(radio=False, dispatcher=False)
     assert (attended.counts.dispatcher_answers, alone.counts.dispatcher_answers) == (1, 0)
     assert not attended.failures
     assert alone.faults["train-unannounced"].due_reported == 1

@@ -31,6 +31,7 @@ def reproduce(area: str, terms: Terms, timetable: str | None = None) -> str:
     words = ["yardsim", "trial", area, "--seed", str(terms.seed), "--hours", f"{terms.hours:.15g}"]
     words += ["--faults", f"{terms.faults_per_hour:.15g}", "--rule", terms.rule]
     words += [] if terms.neighbours else ["--no-neighbours"]
+    words += [] if terms.radio else ["--silent-drivers"]
     words += ["--link", terms.link] if terms.link != LinkKind.QUICKTROL else []
     words += ["--timetable", timetable] if timetable else []
     return shlex.join(words if terms.dispatcher else [*words, "--no-dispatcher"])
@@ -84,6 +85,7 @@ def _period(_: click.Context, __: click.Parameter, text: str | None) -> tuple[in
     show_default=True,
 )
 @click.option("--no-neighbours", is_flag=True, help="Trains enter without being offered.")
+@click.option("--silent-drivers", is_flag=True, help="Drivers neither call nor answer.")
 @click.option(
     "--link",
     type=click.Choice([link.value for link in LinkKind]),
@@ -110,6 +112,7 @@ def trial(
     rule: str,
     link: str,
     no_neighbours: bool,
+    silent_drivers: bool,
     timetable: str | None,
     no_dispatcher: bool,
     story: tuple[int, int] | None,
@@ -124,7 +127,9 @@ def trial(
     if telegrams and not story:
         raise click.UsageError("--telegrams goes with --story")
     loaded = load_area(area, LinkKind(link))
-    terms = Terms(seed, hours, faults, rule, not no_dispatcher, link, not no_neighbours)
+    terms = Terms(
+        seed, hours, faults, rule, not no_dispatcher, link, not no_neighbours, not silent_drivers
+    )
     told = Story(*story, telegrams=telegrams) if story else None
     score = Trial(loaded, _pattern(area, loaded, timetable), terms, told).run(_show_progress)
     if sys.stderr.isatty():

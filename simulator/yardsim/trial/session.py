@@ -47,6 +47,7 @@ class Terms:
     link: str = "quicktrol"
     """For which the area has been loaded."""
     neighbours: bool = True
+    radio: bool = True
 
 
 class Trial:
@@ -66,7 +67,11 @@ class Trial:
         timetable = repeated(pattern, self._begin, last) if area.track.edges else list(pattern)
         self._last_booked = max([last, *(working.time for working in timetable)])
         self.now = start = start_before(area, max(0, self._begin - MINUTE))
-        self.yard = yard = Yard(area, timetable, start, neighbours=terms.neighbours)
+        self.yard = yard = Yard(
+            area, timetable, start, neighbours=terms.neighbours, radio=terms.radio
+        )
+        if terms.faults_per_hour:
+            yard.exchange.spoil(terms.seed)
         deviate(yard, terms.seed)
         self.injector = Injector(yard)
         SeededFaults(yard, self.injector, terms.seed, terms.faults_per_hour, self._end)
