@@ -9,6 +9,7 @@ from regelpost.post.requests import CancelRoute, Request, SetDirection
 from regelpost.post.routes.commands import command_of
 from regelpost.post.routes.phases import Phase
 from regelpost.post.situation import Situation
+from regelpost.post.tracking.trains import Train
 
 
 class Tidying:
@@ -25,14 +26,13 @@ class Tidying:
         self._orphans: set[tuple[str, str]] = set()
 
     def cancel_orphans(self, situation: Situation) -> Iterator[Request]:
-        """Take back what was set for a train that is not there after all. Each is judged once."""
+        """Take back what was set for a train that cannot get there. Each is judged once."""
         trains, judged = situation.trains.by_serial, self._orphans
         self._orphans = set()
         for name, reservation in list(situation.reservations.by_route.items()):
             if reservation.meant_for is None or reservation.phase is Phase.ENTERED:
                 continue
-            train = trains.get(reservation.meant_for)
-            if train and any(name == leg.name for _, leg in situation.journeys.of(train).legs):
+            if (train := trains.get(reservation.meant_for)) and _leads_to(situation, train, name):
                 continue
             orphan, first = (name, reservation.meant_for), self._area.routes[name].ways[0]
             if orphan in judged or reservation.phase is Phase.SET:
@@ -54,3 +54,9 @@ class Tidying:
                     or situation.obstacles.to_move(command, truth)
                 ):
                     yield inwards
+
+
+def _leads_to(situation: Situation, train: Train, route: str) -> bool:
+    """Whether the train's routes stand without a gap up to this one."""
+    journey = situation.journeys.of(train)
+    return any(route == leg.name for _, leg in journey.legs[: situation.journeys.next_leg(journey)])

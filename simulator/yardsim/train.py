@@ -42,6 +42,8 @@ class Train:
         """Its driver will not brake for the next signal at stop."""
         self.authority: str | None = None
         """The signal at stop that its driver may pass."""
+        self.setting_back = False
+        """It is being drawn back behind a signal that it has overrun."""
         self.sent_back = False
         """Its driver has been told to return over the edge."""
         self.reversals = 0

@@ -46,7 +46,7 @@ class Arrivals:
         """
         queue = self._state.expected.get(section, [])
         if queue and self.is_to_be_offered(queue[0], section):
-            return next(filter(self._is_accepted, queue[:_ON_OFFER]), None)
+            return self._on_offer(queue)
         if first := self._first_after_a_break(queue):
             self.pass_over(first)
         shifted = self._state.out_of_turn.get(section, 0) >= _SHIFTED_AFTER
@@ -102,6 +102,8 @@ class Arrivals:
         queue = self._state.expected.get(workings.first_way(working).section, [])
         before = queue[: queue.index(working)] if working in queue else []
         for earlier in filter(workings.is_due, before):
+            if workings.first_way(earlier) != workings.first_way(working):
+                continue
             workings.strike(earlier)
             workings.mark_done(earlier)
             self._journal.say(Kind.TRAIN_PASSED_OVER, train=earlier.number, other=working.number)
@@ -111,6 +113,19 @@ class Arrivals:
         since = self._state.telephone.attended.get(section)
         unasked = since is None or min(self._agenda.now, working.time) <= since + _UNDER_WAY
         return not unasked or working.number in self._state.telephone.offers
+
+    def _on_offer(self, queue: Sequence[Working]) -> Working | None:
+        """The accepted working. With no driver to ask, one whose offer may have been forgotten."""
+        telephone = self._state.telephone
+        accepted = next(filter(self._is_accepted, queue[:_ON_OFFER]), None)
+        if telephone.radio:
+            return accepted
+        if accepted:
+            self.pass_over(accepted)
+        forgotten = (
+            queue[0].number in self._state.overdue and queue[0].number not in telephone.offers
+        )
+        return accepted or (queue[0] if forgotten else None)
 
     def _is_accepted(self, working: Working) -> bool:
         offer = self._state.telephone.offers.get(working.number)

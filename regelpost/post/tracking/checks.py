@@ -108,7 +108,7 @@ class Checks:
         head = train.body[-1]
         train.touched_edge = head.way.end in self._area.track.edges
         self._occupancy.put_back(train, showing[-1] + 1)
-        if head.seen:
+        if head.seen and not train.overran:
             self._defects.passed(head.way.section, train.number)
             self._waits.settled.start(head.way.section, SETTLING)
         self._journal.doubt(head.way.section)

@@ -72,7 +72,8 @@ class Foresight:
         journey = self._journeys.of(train)
         given = self._journeys.given(journey, train.serial)
         if route:
-            journey, given = self._journeys.by_way_of(train, journey, given, route), given + 1
+            journey = self._journeys.by_way_of(train, journey, given, route)
+            given = self._journeys.given_with(journey, train.serial, given)
         ways, stage = self._split(journey, given, train.working)
         return self.courses.standing(behind + ways[1:], length, stage)
 
@@ -113,11 +114,12 @@ class Foresight:
         return _made_culprits(before, [*before, Placed(working.number, self.of_working(working))])
 
     def locked_by_intruder(self, train: Train) -> list[str]:
-        """The trains that cannot all finish with this one, if it came unasked and can go back."""
+        """The trains that may not all finish with this one, if it came unasked and can go back."""
         if train.working or not train.itinerary or self.edge_behind(train) is None:
             return []
         lineup = [p for p in self.lineup(near=train.body[-1].way.section) if p.is_certain]
-        return _made_culprits([p for p in lineup if p.train is not train], lineup)
+        verdict = Search().judge([placed.halt for placed in lineup], _DEAD_ENDS)
+        return [] if verdict is Verdict.SAFE else [p.number for p in _culprits(lineup) or lineup]
 
     def is_there_to_stay(self, placed: Placed) -> bool:
         """Whether a train is beyond doubt, and not one that came unasked and can be sent back."""

@@ -75,6 +75,19 @@ class Journeys:
                 return number
         return len(legs)
 
+    def given_with(self, journey: Journey, serial: str, leg: int) -> int:
+        """The same once this leg is given too. Those beyond a route that failed may still stand."""
+        leg += 1
+        for _, route in journey.legs[leg:]:
+            # On a ring, a route that stands for this lap comes up again for the next.
+            if any(route is earlier for _, earlier in journey.legs[:leg]):
+                break
+            standing = self._standing(route) and self._reservations.by_route[route.name]
+            if not standing or standing.meant_for != serial:
+                break
+            leg += 1
+        return leg
+
     def next_signal(self, train: Train) -> tuple[Signal | None, Route | None]:
         """The signal at the end of the section that the head is in, and its route from there."""
         journey, track = self.of(train), self._area.track

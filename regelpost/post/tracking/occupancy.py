@@ -169,6 +169,8 @@ class Occupancy:
         if best is None:
             if self._flickered_at_tail(section, near, _FLICKER):
                 return True
+            if self._sets_back(section, near):
+                return True
             best = self._explanations.likeliest(section)
         if best and best.authority is Authority.GIVEN and not self._is_rather_arrival(best):
             self._take(best)
@@ -233,6 +235,14 @@ class Occupancy:
                 self._movements.restore_tail(train, 1)
                 while train.trail and self._left_by(train, train.trail[-1].section):
                     self._movements.restore_tail(train, 1)
+                return True
+        return False
+
+    def _sets_back(self, section: str, trains: Sequence[TrainRecord]) -> bool:
+        """A train that has overrun a signal may be drawn back behind it."""
+        for train in trains:
+            if train.overran and train.trail and train.trail[-1].section == section:
+                self._movements.restore_tail(train, 1)
                 return True
         return False
 

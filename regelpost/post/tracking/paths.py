@@ -82,6 +82,13 @@ class Paths:
         onward = self._track.onward(way)
         return min(onward, key=self._misfit) if len(onward) > 1 else next(iter(onward), None)
 
+    def run_on(self, way: Way, count: int) -> list[Way]:
+        """So many ways beyond this one as the points lie, whatever signals and trains there are."""
+        path = [way]
+        while len(path) <= count and (following := self.as_points_lie(path[-1])):
+            path.append(following)
+        return path[1:]
+
     def leads_to(self, way: Way, section: str) -> tuple[Way, Way] | None:
         """A passage from the start of `way` into a neighbouring section, as the points may lie."""
         for own in self._track.sections[way.section].ways:

@@ -153,11 +153,7 @@ class Search:
         return False
 
     def _overrun(self, train: TrainRecord) -> list[Way]:
-        """From the head onwards as the points lie, whatever signals and trains there are."""
-        path = [train.body[-1].way]
-        while len(path) <= _OVERRUN and (following := self._paths.as_points_lie(path[-1])):
-            path.append(following)
-        return path
+        return [train.body[-1].way, *self._paths.run_on(train.body[-1].way, _OVERRUN)]
 
     def _shows(self, train: TrainRecord, way: Way) -> bool:
         section, occupants = way.section, self._state.occupants

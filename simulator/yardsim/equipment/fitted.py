@@ -49,7 +49,7 @@ class FittedDriver:
         train, now = self._train, self._agenda.now
         self._catch_up()
         orders = self._driver.orders()
-        override = self._driver.setting_back or train.authority is not None
+        override = train.setting_back or train.authority is not None
         moved_cab = self._cab != (train.reversals, train.kind)
         if moved_cab or now >= self._released or (self.unit.override and not override):
             self._reset()

@@ -29,10 +29,6 @@ class CarefulDriver:
         self._then: Callable[[], None] | None = None
         self._overrun: Overrun | None = None
 
-    @property
-    def setting_back(self) -> bool:
-        return self._overrun is not None and self._overrun.setting_back
-
     def passes(self, signal: FieldSignal) -> None:
         if signal.name == self._train.authority:
             self._train.authority = None
@@ -48,7 +44,7 @@ class CarefulDriver:
         speed = self._train.at(now)[1]
         self._duty.reach(self._train.front.way)
         if self._overrun:
-            if speed and not self._overrun.setting_back:
+            if speed and not self._train.setting_back:
                 return EMERGENCY_STOP
             if orders := self._overrun.orders():
                 return orders

@@ -27,10 +27,6 @@ class Overrun:
         self._stood: int | None = None
         self._mark: float | None = None
 
-    @property
-    def setting_back(self) -> bool:
-        return self._mark is not None
-
     def orders(self) -> Orders | None:
         """What the train does now; `None` once the driver may drive again."""
         now = self._ground.agenda.now
@@ -46,7 +42,7 @@ class Overrun:
         if (mark := self._way_back(self._berth)) is not None:
             self._run.note(What.ORDERED, "set back")
             self._run.reverse()
-            self._mark = mark
+            self._mark, self._train.setting_back = mark, True
             return self._set_back(mark)
         if now >= self._stood + CLEARING_UP:
             self._run.withdraw()
@@ -84,4 +80,5 @@ class Overrun:
         if speed or mark - head > _THERE:
             return Orders(SETTING_BACK_SPEED, [Target(mark - head, 0.0)])
         self._run.reverse()
+        self._train.setting_back = False
         return None

@@ -70,12 +70,14 @@ class Radio:
     def _call(self, train: Train, overran: str | None = None) -> None:
         if train not in self._runs or train.leaving:
             return
-        way, working = train.front.way, train.working
-        call = Call(
-            Topic.RUNNING, way.section, train.number, 0, working.type, working.itinerary, way.end
-        )
-        metres = train.at(self._agenda.now)[0] - train.front.begin
-        call = replace(call, metres=int(metres // _POSTS * _POSTS))
+        way, working, head = train.front.way, train.working, train.at(self._agenda.now)[0]
+        metres = head - train.front.begin
+        if train.setting_back:
+            # His cab is still at the same end.
+            rear = train.stretches[0]
+            way, metres = rear.way.reversed(), rear.end - (head - train.length)
+        call = Call(Topic.RUNNING, way.section, train.number, 0, working.type, working.itinerary)
+        call = replace(call, towards=way.end, metres=int(metres // _POSTS * _POSTS))
         if overran:
             call = replace(call, topic=Topic.OVERRAN, signal=overran)
         elif not train.moving:

@@ -58,6 +58,7 @@ class Sightings:
         if known:
             self._roll_calls.answered(known)
         if known and call.topic is Topic.OVERRAN and call.signal:
+            self._follow_overrun(known, call.signal, call.section)
             self._movements.report_overrun(known, call.signal, admitted=True)
         near = self._near(call)
         if known and known in near:
@@ -67,6 +68,30 @@ class Sightings:
         elif call.topic in _STANDS or (known and known.undetected_since is not None):
             return self._correct(known, near, call, naming=naming)
         return None
+
+    def _follow_overrun(self, train: TrainRecord, signal: str, section: str) -> None:
+        """Give a train the track that it has run onto, which another may seem to have entered."""
+        before = [self._area.track.signal_after(stretch.way) for stretch in train.body]
+        if not any(each and each.name == signal for each in before):
+            return
+        ways = self._paths.run_on(train.body[-1].way, _AHEAD)
+        sections = [way.section for way in ways]
+        if section not in sections:
+            return
+        ways = ways[: sections.index(section) + 1]
+        for other in records_in(self._state, sections[: len(ways)]):
+            first = next(n for n, each in enumerate(other.body) if each.way.section in sections)
+            lately = self._agenda.now - other.body[first].entered < _JUST_NOW
+            if (
+                other is not train
+                and first
+                and lately
+                and other.heard_at < other.body[first].entered
+            ):
+                self._movements.retreat(other, first)
+        self._movements.advance(train, ways, unseen=True)
+        for way in ways:
+            self._defects.explained(way.section)
 
     def _near(self, call: Call) -> list[TrainRecord]:
         """The trains that the picture has where the caller is."""
