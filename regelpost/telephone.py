@@ -79,7 +79,7 @@ class Authority:
 
 @dataclass(frozen=True, slots=True)
 class SendBack:
-    """Tells a driver who has just come in to return to the neighbour."""
+    """Tells a driver to go back behind the signal that he overran, or else to the neighbour."""
 
     train: str
 

@@ -117,6 +117,7 @@ class Subsystems:
         # A subsystem does not know those above it. They hear from it through these.
         workings.watchers.append(supervision.overdue.await_next)
         routes.watch_releases(supervision.releases.expect)
+        supervision.releases.on_locked = routes.cancel_forgotten
         tracking.watch_departures(self.desk.automation.forget)
         tracking.watch_missing(self.desk.missing.offer)
         supervision.standstills.call_driver = tracking.roll_calls.start

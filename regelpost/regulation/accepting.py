@@ -59,6 +59,11 @@ class Accepting:
         if leaving and leaving.meant_for and leaving.phase is not Phase.ENTERED:
             # It cannot come in yet anyway. If that route fails, nothing would keep it out.
             return False
+        outwards = situation.bookings.first_way(working).reversed()
+        astray = (train for train in situation.trains.by_serial.values() if train.trespassing)
+        if any(outwards in situation.journeys.of(train).ways for train in astray):
+            # It may turn out to be before its signal still.
+            return False
         watches = self._setting.watches.values()
         if any(self._goes_first(situation, watch, working) for watch in watches):
             return False

@@ -23,24 +23,19 @@ class Tidying:
             for way in area.track.entries
             if way.section in direction.sections
         }
-        self._orphans: set[tuple[str, str]] = set()
 
     def cancel_orphans(self, situation: Situation) -> Iterator[Request]:
-        """Take back what was set for a train that cannot get there. Each is judged once."""
-        trains, judged = situation.trains.by_serial, self._orphans
-        self._orphans = set()
+        """Take back what was set for a train that cannot get there."""
+        trains = situation.trains.by_serial
         for name, reservation in list(situation.reservations.by_route.items()):
-            if reservation.meant_for is None or reservation.phase is Phase.ENTERED:
+            if reservation.meant_for is None or reservation.phase is not Phase.SET:
                 continue
             if (train := trains.get(reservation.meant_for)) and _leads_to(situation, train, name):
                 continue
-            orphan, first = (name, reservation.meant_for), self._area.routes[name].ways[0]
-            if orphan in judged or reservation.phase is Phase.SET:
-                self._orphans.add(orphan)
-                # Another driver may be running on its signal by now, and then it is his.
-                running = (first in situation.paths.authorised(each) for each in trains.values())
-                if orphan not in judged and not any(running):
-                    yield CancelRoute(name)
+            # Another driver may be running on its signal by now, and then it is his.
+            first = self._area.routes[name].ways[0]
+            if not any(first in situation.paths.authorised(each) for each in trains.values()):
+                yield CancelRoute(name)
 
     def open_entries(self, situation: Situation) -> Iterator[Request]:
         """Turn a line worked both ways inwards again for the train that is due from outside."""

@@ -45,7 +45,7 @@ class Train:
         self.setting_back = False
         """It is being drawn back behind a signal that it has overrun."""
         self.sent_back = False
-        """Its driver has been told to return over the edge."""
+        """Its driver has been told to go back: behind a signal, or over the edge."""
         self.reversals = 0
         self.bell = Bell()
 

@@ -123,6 +123,12 @@ def test_a_route_that_keeps_failing_is_tried_thrice_under_one_alarm(tmp_path):
     assert shift.said("route-handed-over", route="819837")
 
 
+def test_a_standing_request_that_the_field_never_heard_is_sent_again(tmp_path):
+    lost = '{ kind = "command-lost", at = "10:00:05", seconds = 500 }'
+    shift = Shift(tmp_path, lost).run(2400)
+    assert shift.said("route-handed-over") and shift.simulation.finished
+
+
 @pytest.mark.parametrize(
     "trouble", [fault("section-falsely-occupied", "A1"), fault("section-falsely-occupied", "B1")]
 )

@@ -117,6 +117,11 @@ class Drivers:
             said |= Details(section=call.section, other=unnamed.number)
             self._journal.say(Kind.DRIVER_IDENTIFIED, **said)
         train = self._tracking.trains.find(call.train)
+        past = train and train.overran and call.topic in (Topic.OVERRAN, Topic.STANDING)
+        if train and past and automatic and (locked := self._foresight.locked_by_overrun(train)):
+            self._screen.put_out(SendBack(train.number))
+            back = Details(train=train.number, signal=train.overran, trains=tuple(locked))
+            self._journal.say(Kind.TRAIN_SENT_BACK, **back)
         if train is None or call.topic is not Topic.AT_SIGNAL:
             return
         edge = self._foresight.edge_behind(train)

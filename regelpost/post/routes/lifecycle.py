@@ -43,6 +43,8 @@ class Lifecycle:
             awaits_reports=True,
         )
         """The time limit of each route's present phase."""
+        self.standing = Timer(context.agenda, "standing request", self._repeat)
+        """For a request that is left standing. The field may never have heard it."""
         self._failure = Timer(context.agenda, "route-failure", self._forget_failure)
 
     def begin(self, record: ReservationRecord) -> None:
@@ -58,6 +60,7 @@ class Lifecycle:
             return False
         record.phase = phase
         self.limit.cancel(name)
+        self.standing.cancel(name)
         match phase:
             case Phase.DROPPED:
                 record.doubted_at = None
@@ -83,6 +86,7 @@ class Lifecycle:
     def discard(self, record: ReservationRecord) -> None:
         """Forget a reservation whose place another of the same route is about to take."""
         self.limit.cancel(record.route)
+        self.standing.cancel(record.route)
         self._end(record, used=False)
 
     def fail(self, record: ReservationRecord) -> None:
@@ -163,6 +167,11 @@ class Lifecycle:
                 berth in self._field.occupied or self._area.routes[inward.route].exit == route.entry
             )
         return berth in self._field.occupied
+
+    def _repeat(self, route: str) -> None:
+        record = self._state.reservations[route]
+        record.attempts, record.doubted_at = 0, None
+        self.limit.start(route, 0)
 
     def _forget_failure(self, route: str) -> None:
         self._state.failed_at.pop(route, None)

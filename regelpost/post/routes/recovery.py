@@ -60,14 +60,8 @@ class Recovery:
 
     def repeat_standing_requests(self) -> None:
         """A request that was handed to the dispatcher may have been lost in the break."""
-        for name, record in self._records.items():
-            if (
-                record.phase is Phase.REQUESTED
-                and name not in self._lifecycle.limit
-                and record.attempts
-            ):
-                record.attempts, record.doubted_at = 0, None
-                self._lifecycle.limit.start(name, 0)
+        for name in list(self._lifecycle.standing.running):
+            self._lifecycle.standing.start(name, 0)
 
     def restarted(self) -> list[str]:
         """Stop all sending. Returns the routes whose request or cancellation was unconfirmed."""

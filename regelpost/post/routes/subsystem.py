@@ -105,6 +105,9 @@ class Routes:
         """Cancel a reserved route without a word."""
         self._lifecycle.withdraw(self._state.reservations[route.name])
 
+    def cancel_forgotten(self, section: str) -> None:
+        self._signals.put_back_forgotten(section)
+
     def block(self, element: Element, name: str) -> None:
         self._state.blocks.add((element, name))
 

@@ -19,6 +19,7 @@ from regelpost.post.routes.state import ReservationRecord
 MOST_TRIES = 3
 """How often the regulator's request for a route may fail before it is left standing."""
 _RECHECK = 2_000
+_REPEAT_STANDING = 600_000
 _LONGEST_DOUBT = 600_000
 
 
@@ -87,6 +88,7 @@ class Timeouts:
             self._journal.follow(
                 blamed, Kind.ROUTE_HANDED_OVER, route=route.name, detail=str(tries)
             )
+            self._lifecycle.standing.start(route.name, _REPEAT_STANDING)
         elif last:
             self._lifecycle.give_up(record, cause)
         else:

@@ -1,5 +1,7 @@
 """Watching that points and locks come free once no route holds them."""
 
+from collections.abc import Callable
+
 from regelpost.area.elements import Claim, Element, Statement
 from regelpost.post.agenda import Timer
 from regelpost.post.context import Context
@@ -26,6 +28,8 @@ class Releases:
         self._journal, self._unreleased = context.journal, state.unreleased
         self._field, self._reservations, self._trains = field, reservations, trains
         self._limit = Timer(context.agenda, "release", self._check, awaits_reports=True)
+        self.on_locked: Callable[[str], None] = lambda _: None
+        """Is told a section in which something stays locked that no route holds."""
         # For each section, point and lock, the statements that its release should make false.
         self._locked: dict[tuple[Element, str], list[tuple[Statement, str]]] = {}
         for element, names in (
@@ -70,3 +74,4 @@ class Releases:
                 Kind.NOT_RELEASED, f"{element} {name}", element=element, name=name
             )
             self._journal.doubt(sections[0])
+            self.on_locked(sections[0])

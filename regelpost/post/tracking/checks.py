@@ -1,9 +1,8 @@
 """Settling what the reports left open, once it is certain that no more are on their way."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from regelpost.area.elements import Element
-from regelpost.area.track import Way
 from regelpost.post.context import Context
 from regelpost.post.events import Details, Kind
 from regelpost.post.field.defects import Defects
@@ -22,6 +21,7 @@ from regelpost.post.tracking.search import Search
 from regelpost.post.tracking.state import StretchRecord, TrackingState, TrainRecord
 from regelpost.post.tracking.trains import Train, records_in
 from regelpost.post.tracking.waits import Waits
+from regelpost.telephone import CALLS, RINGING
 
 _RECHECK = 20_000
 # Long enough for a fresh report to put right one that went wrong.
@@ -136,36 +136,35 @@ class Checks:
             return
         rest = self._search.way_out(train)
         if rest is not None and (train.touched_edge or since is not None):
-            self._leave_unseen(train, rest)
+            self._movements.leave(train, rest)
         elif since is None:
             train.undetected_since = now
             undetected = Details(train=train.number, section=section)
             self._journal.suspect(Kind.TRAIN_NOT_DETECTED, serial, **undetected)
             self._roll_calls.start(train)
             self._journal.doubt()
+            if rest and self._roll_calls.are_possible:
+                # It has probably left, so no driver will bear the other suspicion out.
+                missed = Details(train=train.number, section=rest[0].section)
+                self._journal.suspect(Kind.SECTION_MISSED_TRAIN, rest[0].section, **missed)
         elif self._never_was(train) or now - since > _LOST_AFTER:
             self._give_up(train)
 
     def _give_up(self, train: TrainRecord) -> None:
         """The train is not where the picture has it, and has not been found anywhere else."""
         section, rest = train.body[-1].way.section, self._search.way_out(train)
-        if self._search.out_of_sight(train):
+        heard = self._link.last_heard(Element.SECTION, section)
+        if self._search.out_of_sight(train) or self._agenda.now - heard > CALLS * RINGING:
+            self._journal.doubt(section)
             self._roll_calls.start(train, at_once=False)
         elif self._never_was(train):
             self._withdraw(train)
         elif rest is not None:
-            self._leave_unseen(train, rest)
+            self._movements.leave(train, rest)
         else:
             self._workings.mark_done(train.working)
             self._movements.forget(train)
             self._journal.say(Kind.TRAIN_LOST, train=train.number, section=section)
-
-    def _leave_unseen(self, train: TrainRecord, rest: Sequence[Way]) -> None:
-        self._movements.leave(train, rest)
-        if rest and not train.touched_edge:
-            section = rest[-1].section
-            missed = Details(train=train.number, section=section)
-            self._journal.suspect(Kind.SECTION_MISSED_TRAIN, section, **missed)
 
     def _withdraw(self, train: TrainRecord) -> str:
         """There was no such train. Returns the section that showed it."""

@@ -121,6 +121,11 @@ class Foresight:
         verdict = Search().judge([placed.halt for placed in lineup], _DEAD_ENDS)
         return [] if verdict is Verdict.SAFE else [p.number for p in _culprits(lineup) or lineup]
 
+    def locked_by_overrun(self, train: Train) -> list[str]:
+        """The trains that could not all finish if this one went on beyond the signal it overran."""
+        culprits = _culprits(self.lineup(near=train.body[-1].way.section))
+        return [p.number for p in culprits] if any(p.train is train for p in culprits) else []
+
     def is_there_to_stay(self, placed: Placed) -> bool:
         """Whether a train is beyond doubt, and not one that came unasked and can be sent back."""
         train = placed.train

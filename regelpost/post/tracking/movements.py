@@ -76,7 +76,6 @@ class Movements:
                 self.cut_tail(train, [s.way.section for s in train.body].index(way.section) + 1)
             if train.suspected_at:
                 self.report_overrun(train, train.suspected_at)
-            train.trespassing = False
             if signal := self._track.signal_after(train.body[-1].way):
                 self._pass(train, signal, way)
             stretch = self._occupy(train, way)

@@ -53,7 +53,7 @@ class TrainRecord:
     """Since when that has been certain, with no report left to explain it."""
     touched_edge: bool = False
     trespassing: bool = False
-    """Its head is past a signal at stop and it has not moved since, so it may not be."""
+    """Its head is past a signal at stop and its tail has not moved since, so it may not be."""
     ended: bool = False
     """Its working has ended inside the area."""
     started_from: Way | None = None

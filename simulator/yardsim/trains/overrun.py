@@ -36,7 +36,7 @@ class Overrun:
             self._stood = now
         if now < self._stood + REPORTING:
             return Orders(0.0, until=self._stood + REPORTING)
-        if self._may_go_on():
+        if not self._train.sent_back and self._may_go_on():
             self._run.note(What.ORDERED, "go on at sight")
             return None
         if (mark := self._way_back(self._berth)) is not None:
@@ -80,5 +80,5 @@ class Overrun:
         if speed or mark - head > _THERE:
             return Orders(SETTING_BACK_SPEED, [Target(mark - head, 0.0)])
         self._run.reverse()
-        self._train.setting_back = False
+        self._train.setting_back = self._train.sent_back = False
         return None

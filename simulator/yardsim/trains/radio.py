@@ -68,7 +68,7 @@ class Radio:
         self._wait(train, _AGAIN)
 
     def _call(self, train: Train, overran: str | None = None) -> None:
-        if train not in self._runs or train.leaving:
+        if train not in self._runs:
             return
         way, working, head = train.front.way, train.working, train.at(self._agenda.now)[0]
         metres = head - train.front.begin

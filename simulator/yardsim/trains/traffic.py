@@ -101,7 +101,7 @@ class Traffic:
                     self._cautions[train] = Caution(self.runs[train], message)
         elif isinstance(message, SendBack):
             for train in [train for train in self.runs if train.number == message.train]:
-                train.sent_back = True
+                train.sent_back = not train.setting_back
                 self.runs[train].wake()
         elif self._radio:
             self._radio.enquire(message)

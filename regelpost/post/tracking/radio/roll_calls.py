@@ -54,5 +54,9 @@ class RollCalls:
             self.on_silent(train)
             return
         train.unanswered += 1
-        self._journal.enquire(train.body[-1].way.section, train.number)
+        section = train.body[-1].way.section
+        if train.unanswered == 2:
+            # A silent outstation could hide that the train has gone on.
+            self._journal.doubt(section)
+        self._journal.enquire(section, train.number)
         self._timer.start(serial, RINGING)

@@ -116,6 +116,8 @@ class Sightings:
                     self._turn_if_repeated(train, call)
             elif index == len(sections) - 1:
                 train.heard_at = self._agenda.now
+                # A long train can reach the next signal before its tail has moved.
+                train.trespassing &= call.topic is not Topic.AT_SIGNAL
                 self._draw_in_tail(train, call.metres)
             elif call.topic in _STANDS and self._may_be_before(train, index, call):
                 self._occupancy.put_back(train, index + 1)
