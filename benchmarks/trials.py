@@ -1,6 +1,9 @@
-"""The post on trial for 1,000 hours on fresh seeds, with faults and without, on every core.
+"""The post on trial under faults, on fresh seeds and every core, with nobody at the desk.
 
-python benchmarks/trials.py [--hours H] [--seed N] [--rule RULE] [--no-dispatcher]
+    python benchmarks/trials.py [--hours H] [--areas AREA ...] [--faults LEVEL] [--seed N]
+        [--rule RULE] [--dispatcher] [--no-neighbours] [--silent-drivers]
+
+Each area gets the hours: a bundled one ten for each seed, and `generated` two on each railway.
 """
 
 import argparse
@@ -8,63 +11,81 @@ import secrets
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 
 from regelpost.area.loading import load_area
 from yardsim.faults.seeded import per_hour
 from yardsim.trial.command import reproduce, with_story
+from yardsim.trial.railways.sketch import draw
+from yardsim.trial.railways.trying import score_of
 from yardsim.trial.score import Rule, Score
 from yardsim.trial.session import Terms, Trial
 from yardsim.trial.summary import blemish_in_words, in_words
 from yardsim.trial.timetable import busiest_timetable
 
-HOURS_A_SEED = 10
+GENERATED = "generated"
+FALSE_ALARMS = 0.04
 
 
-def run(name, terms):
+def run(name: str, terms: Terms) -> Score:
+    if name == GENERATED:
+        return score_of(draw(terms.seed), terms)
     area = load_area(name)
     return Trial(area, busiest_timetable(name, area), terms).run()
 
 
-def series(pool, name, all_terms):
-    """Print the summed score, and tell whether it keeps the rules."""
-    began, total, notes = time.perf_counter(), Score(), []
+def series(pool: ProcessPoolExecutor, name: str, first: Terms) -> Score:
+    """Print what went wrong and the summed score. The hours of `first` are those of all."""
+    share, total = 2 if name == GENERATED else 10, Score()
+    shares = enumerate(range(int(first.hours), 0, -share), first.seed)
+    all_terms = [replace(first, seed=seed, hours=min(share, left)) for seed, left in shares]
+    print(f"== {name}, seeds {first.seed} to {all_terms[-1].seed}", flush=True)
     for terms, score in zip(all_terms, pool.map(partial(run, name), all_terms), strict=True):
         total.add(score)
         for blemish in score.blemishes:
             if blemish.fails or blemish.rule is Rule.OWN_NUMBER:
-                command = with_story(reproduce(name, terms), blemish)
-                notes.append(f"{blemish_in_words(blemish)}\n    {command}")
-        if sys.stderr.isatty():
-            print(f"{total.hours:g} h", end="\r", file=sys.stderr)
-    verdict = "FAILED" if total.failures else "Passed"
-    took = f"{verdict}: {total.hours:g} hours in {time.perf_counter() - began:.0f} s"
-    print(*in_words(total), "", *notes, took, "", sep="\n", flush=True)
-    return not total.failures
+                story = with_story(reproduce(name, terms), blemish)
+                where = f"railway {terms.seed}" if name == GENERATED else story
+                print(f"{blemish_in_words(blemish)}\n    {where}")
+    print("", *in_words(total), "", sep="\n", flush=True)
+    return total
 
 
-def main():
+def targets(total: Score) -> dict[str, bool]:
+    counts, faults = total.counts, total.all_faults
+    return {
+        "999 in 1,000 leave under their own number": not total.too_many_lost,
+        "no swap without an alarm": not counts.swapped_without_alarm,
+        "at most 4% of alarms are false": counts.false_alarms <= FALSE_ALARMS * counts.alarms,
+        "every fault that is due a report gets one": faults.due_reported == faults.due,
+        "no crash or safety violation": not (counts.crashes or counts.safety_violations),
+        "no deadlock": not counts.deadlocks,
+        "post and field agree at the end": not counts.disagreements,
+    }
+
+
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--area", default="blauwkapel")
-    parser.add_argument("--hours", type=int, default=1000, help="for each level of faults")
-    parser.add_argument("--faults", nargs="+", default=["none", "normal"], metavar="LEVEL")
-    parser.add_argument("--seed", type=int, help="the first of a run of seeds; by default fresh")
+    parser.add_argument("--areas", nargs="+", default=["blauwkapel", "veenhoek", GENERATED])
+    parser.add_argument("--hours", type=int, default=1000, help="for each area")
+    parser.add_argument("--faults", type=per_hour, default="normal", metavar="LEVEL")
+    parser.add_argument("--seed", type=int, default=secrets.randbelow(10**9), help="the first")
     parser.add_argument("--rule", default="first-come")
-    parser.add_argument("--no-dispatcher", action="store_true")
-    options = parser.parse_args()
-    first = secrets.randbelow(10**9) if options.seed is None else options.seed
-    shares = [min(HOURS_A_SEED, left) for left in range(options.hours, 0, -HOURS_A_SEED)]
-    passed = []
+    for flag in ("--dispatcher", "--no-neighbours", "--silent-drivers"):
+        parser.add_argument(flag, action="store_true")
+    options, began, total = parser.parse_args(), time.perf_counter(), Score()
+    terms = Terms(options.seed, options.hours, options.faults, options.rule, options.dispatcher)
+    terms = replace(terms, neighbours=not options.no_neighbours, radio=not options.silent_drivers)
     with ProcessPoolExecutor() as pool:
-        for level in options.faults:
-            print(f"Faults {level}, seeds {first} to {first + len(shares) - 1}", flush=True)
-            all_terms = [
-                Terms(seed, hours, per_hour(level), options.rule, not options.no_dispatcher)
-                for seed, hours in enumerate(shares, first)
-            ]
-            passed.append(series(pool, options.area, all_terms))
-    sys.exit(0 if all(passed) else 1)
+        for name in options.areas:
+            total.add(series(pool, name, terms))
+    print(f"== all, {total.hours:g} hours in {time.perf_counter() - began:.0f} s")
+    print(*in_words(total), "", sep="\n")
+    for target, is_met in (met := targets(total)).items():
+        print("met   " if is_met else "MISSED", target)
+    return int(not all(met.values()))
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -25,6 +25,7 @@ def in_words(score: Score) -> Iterator[str]:
         "Movements that no train made": counts.phantom_movements,
         "Faults injected": faults.injected,
         "Reported, of those due a report": f"{faults.due_reported} of {faults.due}",
+        "Median time to report, seconds": faults.figures()["median_s"] or "-",
         "Alarms": counts.alarms,
         "False alarms": counts.false_alarms,
         "Answers from the dispatcher": counts.dispatcher_answers,
