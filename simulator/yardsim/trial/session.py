@@ -153,8 +153,9 @@ class Trial:
                 waiting.append((since, f"train {train.number} stands in section {visit.section}"))
         for (section, _), gate in self.yard.traffic.gates.items():
             if gate.queue:
-                last = [visit.end for visit in self._truth.visits[section].last(self.now)]
-                since = max([gate.due(gate.queue[0]), *[end for end in last if end <= self.now]])
+                last = self._truth.visits[section].last(self.now)
+                used = [visit.end if visit.end <= self.now else visit.begin for visit in last]
+                since = max([gate.due(gate.queue[0]), *used])
                 waiting.append((since, f"train {gate.queue[0].number} cannot enter {section}"))
         if self.now > self._last_booked + _ENDLESS and not self.yard.finished:
             return self.now, "trains keep moving, but do not finish"
