@@ -22,6 +22,8 @@ from yardsim.faults.kinds import Fault, FaultKind
 from yardsim.ground import Aspect
 from yardsim.interlocking.locking import Locking
 from yardsim.trial.examiner.alarms import AlarmJudge
+from yardsim.trial.railways.sketch import draw
+from yardsim.trial.railways.trying import score_of
 from yardsim.trial.reporting.table import FINDINGS
 from yardsim.trial.score import Blemish, Counts, Rule, Score
 from yardsim.trial.session import Terms, Trial
@@ -181,6 +183,11 @@ def test_a_signal_that_shows_proceed_over_a_wrong_point_is_a_safety_violation(mo
     chosen.yard.ground.points["17"].throw(Position.REVERSE)
     monkeypatch.setattr(Locking, "point_may_move", lambda *_: False)
     assert Rule.SAFETY in broken(chosen.run())
+
+
+def test_a_signal_that_anothers_overrun_drops_too_late_is_counted_apart():
+    counts = score_of(draw(193), Terms(193, 2, 6, dispatcher=False)).counts
+    assert (counts.unavoidable_dangers, counts.safety_violations) == (1, 0)
 
 
 def test_the_stand_in_names_an_unannounced_train_unless_he_is_sent_home():

@@ -75,6 +75,7 @@ class Counts:
     false_alarms: int = 0
     dispatcher_answers: int = 0
     injected_dangers: int = 0
+    unavoidable_dangers: int = 0
     safety_violations: int = 0
     deadlocks: int = 0
     crashes: int = 0

@@ -30,6 +30,7 @@ def in_words(score: Score) -> Iterator[str]:
         "False alarms": counts.false_alarms,
         "Answers from the dispatcher": counts.dispatcher_answers,
         "Dangers injected": counts.injected_dangers,
+        "Dangers no signal could prevent": counts.unavoidable_dangers,
         "Other safety violations": counts.safety_violations,
         "Deadlocks": counts.deadlocks,
         "Crashes": counts.crashes,

@@ -28,6 +28,23 @@ def not_injected(truth: Truth, violations: Iterable[Violation]) -> Iterator[Viol
             yield violation
 
 
+def is_unavoidable(truth: Truth, violation: Violation) -> bool:
+    """Whether a train that was made to overrun ran into a route that had been cleared for this one.
+
+    No signal can stop a train that is inside its braking distance by then.
+    """
+    time, routes = violation.time, truth.area.routes_from.get(violation.element, ())
+    if violation.danger is not Danger.SIGNAL_DROPPED_TOO_LATE:
+        return False
+    cleared = {section for route in routes for section in route.sections}
+    return any(
+        visit.section in cleared and strike.begin <= visit.begin <= time
+        for strike in truth.struck([FaultKind.DRIVER_DOES_NOT_BRAKE], time - MINUTE, time)
+        if strike.train and strike.train is not violation.trains[0]
+        for visit in truth.lives[strike.train].visits
+    )
+
+
 def _overrun_injected(truth: Truth, violation: Violation) -> bool:
     time, signal = violation.time, violation.element
     if violation.danger not in (Danger.SIGNAL_PASSED_AT_STOP, Danger.SIGNAL_DROPPED_TOO_LATE):

@@ -6,7 +6,7 @@ from regelpost.post.events import Event
 from yardsim.monitor import Violation
 from yardsim.trial.examiner.alarms import AlarmJudge
 from yardsim.trial.examiner.numbers import PROVISIONAL, judge_numbers
-from yardsim.trial.examiner.safety import not_injected
+from yardsim.trial.examiner.safety import is_unavoidable, not_injected
 from yardsim.trial.reporting.evidence import Evidence
 from yardsim.trial.reporting.table import FINDINGS
 from yardsim.trial.score import Blemish, FaultTally, Rule, Score
@@ -67,11 +67,15 @@ class Verdict:
                 self._note(strike.begin, Rule.UNREPORTED, f"{fault.kind}, {fault}")
 
     def on_safety(self, violations: Sequence[Violation]) -> None:
-        for violation in not_injected(self._truth, violations):
+        others = list(not_injected(self._truth, violations))
+        self._counts.injected_dangers = len(violations) - len(others)
+        for violation in others:
+            if is_unavoidable(self._truth, violation):
+                self._counts.unavoidable_dangers += 1
+                continue
             self._counts.safety_violations += 1
             text = f"train {violation.trains[0].number} at {violation.element}: {violation.danger}"
             self._note(violation.time, Rule.SAFETY, text)
-        self._counts.injected_dangers = len(violations) - self._counts.safety_violations
 
     def _note(self, time: int, rule: Rule, text: str, fails: bool = True) -> None:
         self._score.blemishes.append(Blemish(time, rule, text, fails))
