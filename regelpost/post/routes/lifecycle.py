@@ -105,7 +105,7 @@ class Lifecycle:
         """The signal of a withdrawn route is known to be at stop."""
         route = self._area.routes[record.route]
         self._journal.end([Kind.ROUTE_NOT_CANCELLED], route.name)
-        if record.trodden or (record.cleared and self._is_approached(route)):
+        if record.trodden or (record.cleared and self.is_approached(route)):
             self.trigger(record, Trigger.STOP_CONFIRMED_BEFORE_TRAIN)
             seconds, reason = self._area.limits.cancellation_lock // 1000, Reason.APPROACH_LOCKED
             self._journal.say(
@@ -159,7 +159,8 @@ class Lifecycle:
             self._signals.leave_standing(route)
         self._register.detach(record)
 
-    def _is_approached(self, route: Route) -> bool:
+    def is_approached(self, route: Route) -> bool:
+        """Whether a train is on its way to the route's signal, or stands before it."""
         berth = self._area.track.signals[route.entry].berth
         inward = self._register.over(berth)
         if inward and inward.phase is Phase.ENTERED:

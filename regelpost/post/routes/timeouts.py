@@ -19,6 +19,7 @@ from regelpost.post.routes.state import ReservationRecord
 MOST_TRIES = 3
 """How often the regulator's request for a route may fail before it is left standing."""
 _RECHECK = 2_000
+_COMING_TO_A_STAND = 120_000
 _REPEAT_STANDING = 600_000
 _LONGEST_DOUBT = 600_000
 
@@ -78,6 +79,9 @@ class Timeouts:
         last = obstacle is not None or record.attempts >= retries
         # Perhaps it is the stop before the request that got lost, so the last try begins with one.
         rearm = not lagging and record.attempts + 1 == retries
+        first_stop = rearm or (last and lagging and obstacle is None)
+        if first_stop and self._waits_for_a_stand(record, route):
+            return
         if (last or rearm) and not self._is_surely_at_stop(record, route):
             return
         tries = self._failures.get(route.name, 0) + 1
@@ -129,6 +133,17 @@ class Timeouts:
         if not record.trodden or self._field.occupied.isdisjoint(remaining):
             self._lifecycle.trigger(record, Trigger.LOCK_EXPIRES)
             self._journal.say(Kind.ROUTE_RELEASED, route=route.name)
+
+    def _waits_for_a_stand(self, record: ReservationRecord, route: Route) -> bool:
+        """Put off a stop command until a train that is running up to the signal has stopped.
+
+        If the fault ended just before the command, its driver would see proceed and stop braking.
+        """
+        wait = record.command.asked_at + _COMING_TO_A_STAND - self._agenda.now
+        if wait <= 0 or route.name in self._failures or not self._lifecycle.is_approached(route):
+            return False
+        self._lifecycle.limit.start(route.name, wait)
+        return True
 
     def _is_surely_at_stop(self, record: ReservationRecord, route: Route) -> bool:
         """Whether a fresh report has confirmed the stop. If not, ask for one and check again.

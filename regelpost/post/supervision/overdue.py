@@ -30,7 +30,10 @@ class Overdue:
         self._offers, self._trains = offers, trains
         self._limit = Timer(context.agenda, "overdue", self._check, awaits_reports=True)
 
+        self._drawn_up = Timer(context.agenda, "drawn up", self._missed, awaits_reports=True)
+
     def await_next(self, section: str) -> None:
+        self._drawn_up.cancel(section)
         if queue := self._workings.expected[section]:
             wait = queue[0].time + OVERDUE_AFTER - self._agenda.now
             self._limit.start(section, max(wait, _DRAWING_UP))
@@ -50,9 +53,12 @@ class Overdue:
         if not (
             (obstacle and not absent) or kept_out or self._field.doubt(Element.SECTION, section)
         ):
-            self._workings.mark_overdue(working)
-            self._journal.doubt(section)
+            self._missed(section)
             return
+        if obstacle or self._field.doubt(Element.SECTION, section):
+            self._drawn_up.cancel(section)
+        elif section not in self._drawn_up:
+            self._drawn_up.start(section, _DRAWING_UP)
         self._limit.start(section, _RECHECK)
         waits = section not in self._offers.attended or (
             offer is not None and self._agenda.now >= offer.expected + OVERDUE_AFTER - _RECHECK
@@ -65,6 +71,11 @@ class Overdue:
                 section=section,
                 **obstacle.details(),
             )
+
+    def _missed(self, section: str) -> None:
+        self._limit.cancel(section)
+        self._workings.mark_overdue(self._workings.expected[section][0])
+        self._journal.doubt(section)
 
     def _in_the_way(self, section: str) -> Obstacle | None:
         if numbers := self._trains.numbers_in(section):

@@ -14,8 +14,6 @@ _SHIFTED_AFTER = 3
 _BREAK_IN_SERVICE = 7_200_000
 _DELAYS_KEPT = 12
 _UNDER_WAY = 40_000
-# The first may have been cancelled, and a section inside the area can have a neighbour each way.
-_ON_OFFER = 3
 # A train that comes this soon after its entry is free has been waiting outside.
 _DRAWING_UP = 45_000
 
@@ -117,7 +115,7 @@ class Arrivals:
     def _on_offer(self, queue: Sequence[Working]) -> Working | None:
         """The accepted working. With no driver to ask, one whose offer may have been forgotten."""
         telephone = self._state.telephone
-        accepted = next(filter(self._is_accepted, queue[:_ON_OFFER]), None)
+        accepted = next(filter(self._is_accepted, queue), None)
         if telephone.radio:
             return accepted
         if accepted:

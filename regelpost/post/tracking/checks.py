@@ -108,7 +108,9 @@ class Checks:
         head = train.body[-1]
         train.touched_edge = head.way.end in self._area.track.edges
         self._occupancy.put_back(train, showing[-1] + 1)
-        if head.seen and not train.overran:
+        # If it has left, and the section before the edge sticks, its driver will not answer.
+        gone = train.touched_edge and self._roll_calls.are_possible
+        if head.seen and not (train.overran or gone):
             self._defects.passed(head.way.section, train.number)
             self._waits.settled.start(head.way.section, SETTLING)
         self._journal.doubt(head.way.section)

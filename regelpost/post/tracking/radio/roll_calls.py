@@ -14,6 +14,8 @@ from regelpost.telephone import CALLS, RINGING
 
 # A driver who is kept at a signal calls more often than this by himself.
 _SILENCE = 360_000
+# Fewer calls will do for a train that has seemed to run out over the edge.
+_AT_THE_EDGE = 2
 
 
 class RollCalls:
@@ -50,12 +52,12 @@ class RollCalls:
         train = self._state.trains[serial]
         if train.ended or not self.are_possible:
             return
-        if train.unanswered == CALLS:
+        if train.unanswered >= (_AT_THE_EDGE if train.touched_edge else CALLS):
             self.on_silent(train)
             return
         train.unanswered += 1
         section = train.body[-1].way.section
-        if train.unanswered == 2:
+        if train.unanswered == 2 and not train.touched_edge:
             # A silent outstation could hide that the train has gone on.
             self._journal.doubt(section)
         self._journal.enquire(section, train.number)

@@ -54,7 +54,7 @@ class Sightings:
 
     def take(self, call: Call, *, naming: bool) -> Train | None:
         """Returns a train that the caller should be named as, if `naming` is left to the desk."""
-        known = self._describer.bearer(call.train)
+        known = self._train_of(call)
         if known:
             self._roll_calls.answered(known)
         if known and call.topic is Topic.OVERRAN and call.signal:
@@ -68,6 +68,13 @@ class Sightings:
         elif call.topic in _STANDS or (known and known.undetected_since is not None):
             return self._correct(known, near, call, naming=naming)
         return None
+
+    def _train_of(self, call: Call) -> TrainRecord | None:
+        """The picture gives a train its next number a little before its driver takes it."""
+        train, before = self._describer.bearer(call.train), self._bookings.recall(call.train)
+        if train is None and before and before.becomes:
+            return self._describer.bearer(before.becomes)
+        return train
 
     def _follow_overrun(self, train: TrainRecord, signal: str, section: str) -> None:
         """Give a train the track that it has run onto, which another may seem to have entered."""
