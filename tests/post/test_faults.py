@@ -123,6 +123,12 @@ def test_a_route_that_keeps_failing_is_tried_thrice_under_one_alarm(tmp_path):
     assert shift.said("route-handed-over", route="819837")
 
 
+def test_a_failing_signal_is_not_told_to_stop_before_its_train_stands(tmp_path):
+    shift = Shift(tmp_path, fault("signal-will-not-clear", "819"))
+    given_up = shift.until("route-given-up", route="819837")
+    assert given_up.time - shift.until("route-requested", route="819837").time > 120_000
+
+
 def test_a_standing_request_that_the_field_never_heard_is_sent_again(tmp_path):
     lost = '{ kind = "command-lost", at = "10:00:05", seconds = 500 }'
     shift = Shift(tmp_path, lost).run(2400)

@@ -82,6 +82,12 @@ def test_a_train_whose_driver_never_answers_is_given_up_and_its_section_stays_su
     assert (story.trains(), story.open_alarms()) == ({}, ["unexplained-occupancy"])
 
 
+def test_a_misheard_offer_does_not_displace_the_train_that_has_that_number():
+    story = Story("10:05:00: 1,10,803881").handle(Call(Topic.OFFER, "033", "1", 36_300_000))
+    story.wait(5).handle(Call(Topic.OFFER, "075", "1", 36_300_000))
+    assert story.post.situation.offers.by_train["1"].section == "033"
+
+
 class TestAnUndetectedTrain:
     def lost(self, mode):
         story = Story(TRAIN_1).occupy("033").set("803819").run("033", "034", "035")

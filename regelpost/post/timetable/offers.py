@@ -74,7 +74,8 @@ class Telephone(Offers):
             self._drop_misheard(offer)
             if offer.answer is Answer.ACCEPTED:
                 self._put_out(Accepted(offer.section, offer.train))
-        elif call.topic is Topic.OFFER:
+        elif call.topic is Topic.OFFER and not (offer and self.working(offer)):
+            # A number that is on offer at its booked entry has been misheard at any other.
             offer = self._state.offers[call.train] = Offer(call.train, call.section, call.expected)
             self._drop_misheard(offer)
             self._tell_of(offer)
