@@ -29,6 +29,11 @@ def test_every_train_finishes_with_no_untrue_alarm(first, way):
         assert (score.failures, score.counts.trains_run > 0) == ([], True)
 
 
+def test_a_train_made_ready_behind_another_on_a_balloon_is_not_that_one_reversing():
+    terms = Terms(428442228, dispatcher=False, link="direct", neighbours=False)
+    assert score_of(draw(terms.seed), terms).failures == []
+
+
 def tally_of(seeds):
     tally = Tally()
     for seed in seeds:

@@ -185,10 +185,10 @@ class Occupancy:
         return True
 
     def _is_rather_arrival(self, explanation: Explanation) -> bool:
-        """Whether it has an unknown train run out with no route, where another is to come in."""
+        """Whether an unknown or reversing train would run with no route to where another is due."""
         section = explanation.ways[-1].section
-        unknown = explanation.train.type is None and section not in self._reserved
-        return unknown and self._bookings.next_at(section) is not None
+        doubtful = explanation.train.type is None or explanation.reverses
+        return doubtful and section not in self._reserved and bool(self._bookings.next_at(section))
 
     def _catch_up(self, train: TrainRecord) -> None:
         """Move the head into sections that were occupied before it could get there."""
