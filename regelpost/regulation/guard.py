@@ -18,6 +18,8 @@ _DEAD_ENDS = 200
 # Without a witness to fall back on, the search must go on for longer.
 _DEAD_ENDS_UNAIDED = 3_000
 # About three milliseconds.
+# With few trains a longer search usually decides, and with many it seldom does.
+_FEW, _DEAD_ENDS_FOR_FEW = 8, 1000
 _WORK_IN_A_STEP = 300
 # For a train that comes early, or a prediction that is too hopeful.
 _MARGIN = 180_000
@@ -136,7 +138,8 @@ class Guard:
             queues = _queues(situation, awaited)
             # The present comes first, since its witness is the one to be repaired.
             now = search.judge(before + queues, _DEAD_ENDS_UNAIDED)
-            verdict = search.judge(after + queues, _DEAD_ENDS)
+            few = len(after) <= _FEW and not queues
+            verdict = search.judge(after + queues, _DEAD_ENDS_FOR_FEW if few else _DEAD_ENDS)
             if Verdict.SAFE in (now, verdict):
                 return verdict is Verdict.SAFE
             if not awaited:
