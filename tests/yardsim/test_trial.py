@@ -190,6 +190,11 @@ def test_a_signal_that_anothers_overrun_drops_too_late_is_counted_apart():
     assert (counts.unavoidable_dangers, counts.safety_violations) == (1, 0)
 
 
+def test_a_driver_brakes_again_once_his_fault_has_been_called_off():
+    chosen = trial("veenhoek", 326496844, 3.5, faults_per_hour=6, dispatcher=False)
+    assert Rule.SAFETY not in broken(chosen.run())
+
+
 def test_the_stand_in_names_an_unannounced_train_unless_he_is_sent_home():
     attended, alone = with_stranger(radio=False), with_stranger(radio=False, dispatcher=False)
     assert (attended.counts.dispatcher_answers, alone.counts.dispatcher_answers) == (1, 0)

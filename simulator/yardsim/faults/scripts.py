@@ -108,6 +108,7 @@ def _heedless(yard: Yard, fault: Fault) -> Script:
             yield train
     finally:
         train.heedless = False
+        train.bell.ring()
 
 
 def _point(yard: Yard, fault: Fault) -> Script:
