@@ -96,7 +96,7 @@ class _Track:
             branch = self.edge(f"branch{name}", f"N{name}")
             self.signal(first, joint)
             self.signal(f"N{name}", branch)
-            joint = self.trailing(f"{name}j", joint, branch)
+            joint = self.trailing(f"{name}jn", joint, branch)
             self.signal(last, joint)
         return self.plain(last, joint, length), last
 
