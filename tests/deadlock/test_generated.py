@@ -34,6 +34,11 @@ def test_a_train_made_ready_behind_another_on_a_balloon_is_not_that_one_reversin
     assert score_of(draw(terms.seed), terms).failures == []
 
 
+def test_a_driver_does_not_end_on_his_last_track_a_lap_too_soon():
+    terms = Terms(756355107, dispatcher=False, link="direct")
+    assert score_of(draw(terms.seed), terms).failures == []
+
+
 def tally_of(seeds):
     tally = Tally()
     for seed in seeds:

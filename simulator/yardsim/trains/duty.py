@@ -41,7 +41,10 @@ class Duty:
     def ends_at(self, way: Way) -> bool:
         if not self.ends_inside or self.turns or way != self.ways[-1]:
             return False
-        return self._place(way) == len(self.ways) - 1 or self.ways.count(way) == 1
+        # On an earlier lap, the track on which it is to end is only a detour.
+        if (place := self._place(way)) is not None:
+            return place == len(self.ways) - 1
+        return self._lap.stop == len(self.ways) and self.ways.count(way) == 1
 
     def make_stop(self, way: Way, earliest: int) -> int | None:
         """Tick off the stop on this way, if there is one, and give its departure time."""
