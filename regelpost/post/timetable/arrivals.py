@@ -43,8 +43,9 @@ class Arrivals:
         dropped out of the timetable.
         """
         queue = self._state.expected.get(section, [])
-        if queue and self.is_to_be_offered(queue[0], section):
-            return self._on_offer(queue)
+        # With no driver to ask, a call that went astray would cost a train its number.
+        if queue and self._state.telephone.radio and self.is_to_be_offered(queue[0], section):
+            return next(filter(self._is_accepted, queue), None)
         if first := self._first_after_a_break(queue):
             self.pass_over(first)
         shifted = self._state.out_of_turn.get(section, 0) >= _SHIFTED_AFTER
@@ -111,19 +112,6 @@ class Arrivals:
         since = self._state.telephone.attended.get(section)
         unasked = since is None or min(self._agenda.now, working.time) <= since + _UNDER_WAY
         return not unasked or working.number in self._state.telephone.offers
-
-    def _on_offer(self, queue: Sequence[Working]) -> Working | None:
-        """The accepted working. With no driver to ask, one whose offer may have been forgotten."""
-        telephone = self._state.telephone
-        accepted = next(filter(self._is_accepted, queue), None)
-        if telephone.radio:
-            return accepted
-        if accepted:
-            self.pass_over(accepted)
-        forgotten = (
-            queue[0].number in self._state.overdue and queue[0].number not in telephone.offers
-        )
-        return accepted or (queue[0] if forgotten else None)
 
     def _is_accepted(self, working: Working) -> bool:
         offer = self._state.telephone.offers.get(working.number)
