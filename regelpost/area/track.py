@@ -171,6 +171,10 @@ class Track:
             way = onward[0]
             run[way] = None
 
+    def first_block(self, signal: Signal) -> tuple[Way, ...]:
+        """The plain track beyond a signal, up to the next signal of either kind."""
+        return self.plain_run(self.approach(signal), through_automatic=False)
+
     def under(self, ways: Sequence[Way], length: float) -> tuple[Way, ...]:
         """The last of these ways, as many as a train covers that stands at their end."""
         if length < self.sections[ways[-1].section].length:

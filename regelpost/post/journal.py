@@ -9,6 +9,9 @@ from typing import Protocol, Unpack
 
 from regelpost.post.events import Details, Kind
 
+FOR_THE_DRIVER = (Kind.SECTION_HELD_TOO_LONG, Kind.TRAIN_NOT_DETECTED)
+"""A train that seems to linger or to vanish may be a detector that does. Its driver can tell."""
+
 
 class Journal(Protocol):
     def say(self, kind: Kind, **details: Unpack[Details]) -> None:

@@ -17,9 +17,9 @@ from regelpost.regulation.prediction.outlook import Outlooks
 _DEAD_ENDS = 200
 # Without a witness to fall back on, the search must go on for longer.
 _DEAD_ENDS_UNAIDED = 3_000
-# About three milliseconds.
 # With few trains a longer search usually decides, and with many it seldom does.
 _FEW, _DEAD_ENDS_FOR_FEW = 8, 1000
+# About three milliseconds.
 _WORK_IN_A_STEP = 300
 # For a train that comes early, or a prediction that is too hopeful.
 _MARGIN = 180_000

@@ -159,7 +159,7 @@ class _Lineside:
 
 def _check_block(signal: Signal, track: Track, place: Place) -> None:
     """An automatic signal cannot lock a point or keep crossing trains apart."""
-    block = track.plain_run(track.approach(signal), through_automatic=False)
+    block = track.first_block(signal)
     last = block[-1] if block else track.approach(signal)
     beyond = () if block and track.signal_after(last) else track.onward(last)
     if beyond and last.end not in place.findings.doubted:

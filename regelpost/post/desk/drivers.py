@@ -100,8 +100,7 @@ class Drivers:
     def _obstacle(self, signal: Signal, route: Route | None) -> Obstacle | None:
         if route:
             return self._routes.obstacles.to_authority(route)
-        track = self._area.track
-        block = track.plain_run(track.approach(signal), through_automatic=False)
+        block = self._area.track.first_block(signal)
         return self._routes.obstacles.trains_in(way.section for way in block)
 
     def _hear_driver(self, call: Call) -> None:

@@ -30,8 +30,8 @@ class Hindrances:
         if signal is None:
             return
         if route is None:
-            block = self._track.plain_run(self._track.approach(signal), through_automatic=False)
-            fault = self._defects.in_sections(way.section for way in block if signal.automatic)
+            block = self._track.first_block(signal) if signal.automatic else ()
+            fault = self._defects.in_sections(way.section for way in block)
         else:
             standing = self._reservations.by_route.get(route.name)
             given = standing is not None and standing.phase is Phase.AUTHORISED

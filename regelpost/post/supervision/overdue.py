@@ -49,13 +49,12 @@ class Overdue:
         # One that was offered in time has been kept out by the post, and is drawing up now.
         kept_out = offer is not None and offer.expected < working.time + OVERDUE_AFTER
         # One that its neighbour has not offered is not there yet, so nothing keeps it out.
-        absent = section in self._offers.attended and not kept_out
-        if not (
-            (obstacle and not absent) or kept_out or self._field.doubt(Element.SECTION, section)
-        ):
+        may_be_waiting = obstacle and section not in self._offers.attended
+        doubt = self._field.doubt(Element.SECTION, section)
+        if not (kept_out or may_be_waiting or doubt):
             self._missed(section)
             return
-        if obstacle or self._field.doubt(Element.SECTION, section):
+        if obstacle or doubt:
             self._drawn_up.cancel(section)
         elif section not in self._drawn_up:
             self._drawn_up.start(section, _DRAWING_UP)

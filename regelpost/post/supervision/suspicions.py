@@ -1,10 +1,12 @@
 """Troubles that a wrong or missing report could have faked, held back until the field confirms.
 
-A suspicion is settled in one of three ways:
+A suspicion is settled as real in one of three ways:
 
 - Its elements are reported afresh and it has not ended. It is real.
-- It ends with a change that comes unasked. It was real until then.
-- It ends otherwise, as with the answer to an interrogation. The link was at fault.
+- It rests on a report, and ends with a sole change. It was real until then.
+- It rests on a missing report, and any report ends it. It was real if the link has been calm.
+
+One that ends in any other way was not.
 """
 
 from collections.abc import Callable, Iterator
@@ -14,6 +16,7 @@ from regelpost.area.model import Area
 from regelpost.post.agenda import Agenda, Timer
 from regelpost.post.events import Event, Kind
 from regelpost.post.field.indications import Indications
+from regelpost.post.journal import FOR_THE_DRIVER
 from regelpost.post.link import Link, Origin
 from regelpost.post.routes.commands import sections_of
 from regelpost.post.supervision.state import SupervisionState
@@ -28,8 +31,6 @@ _SEEN = (
 )
 # No later report can bear out a passing event. It is believed if the link has been calm this long.
 _CALM = 60_000
-# A train that seems to linger or to vanish may be a detector that does. Its driver can tell.
-_FOR_THE_DRIVER = (Kind.SECTION_HELD_TOO_LONG, Kind.TRAIN_NOT_DETECTED)
 
 
 class Suspicions:
@@ -54,7 +55,7 @@ class Suspicions:
         """Returns the element in doubt, or `None` if the suspicion can be believed as it is."""
         elements = list(self._elements(suspicion))
         seen = suspicion.kind in _SEEN and self._field.is_vouched_for(*elements[0])
-        called = suspicion.kind in _FOR_THE_DRIVER and self._offers.radio
+        called = suspicion.kind in FOR_THE_DRIVER and self._offers.radio
         if seen or not elements or not (self._link.rechecks or called):
             return None
         if called:
@@ -77,7 +78,7 @@ class Suspicions:
 
     def end(self, kind: Kind, about: str) -> None:
         if suspicion := self.held.pop((kind, about), None):
-            borne_out = f"{kind} {about}" in self._confirmed and kind not in _FOR_THE_DRIVER
+            borne_out = f"{kind} {about}" in self._confirmed and kind not in FOR_THE_DRIVER
             self._confirmed.cancel(f"{kind} {about}")
             if kind in _SEEN:
                 real = borne_out or self.origin is Origin.SOLE_CHANGE

@@ -140,10 +140,8 @@ class Describer:
 
     def confirm(self, train: TrainRecord) -> None:
         """The train is the one that it was taken for."""
-        train.doubted_since, train.out_of_turn, train.identified = None, False, True
-        self.stop_enquiring(train)
-        if train.working:
-            self._arrivals.confirm(train.working)
+        train.identified = True
+        self._end_doubt(train)
         self._journal.end(QUESTIONS, train.serial)
 
     def give_back(self, train: TrainRecord) -> None:
@@ -161,16 +159,19 @@ class Describer:
         train.type = type_ or train.type
         if itinerary and itinerary != train.itinerary:
             self._reroute(train, itinerary)
-        train.doubted_since, train.out_of_turn = None, False
-        self.stop_enquiring(train)
-        if train.working:
-            self._arrivals.confirm(train.working)
+        self._end_doubt(train)
         named = Details(train=train.number, other=before, itinerary=train.itinerary)
         self._journal.conclude(QUESTIONS, train.serial, Kind.TRAIN_NAMED, **named)
 
     def bearer(self, number: str) -> TrainRecord | None:
         train = self._trains.find(number)
         return self._state.trains[train.serial] if train else None
+
+    def _end_doubt(self, train: TrainRecord) -> None:
+        train.doubted_since, train.out_of_turn = None, False
+        self.stop_enquiring(train)
+        if train.working:
+            self._arrivals.confirm(train.working)
 
     def _renumber(self, train: TrainRecord, number: str, bearer: TrainRecord | None) -> None:
         workings = self._workings

@@ -9,6 +9,7 @@ from regelpost.post.context import Context
 from regelpost.post.events import Kind
 from regelpost.post.field.defects import Defects
 from regelpost.post.field.indications import Indications
+from regelpost.post.journal import FOR_THE_DRIVER
 from regelpost.post.timetable.workings import Bookings
 from regelpost.post.tracking.corrections import Corrections
 from regelpost.post.tracking.describer import Describer
@@ -25,7 +26,6 @@ _REMEMBERED = 400_000
 # A driver who is running can be this many sections ahead of the reports.
 _AHEAD = 3
 _JUST_NOW = 60_000
-_IN_DOUBT = (Kind.SECTION_HELD_TOO_LONG, Kind.TRAIN_NOT_DETECTED)
 _STANDS = (Topic.STANDING, Topic.AT_SIGNAL)
 
 
@@ -130,7 +130,7 @@ class Sightings:
                 self._occupancy.put_back(train, index + 1)
             else:
                 return
-        self._journal.bear_out(_IN_DOUBT, train.serial)
+        self._journal.bear_out(FOR_THE_DRIVER, train.serial)
 
     def _turn_if_repeated(self, train: TrainRecord, call: Call) -> None:
         if self._is_repeated(call, call.section):
