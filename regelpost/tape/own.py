@@ -14,8 +14,8 @@ from regelpost.area.model import Area
 from regelpost.links.direct import Indicated
 from regelpost.links.posts import Memory, memory_of, restore
 from regelpost.links.quicktrol.messages import Garbled, Signalling
+from regelpost.post.desk.commands.texts import TEXT_VERBS, edit_texts
 from regelpost.post.desk.names import Refusal
-from regelpost.post.desk.text_commands import TEXT_VERBS, edit_texts
 from regelpost.post.desk.zones import Zones
 from regelpost.post.events import Event, Zone
 from regelpost.post.grammar import Command, parse

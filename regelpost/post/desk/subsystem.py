@@ -7,18 +7,18 @@ from regelpost.area.elements import Element
 from regelpost.area.track import Hand
 from regelpost.post.context import Context
 from regelpost.post.desk.automation import Automation
+from regelpost.post.desk.commands.elements import ElementCommands
+from regelpost.post.desk.commands.offers import OfferCommands
+from regelpost.post.desk.commands.routes import RouteCommands
+from regelpost.post.desk.commands.texts import TEXT_VERBS, edit_texts
+from regelpost.post.desk.commands.trains import TrainCommands
 from regelpost.post.desk.drivers import Drivers
-from regelpost.post.desk.element_commands import ElementCommands
 from regelpost.post.desk.missing import MissingTrains
 from regelpost.post.desk.names import Names, Refusal, choice
-from regelpost.post.desk.offer_commands import OfferCommands
 from regelpost.post.desk.overheard import Overheard
 from regelpost.post.desk.regulator_requests import RegulatorRequests
-from regelpost.post.desk.route_commands import RouteCommands
 from regelpost.post.desk.screen import Screen
 from regelpost.post.desk.state import DeskState
-from regelpost.post.desk.text_commands import TEXT_VERBS, edit_texts
-from regelpost.post.desk.train_commands import TrainCommands
 from regelpost.post.events import Details, Kind, Reason
 from regelpost.post.field.indications import Field
 from regelpost.post.grammar import USAGE, Command, Malformed, Verb, form, parse

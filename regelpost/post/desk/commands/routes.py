@@ -5,8 +5,8 @@ from collections.abc import Callable
 from regelpost.area.model import Itinerary, Route, Working
 from regelpost.post.context import Context
 from regelpost.post.desk.automation import Automation
+from regelpost.post.desk.commands.offers import must_warn
 from regelpost.post.desk.names import Names
-from regelpost.post.desk.offer_commands import must_warn
 from regelpost.post.desk.screen import Screen
 from regelpost.post.desk.state import DeskState
 from regelpost.post.desk.zones import Text
