@@ -84,5 +84,14 @@ class SendBack:
     train: str
 
 
-Message = Accepted | Enquiry | Authority | SendBack
+@dataclass(frozen=True, slots=True)
+class Removal:
+    """Cancels a train that is still to come, or has one taken off the track."""
+
+    train: str
+    section: str | None = None
+    """Where the post believes it to be. If it is not there, only that belief was wrong."""
+
+
+Message = Accepted | Enquiry | Authority | SendBack | Removal
 """What the post says."""

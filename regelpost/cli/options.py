@@ -39,4 +39,7 @@ class Options:
     state: Path | None = None
     vcd: Path | None = None
     metrics: int | None = None
+    printer: Path | None = None
+    printing: str = "texts"
+    printer_baud: int = DEFAULT_BAUD
     showing: Showing = field(default_factory=Showing)

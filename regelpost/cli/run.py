@@ -99,6 +99,28 @@ from regelpost.service.clock import parse_speed
     metavar="PORT",
     help="Serve Prometheus metrics to this machine only.",
 )
+@click.option(
+    "--printer",
+    type=PATH,
+    metavar="FILE",
+    help="Print the screen's texts on a file, a pipe or a serial printer.",
+)
+@click.option(
+    "--print",
+    "printing",
+    type=choice("off", "texts", "all"),
+    default="texts",
+    show_default=True,
+    help="What the printer prints at first; all includes what is keyed.",
+)
+@click.option(
+    "--printer-baud",
+    type=choice("110", "300", "600", "1200", "2400", "4800", "9600", "19200", "38400", "115200"),
+    metavar="N",
+    default=str(DEFAULT_BAUD),
+    show_default=True,
+    help="The speed of a serial printer.",
+)
 @showing_options
 def run(
     *,
@@ -118,6 +140,9 @@ def run(
     state: Path | None,
     vcd: Path | None,
     metrics: int | None,
+    printer: Path | None,
+    printing: str,
+    printer_baud: str,
     showing: Showing,
 ) -> None:
     """Dispatch an area, on real lines or against the simulator.
@@ -142,6 +167,9 @@ def run(
             state=state,
             vcd=vcd,
             metrics=metrics,
+            printer=printer,
+            printing=printing,
+            printer_baud=int(printer_baud),
             showing=showing,
         )
     )

@@ -44,6 +44,8 @@ class Kind(StrEnum):
     ITINERARY_REQUESTED = "itinerary-requested", 3
     ROUTE_REQUESTED = "route-requested", 3
     ROUTE_REFUSED = "route-refused", 3
+    NOT_AS_BOOKED = "not-as-booked", 3
+    TAKEN_BACK = "taken-back", 3
     ROUTE_SET = "route-set", 3
     ROUTE_NOT_SET = "route-not-set", 1, True
     ROUTE_GIVEN_UP = "route-given-up", 3
@@ -147,6 +149,10 @@ class Kind(StrEnum):
     NOTHING_CHANGED = "nothing-changed", 3
     DISK_FAILED = "disk-failed", 1, True
     DISK_AGAIN = "disk-again", 3
+    PRINTER_STALLED = "printer-stalled", 1, True
+    PRINTER_AGAIN = "printer-again", 3
+    PRINTER_CHANGED = "printer-changed", 3
+    NO_PRINTER = "no-printer", 3
     CLOCK_SET = "clock-set", 3
     TRAIN_GIVEN_UP = "train-given-up", 3
     NO_REPLAY = "no-replay", 3
@@ -231,6 +237,11 @@ class Reason(StrEnum):
     UNDETECTED = "undetected"
     LOCK_RELEASED = "lock-released"
     OUTDATED = "outdated"
+    OTHER_ADVICE = "other-advice"
+    BEHIND = "behind"
+    NEEDS_NO_ROUTE = "needs-no-route"
+    NOT_YET = "not-yet"
+    NO_SLIP = "no-slip"
     NO_ADVICE = "no-advice"
     NO_COMMAND = "no-command"
     USAGE = "usage"

@@ -13,6 +13,8 @@ from enum import StrEnum
 class Verb(StrEnum):
     SET = "set"
     CANCEL = "cancel"
+    NEXT = "next"
+    UNDO = "undo"
     LEFT = "left"
     RIGHT = "right"
     BUFFER = "buffer"
@@ -53,6 +55,7 @@ class Verb(StrEnum):
     RAW = "raw"
     LAMPS = "lamps"
     INTERROGATE = "interrogate"
+    PRINTER = "printer"
     PAUSE = "pause"
     RESUME = "resume"
     SPEED = "speed"
@@ -77,6 +80,8 @@ LONE_KEYS = {"H": Verb.HELP, "C": Verb.SEEN, "K": Verb.CHOOSE, "EX": Verb.LEAVE}
 USAGE = {
     Verb.SET: "ROUTE",
     Verb.CANCEL: "ROUTE",
+    Verb.NEXT: "[TRAIN]",
+    Verb.UNDO: "[TRAIN]",
     Verb.LEFT: "POINT",
     Verb.RIGHT: "POINT",
     Verb.BUFFER: "ROUTE",
@@ -99,8 +104,8 @@ USAGE = {
     Verb.MOVE: "TRAIN SECTION",
     Verb.REVERSE: "TRAIN",
     Verb.REMOVE: "TRAIN",
-    Verb.APPROVE: "LINE",
-    Verb.OTHER: "LINE",
+    Verb.APPROVE: "LINE [TRAIN...]",
+    Verb.OTHER: "LINE [TRAIN...]",
     Verb.HOLD: "TRAIN",
     Verb.TAKE: "TRAIN",
     Verb.FREE: "TRAIN",
@@ -117,6 +122,7 @@ USAGE = {
     Verb.RAW: "on|off",
     Verb.LAMPS: "yellow|green|elements|numbers|wipe|normal",
     Verb.INTERROGATE: "",
+    Verb.PRINTER: "off|texts|all",
     Verb.PAUSE: "",
     Verb.RESUME: "",
     Verb.SPEED: "N|max",
@@ -170,6 +176,6 @@ def _word(text: str, verb: Verb, arguments: tuple[str, ...]) -> Command | Malfor
 
 def form(verb: Verb) -> str:
     """The shortest way to type a verb, as the help shows it: `ROUTE N`, `:lock LOCK`."""
-    forms = {keyed: f"{USAGE[keyed]} {key}" for key, keyed in KEYS.items()}
+    forms = {keyed: f"{USAGE[keyed].split()[0]} {key}" for key, keyed in KEYS.items()}
     forms |= {keyed: key for key, keyed in LONE_KEYS.items()}
     return forms.get(verb, f":{verb} {USAGE[verb]}".rstrip())

@@ -1,5 +1,6 @@
 """Drawing up the post's `View`, by asking each subsystem."""
 
+from collections.abc import Iterator
 from typing import TypedDict
 
 from regelpost.area.elements import Claim, Element
@@ -10,6 +11,7 @@ from regelpost.post.events import Reason
 from regelpost.post.routes.commands import command_of
 from regelpost.post.routes.phases import Phase
 from regelpost.post.subsystems import Subsystems
+from regelpost.post.timetable.offers import Answer
 from regelpost.post.tracking.trains import Train
 
 RESERVATION_STATES = {
@@ -76,10 +78,24 @@ def draw_up(parts: Subsystems) -> view.View:
             )
             for name in track.crossings
         },
+        obstacles={
+            name: obstacle
+            for name, route in parts.area.routes.items()
+            if (obstacle := parts.routes.obstacles.to_route(route))
+        },
+        offers=tuple(_offers(parts)),
         rule=parts.desk.automation.rule,
         lamps=parts.desk.lamps,
         trains={train.number: _train(parts, train) for train in parts.trains.by_serial.values()},
     )
+
+
+def _offers(parts: Subsystems) -> Iterator[str]:
+    for offer in parts.telephone.by_train.values():
+        if offer.answer is Answer.REFUSED or (
+            offer.answer is Answer.OPEN and parts.telephone.by_hand
+        ):
+            yield offer.train
 
 
 def _common(parts: Subsystems, element: Element, name: str, requested: bool) -> _Common:
@@ -105,6 +121,8 @@ def _section(parts: Subsystems, name: str) -> view.SectionView:
     return view.SectionView(
         occupied=name in parts.field.occupied,
         reservation=RESERVATION_STATES[reserved.phase] if reserved else None,
+        route=reserved.route if reserved else None,
+        bridged=name in parts.field.bridged,
         way=next((way for way in ways if way.section == name), None),
         **_common(
             parts, Element.SECTION, name, bool(reserved and reserved.phase is Phase.REQUESTED)
@@ -132,15 +150,16 @@ def _signal(parts: Subsystems, name: str) -> view.SignalView:
 
 def _train(parts: Subsystems, train: Train) -> view.TrainView:
     journeys, progress = parts.tracking.journeys, parts.tracking.progress
-    next_route = departure = None
-    if train.itinerary and not train.ended:
-        journey = journeys.of(train)
-        if (leg := journeys.next_leg(journey)) is not None:
-            index, route = journey.legs[leg]
-            booked = (progress.departure(train, way.section) for way in journey.ways[:index])
-            times = [time for time in booked if time is not None and time != LONG_AGO]
-            next_route = route.name
-            departure = max(times) + parts.daily.clock_ahead() if times else None
+    next_route = departure = needed = behind = None
+    if wanted := journeys.wanted(train):
+        journey, leg = wanted
+        index, route = journey.legs[leg]
+        booked = (progress.departure(train, way.section) for way in journey.ways[:index])
+        times = [time for time in booked if time is not None and time != LONG_AGO]
+        next_route, ahead = route.name, parts.daily.clock_ahead()
+        departure = max(times) + ahead if times else None
+        needed = round(progress.needs_route(train, journey.ways[:index]), -3) + ahead
+        behind = parts.trains.number_of(journeys.ahead_of(train.serial, journey, index))
     delay = progress.delay(train)
     return view.TrainView(
         number=train.number,
@@ -150,5 +169,7 @@ def _train(parts: Subsystems, train: Train) -> view.TrainView:
         delay=None if delay is None else round(delay, -3),
         next_route=next_route,
         departure=departure,
+        needed=needed,
+        behind=behind,
         worked=parts.desk.automation.worked(train),
     )

@@ -25,6 +25,7 @@ from regelpost.telephone import Call
 
 _WHILE_BUSY = 500
 _WHILE_CUT_OFF = 5_000
+_CURES = {Kind.DISK_AGAIN: Kind.DISK_FAILED, Kind.PRINTER_AGAIN: Kind.PRINTER_STALLED}
 
 
 class Step(NamedTuple):
@@ -153,8 +154,8 @@ class Post:
             self.daily.set_clock(message.ahead)
         elif isinstance(message, Restart):
             self.restarting.restarted(message)
-        elif message.kind is Kind.DISK_AGAIN:
-            self._parts.alarms.end([Kind.DISK_FAILED], "", message.kind)
+        elif message.kind in _CURES:
+            self._parts.alarms.end([_CURES[message.kind]], "", message.kind)
         elif message.kind.lasts:
             self._parts.alarms.begin(message.kind, "", detail=message.detail)
         else:

@@ -5,6 +5,10 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from regelpost.area.track import Position, Way
+from regelpost.post.events import Obstacle
+
+SOON = 30_000
+"""A route that is needed within this time may as well be requested now."""
 
 
 class Mode(StrEnum):
@@ -72,6 +76,9 @@ class SectionView(ElementView):
     reservation: ReservationState | None = None
     way: Way | None = None
     """The way that is reserved, or that a train has taken."""
+    route: str | None = None
+    """The route for which it is reserved."""
+    bridged: bool = False
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -117,10 +124,14 @@ class TrainView:
     itinerary: str | None
     delay: int | None
     next_route: str | None
-    """The first route of its itinerary that has yet to be requested."""
+    """The first route of its itinerary that has yet to be requested for it."""
     departure: int | None = None
     """When, by the wall clock, it is booked to leave the last stop before that route."""
     worked: Worked = Worked.BY_THE_POST
+    needed: int | None = None
+    """When, by the wall clock, that route should be requested."""
+    behind: str | None = None
+    """A train ahead of it that has to pass that route's signal first."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -137,3 +148,7 @@ class View:
     crossings: Mapping[str, CrossingView] = field(default_factory=dict)
     lamps: Lamps = Lamps.NORMAL
     rule: Rule = Rule.OPTIMAL
+    obstacles: Mapping[str, Obstacle] = field(default_factory=dict)
+    """Why a request would be refused now, for each route of which that is so."""
+    offers: tuple[str, ...] = ()
+    """The trains that wait for the dispatcher to accept them."""

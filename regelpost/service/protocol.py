@@ -6,14 +6,14 @@ this client had before, and a `Page` for each `ReadLogbook`. After `WatchLines` 
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Annotated, Literal, TypeVar
 
 from pydantic import ConfigDict, Field, TypeAdapter
 
 from regelpost.post.desk.zones import Text
-from regelpost.post.events import Event, Zone
+from regelpost.post.events import Event, Obstacle, Zone
 from regelpost.post.view import (
     CrossingView,
     DirectionView,
@@ -86,7 +86,7 @@ class Welcome:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ViewChanges:
-    """Only the entries that differ. A train that has gone is `None`."""
+    """Only the entries that differ. A train or an obstacle that has gone is `None`."""
 
     mode: Mode
     rule: Rule
@@ -100,6 +100,8 @@ class ViewChanges:
     stop_passes: Mapping[str, StopPassView]
     crossings: Mapping[str, CrossingView]
     trains: Mapping[str, TrainView | None]
+    obstacles: Mapping[str, Obstacle | None] = field(default_factory=dict)
+    offers: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -185,7 +187,6 @@ def with_changes(old: Picture, changes: Changes) -> Picture:
 
 
 def _view_changes(old: View, new: View) -> ViewChanges:
-    gone = dict.fromkeys(old.trains.keys() - new.trains.keys())
     return ViewChanges(
         mode=new.mode,
         rule=new.rule,
@@ -198,7 +199,9 @@ def _view_changes(old: View, new: View) -> ViewChanges:
         directions=_differing(old.directions, new.directions),
         stop_passes=_differing(old.stop_passes, new.stop_passes),
         crossings=_differing(old.crossings, new.crossings),
-        trains={**gone, **_differing(old.trains, new.trains)},
+        trains=_differing_or_gone(old.trains, new.trains),
+        obstacles=_differing_or_gone(old.obstacles, new.obstacles),
+        offers=new.offers,
     )
 
 
@@ -215,12 +218,22 @@ def _changed_view(old: View, changes: ViewChanges) -> View:
         directions={**old.directions, **changes.directions},
         stop_passes={**old.stop_passes, **changes.stop_passes},
         crossings={**old.crossings, **changes.crossings},
-        trains={name: train for name, train in {**old.trains, **changes.trains}.items() if train},
+        trains=_remaining(old.trains, changes.trains),
+        obstacles=_remaining(old.obstacles, changes.obstacles),
+        offers=changes.offers,
     )
 
 
 def _differing(old: Mapping[str, _T], new: Mapping[str, _T]) -> dict[str, _T]:
     return {name: value for name, value in new.items() if not _same(old.get(name), value)}
+
+
+def _differing_or_gone(old: Mapping[str, _T], new: Mapping[str, _T]) -> dict[str, _T | None]:
+    return {**dict.fromkeys(old.keys() - new.keys()), **_differing(old, new)}
+
+
+def _remaining(old: Mapping[str, _T], changes: Mapping[str, _T | None]) -> dict[str, _T]:
+    return {name: value for name, value in {**old, **changes}.items() if value is not None}
 
 
 def _same(old: object, new: object) -> bool:

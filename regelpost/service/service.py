@@ -23,6 +23,7 @@ from regelpost.service.host import Host
 from regelpost.service.protocol import Entry, Picture, Typed
 from regelpost.service.storage.files import TapeStore
 from regelpost.service.storage.recording import Recording
+from regelpost.service.streams.printer import Printer, Printing
 from regelpost.service.streams.script import Cue
 from regelpost.tape.calendar import Calendar
 
@@ -47,6 +48,7 @@ class Service(Host):
         self.probes = engine.probes
         self.witnesses, self.post = engine.post.witnesses, engine.post
         self.recordings: list[Recording] = []
+        self.printer: Printer | None = None
         self.first_inputs: list[Input] = []
         """For the post to hear as soon as the run begins."""
         self._engine = engine
@@ -58,7 +60,7 @@ class Service(Host):
         self._keyed = 0
         self._held: deque[tuple[int, Entry]] = deque()
         """Each with the number of commands that had been keyed by then."""
-        self._troubled = False
+        self._troubled = self._printer_stalled = False
         self._logbook_again = 0.0
 
     @abstractmethod
@@ -106,7 +108,7 @@ class Service(Host):
         return min(self._script[0].time, self._until) if self._script else self._until
 
     def _tend(self) -> None:
-        """Keep the disk up to date, and the dispatcher informed of how that goes."""
+        """Keep the disk up to date, and tell the dispatcher how disk and printer are doing."""
         engine, logbook = self._engine, self.logbook
         troubles = [logbook.trouble] if logbook else []
         if logbook and logbook.trouble and time.monotonic() > self._logbook_again:
@@ -122,6 +124,10 @@ class Service(Host):
         if bool(trouble) != self._troubled:
             self._troubled = bool(trouble)
             self._say(Kind.DISK_FAILED if trouble else Kind.DISK_AGAIN, trouble)
+        stall = self.printer.trouble if self.printer else None
+        if (stall is not None) != self._printer_stalled:
+            self._printer_stalled = stall is not None
+            self._say(Kind.PRINTER_AGAIN if stall is None else Kind.PRINTER_STALLED, stall or None)
         self._release()
 
     def _release(self) -> None:
@@ -175,6 +181,8 @@ class Service(Host):
             self.stop()
         elif command.verb in (Verb.STEP, Verb.GOTO):
             self._say(Kind.NO_REPLAY)
+        elif command.verb is Verb.PRINTER:
+            self._switch_printer(*command.arguments)
         elif command.verb is not Verb.SPEED:
             self._pace(command.verb is Verb.PAUSE, self._clock.speed)
         else:
@@ -184,6 +192,13 @@ class Service(Host):
                 self._say(Kind.BAD_SPEED, command.arguments[0][:20])
             else:
                 self._pace(False, speed)
+
+    def _switch_printer(self, chosen: str) -> None:
+        if self.printer is None:
+            self._say(Kind.NO_PRINTER)
+        else:
+            self.printer.printing = Printing(chosen)
+            self._say(Kind.PRINTER_CHANGED, "nothing" if chosen == Printing.OFF else chosen)
 
     def _say(self, kind: Kind, detail: str | None = None) -> None:
         self._take(self._engine.say(self._engine.now, kind, detail=detail))

@@ -3,8 +3,9 @@
 from typing import Protocol
 
 from regelpost.area.model import Area
-from regelpost.post.events import Zone
-from regelpost.post.grammar import Command, Verb, parse
+from regelpost.panel.tasks import answer_to
+from regelpost.post.events import ADVICE, Zone
+from regelpost.post.grammar import Command, Malformed, Verb, parse
 from regelpost.service.protocol import Picture
 from regelpost.terminal.cells import Row
 from regelpost.terminal.diagram.viewport import Viewport
@@ -42,6 +43,8 @@ class Console:
         self.notice: Row = ()
         """An answer of the terminal's own, which stands until the next key."""
         self.post_is_silent = False
+        self.read = service.picture
+        """What was on the screen when the dispatcher began to type."""
         self.left = False
 
     @property
@@ -58,6 +61,9 @@ class Console:
             self._follow(rest.strip())
         elif word.lower() == "show":
             self._show(rest.strip())
+        elif word.lower() == "panel":
+            key = "notice.panel" if self.panel_url else "notice.no-panel"
+            self.notice = self.wording.row(key, Ink.PLAIN, url=self.panel_url)
         elif command == Command(Verb.HELP):
             self.page = None if isinstance(self.page, Help) else Help()
         elif command == Command(Verb.CHOOSE):
@@ -66,7 +72,7 @@ class Console:
         elif command == Command(Verb.SEEN):
             self._mark_seen()
         elif text:
-            self.service.send(text)
+            self.service.send(self._bound(command) or text)
             self.left = command == Command(Verb.LEAVE)
             # The answer must be in sight.
             self.page = Trains() if command == Command(Verb.TRAINS) else None
@@ -108,6 +114,14 @@ class Console:
         choices = [None, *self.service.picture.view.trains, None]
         current = self.viewport.following if self.viewport.following in choices else None
         self.viewport.following = choices[choices.index(current) + 1]
+
+    def _bound(self, command: Command | Malformed) -> str | None:
+        """An answer to advice, with the trains that the dispatcher saw on its line."""
+        if isinstance(command, Command) and command.verb in (Verb.APPROVE, Verb.OTHER):
+            for text in self.read.texts:
+                if (str(text.number),) == command.arguments and text.event.kind in ADVICE:
+                    return answer_to(text, command.verb)
+        return None
 
     def _follow(self, number: str) -> None:
         trains = {train.upper(): train for train in self.service.picture.view.trains}

@@ -17,12 +17,13 @@ from regelpost.terminal.pages.logbook import Logbook
 
 class Keyboard:
     def __init__(self, console: Console) -> None:
-        self.line = Buffer(multiline=False)
+        self.line = Buffer(multiline=False, on_text_changed=self._note_start)
         self.search = Buffer(multiline=False, on_text_changed=self._search)
         """The logbook has a line of its own, so that a half-typed command waits unharmed."""
         self.bindings = KeyBindings()
         self._console = console
         self._offered: list[str] = []
+        self._typing = False
         self._bind_keys()
 
     @property
@@ -98,7 +99,17 @@ class Keyboard:
 
     def _clear(self) -> None:
         """What was on the line can be had back from the history."""
+        self._typing = False
         self.line.reset(append_to_history=self.line.text.upper() not in LONE_KEYS)
+
+    def _note_start(self, line: Buffer) -> None:
+        if not self._typing:
+            self._console.read = self._console.service.picture
+        self._typing = bool(line.text)
+
+    def _next_route(self) -> None:
+        if not self._console.post_is_silent:
+            self._console.submit(f":{Verb.NEXT}")
 
     def _toggle_logbook(self) -> None:
         if self.searching:
@@ -139,6 +150,7 @@ class Keyboard:
             (Keys.F1, partial(console.submit, "H"), True),
             (Keys.F2, self._toggle_logbook, True),
             (Keys.F3, console.follow_next, True),
+            (Keys.F4, self._next_route, True),
             (Keys.BackTab, console.next_zone, True),
             (Keys.PageUp, partial(console.scroll, -1), True),
             (Keys.PageDown, partial(console.scroll, 1), True),

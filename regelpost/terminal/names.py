@@ -10,7 +10,7 @@ from regelpost.area.model import Area
 from regelpost.post.grammar import KEYS, LONE_KEYS, USAGE
 from regelpost.post.view import View
 
-SCREEN_WORDS = {"log": "[TEXT...]", "follow": "[TRAIN]", "show": "PLACE..."}
+SCREEN_WORDS = {"log": "[TEXT...]", "follow": "[TRAIN]", "show": "PLACE...", "panel": ""}
 """Words that concern only this screen, and so never reach the post."""
 WORDS: dict[str, str] = {**{str(verb): usage for verb, usage in USAGE.items()}, **SCREEN_WORDS}
 

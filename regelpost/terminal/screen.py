@@ -90,7 +90,7 @@ def _column(console: Console, column: Column, least: Least, height: int) -> list
     rows: list[Row] = []
     for zone, size in arrangement.share_rows(least, height, preferences.sizes, needs).items():
         if zone is None:
-            rows += train_list(picture.view, style.wording, column.width, size)
+            rows += train_list(picture, style.wording, column.width, size)
         else:
             overflow, focused = picture.overflow.get(zone, 0), zone is console.focus
             aside = _panel_address(console) if zone is Zone.REPLIES else ()

@@ -1,18 +1,20 @@
 """The list of trains: a zone of a wide window, and the page that answers `:trains`."""
 
 from regelpost.area.times import DAY, format_time
-from regelpost.panel.wording import format_delay
+from regelpost.panel.tasks import Need, by_need, need_of
+from regelpost.panel.wording import format_delay, format_duration
 from regelpost.post.events import Kind
-from regelpost.post.view import TrainView, View, Worked
+from regelpost.post.view import TrainView, Worked
 from regelpost.service.protocol import Picture
 from regelpost.terminal.cells import Row, block, cells, fit, heading, wrap
 from regelpost.terminal.paging import Paged
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.wording import Wording
 
-_COLUMNS = ("number", "section", "itinerary", "delay", "next", "departure")
+_COLUMNS = ("number", "need", "next", "delay", "section", "itinerary", "departure")
+_GO_FIRST = ("departure", "itinerary", "section", "delay")
 _ANSWERS = (Kind.TRAIN_LISTED, Kind.TRAIN_EXPECTED, Kind.NO_TRAINS)
-_GAP, _NARROWEST = 2, 7
+_GAP, _CUT_TO = 2, 9
 
 
 class Trains(Paged):
@@ -23,7 +25,7 @@ class Trains(Paged):
         self._come: set[str] = set()
 
     def rows(self, picture: Picture, wording: Wording, width: int, height: int) -> list[Row]:
-        page = [*_table(picture.view, wording, width), ()]
+        page = [*_table(picture, wording, width), ()]
         self._come.update(picture.view.trains)
         answers = [text.event for text in picture.texts if text.event.kind in _ANSWERS]
         # Earlier answers may still be on the desk, and a train may have come since the last.
@@ -34,46 +36,49 @@ class Trains(Paged):
         return self._window(wording.text("zone.trains"), page, width, height)
 
 
-def train_list(view: View, wording: Wording, width: int, height: int) -> list[Row]:
-    """A heading and `height` rows. The titles of the columns give way to the trains."""
-    rows = _table(view, wording, width)[len(view.trains) >= height :]
+def train_list(picture: Picture, wording: Wording, width: int, height: int) -> list[Row]:
+    """A heading and `height` rows. The titles of the columns keep their row if there are two."""
+    rows = _table(picture, wording, width)[height < 2 :]
     note = cells(f"+{len(rows) - height}") if len(rows) > height else ()
     title = cells(wording.text("zone.trains"), Ink.STRONG)
     return [heading(title, note, width), *block(rows, width, height)]
 
 
-def _table(view: View, wording: Wording, width: int) -> list[Row]:
-    table = [[cells(wording.text(f"trains.{column}"), Ink.FAINT) for column in _COLUMNS]]
-    table += [[*map(cells, _fields(train, wording))] for train in view.trains.values()]
-    widths = _widths(table, width - _GAP * (len(_COLUMNS) - 1))
-    return [
-        sum((fit(fit(field, w), w + _GAP) for field, w in zip(row, widths, strict=True)), ())[
-            :width
-        ]
-        for row in table
-    ]
+def _table(picture: Picture, wording: Wording, width: int) -> list[Row]:
+    titles = [cells(wording.text(f"trains.{column}"), Ink.FAINT) for column in _COLUMNS]
+    table = [titles, *(_fields(train, picture, wording) for train in by_need(picture.view))]
+    columns = _fitting(dict(zip(_COLUMNS, zip(*table, strict=True), strict=True)), width)
+    rows = zip(*([fit(fit(f, w), w + _GAP) for f in column] for column, w in columns), strict=True)
+    return [sum(row, ())[:width] for row in rows]
 
 
-def _widths(table: list[list[Row]], room: int) -> list[int]:
-    """Where room is short, padding goes first, then the titles' ends, and only then the facts."""
-    columns = [[len(field) for field in column] for column in zip(*table, strict=True)]
-    widths = [max(_NARROWEST, *column) for column in columns]
-    whole = [max(column) for column in columns]
-    facts = [max(column[1:], default=0) for column in columns]
-    for least in (whole, facts, [0] * len(columns)):
-        while sum(widths) > room:
-            spare = [width - needed for width, needed in zip(widths, least, strict=True)]
-            if max(spare) <= 0:
-                break
-            widths[spare.index(max(spare))] -= 1
-    return widths
+def _fitting(columns: dict[str, tuple[Row, ...]], room: int) -> list[tuple[tuple[Row, ...], int]]:
+    """Each column with its width. Long names are cut, and then columns go, but never a title."""
+    widths = {name: max(map(len, column)) for name, column in columns.items()}
+    least = {name: min(widths[name], max(len(c[0]), _CUT_TO)) for name, c in columns.items()}
+    for name in _GO_FIRST:
+        if sum(least.values()) + _GAP * (len(least) - 1) > room:
+            del least[name], widths[name]
+    for _ in range(sum(widths.values()) + _GAP * (len(widths) - 1) - room):
+        name = max(widths, key=lambda name: widths[name] - least[name])
+        widths[name] -= widths[name] > least[name]
+    return [(columns[name], width) for name, width in widths.items()]
 
 
-def _fields(train: TrainView, wording: Wording) -> list[str]:
+def _fields(train: TrainView, picture: Picture, wording: Wording) -> list[Row]:
     delay = "" if train.delay is None else format_delay(train.delay)
     section = train.body[-1].section if train.body else ""
     held = wording.text("trains.held") if train.worked is Worked.HELD else None
     hand = f" {wording.text('trains.by-hand')}" if train.worked is Worked.BY_HAND else ""
     departure = "" if train.departure is None else format_time(train.departure % DAY)
-    next_route = held or train.next_route or ""
-    return [train.number + hand, section, train.itinerary or "", delay, next_route, departure]
+    need, left = need_of(train, picture)
+    ink = Ink.TO_TYPE if need is Need.NOW else Ink.PLAIN
+    needed = wording.text(f"trains.{need}", time=format_duration(left)) if need else ""
+    return [
+        cells(train.number + hand, ink),
+        cells(needed, ink),
+        *map(
+            cells,
+            (held or train.next_route or "", delay, section, train.itinerary or "", departure),
+        ),
+    ]

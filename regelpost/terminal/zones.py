@@ -7,8 +7,10 @@ from itertools import accumulate
 
 from regelpost.area.times import DAY, format_time
 from regelpost.panel.state import is_open
+from regelpost.panel.tasks import open_advice
+from regelpost.post.desk.attention import must_be_read
 from regelpost.post.desk.zones import Text
-from regelpost.post.events import ADVICE, Event, Kind, Zone
+from regelpost.post.events import ADVICE, Event, Zone
 from regelpost.terminal.cells import Row, block, cells, fit, heading, wrap
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.wording import Wording
@@ -17,8 +19,6 @@ MARKS = {"unread": "•", "kept": "+", "ended": "✓"}
 _NARROW, _TOO_NARROW_FOR_TIMES = 64, 36
 _RULE_AROUND = 10
 _RECENT = 2
-_EXPLANATIONS = (Kind.DECIDED, Kind.TRAIN_WAITS)
-"""These give a reason too, but refuse nothing."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,8 +62,9 @@ class Pane:
         self.shown = ()
 
     def needs(self, style: Style, count: int) -> list[int]:
-        """The rows for its newest unread text, for the newest two, and so on up to `count`."""
-        pressing = [text for text in reversed(self.texts) if text.unread][:count]
+        """The rows for its newest text that is unread or the last reply, for two, up to `count`."""
+        newest = self.texts[-1:] if self.zone is Zone.REPLIES else ()
+        pressing = [text for text in reversed(self.texts) if text.unread or text in newest][:count]
         return list(accumulate(len(text_rows(text, style)) for text in pressing))
 
     def needs_for_advice(self, style: Style) -> int:
@@ -80,9 +81,9 @@ class Pane:
         self.bottom = self.texts[end - 1].event if end < len(self.texts) else None
 
     def seen(self) -> list[Text]:
-        """An alarm or a refusal must be on show. A routine text may have scrolled by."""
+        """What must be read has to be on show. An older release left routine texts unread too."""
         unread = (text for text in self.texts if text.unread)
-        return [text for text in unread if not _is_weighty(text.event) or text in self.shown]
+        return [text for text in unread if not must_be_read(text.event) or text in self.shown]
 
     def _choose(self, style: Style, height: int) -> list[Text]:
         scrolled = self.bottom is not None
@@ -106,15 +107,16 @@ class Pane:
         else:
             if advice := open_advice(texts):
                 yield from map(texts.index, (*self._fresh_refusal(), *advice))
-            yield from (i for i in newest[:1] if texts[i].unread)
+            yield from map(texts.index, self._fresh_refusal())
+            yield from newest[:1]
         yield from [i for i in newest if texts[i].kept][: max(1, height // 2)]
         yield from (i for i in newest if texts[i].unread)
         yield from newest
 
     def _fresh_refusal(self) -> list[Text]:
-        """In advise mode the post's own texts come on top of the answer to a command."""
+        """Or a warning. The post's own texts come on top of the answer to a command."""
         recent = (text for text in self.texts[-_RECENT:] if text.unread)
-        return [text for text in recent if _is_weighty(text.event)][-1:]
+        return [text for text in recent if _is_warning(text.event)][-1:]
 
     def _end(self) -> int:
         if self.bottom is None:
@@ -141,12 +143,6 @@ class Pane:
         urgent = self.zone is Zone.ALARMS and (waiting or overflow)
         text = " ".join(note for note, count in notes.items() if count)
         return cells(text, Ink.ALARM if urgent else Ink.PLAIN if waiting else Ink.FAINT)
-
-
-def open_advice(texts: Sequence[Text]) -> list[Text]:
-    """In the order in which to answer it: conflicts first, and the oldest first."""
-    advice = (text for text in texts if text.event.kind in ADVICE and is_open(text))
-    return sorted(advice, key=lambda text: ADVICE.index(text.event.kind))
 
 
 @lru_cache(maxsize=1024)
@@ -178,11 +174,10 @@ def _ink(text: Text) -> Ink:
         return Ink.ALARM if text.unread else Ink.OPEN_ALARM if is_open(text) else Ink.PLAIN
     if text.event.kind in ADVICE:
         return Ink.ADVICE if is_open(text) else Ink.FAINT
-    if text.unread and _is_weighty(text.event):
+    if text.unread and _is_warning(text.event):
         return Ink.REFUSAL
-    return Ink.PLAIN if text.unread or text.kept else Ink.FAINT
+    return Ink.FAINT if must_be_read(text.event) and not (text.unread or text.kept) else Ink.PLAIN
 
 
-def _is_weighty(event: Event) -> bool:
-    refusal = event.zone is Zone.REPLIES and event.reason and event.kind not in _EXPLANATIONS
-    return event.zone is Zone.ALARMS or bool(refusal)
+def _is_warning(event: Event) -> bool:
+    return must_be_read(event) and event.kind not in ADVICE

@@ -71,7 +71,18 @@ def test_the_hint_explains_the_keys_of_an_advice_and_they_act_at_once(key):
     seat.types(str(number))
     assert f"A approves advice {number} · O takes the other choice" in seat.hint
     seat.types(key)
-    assert seat.sent == [f"{number}{key}"]
+    assert seat.sent == [f":{'other' if key == 'O' else 'approve'} {number} 5611 4012"]
+
+
+def test_an_answer_is_for_the_advice_that_was_read_when_typing_began():
+    seat = Seat()
+    number = conflict(seat)
+    seat.types(str(number))
+    [text] = (text for text in seat.picture.texts if text.number == number)
+    other = replace(text, event=replace(text.event, train="7", other="8"))
+    seat.picture = replace(seat.picture, texts=(other,))
+    seat.types("A")
+    assert seat.sent == [f":approve {number} 5611 4012"]
 
 
 def test_a_train_that_is_taken_over_gets_its_hint_and_its_mark():

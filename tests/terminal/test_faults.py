@@ -16,7 +16,7 @@ def test_the_hints_alone_lead_past_a_fault(tmp_path, kind, target):
     seat, screens = Seat(size=(120, 40), scenario=str(file)), []
     for _ in range(150):
         seat.wait(10)
-        if keys := re.search(r":authorise \d+|\w+N\b", seat.hint):
+        if keys := re.search(r":(authorise|next) \d+|\w+N\b", seat.hint):
             screens.append(seat.screen)
             seat.send(keys[0])
     assert seat.sent.count(":authorise 1") == 1

@@ -47,12 +47,12 @@ def test_each_text_has_its_zone_number_mark_and_time(seat):
     raise_alarms(seat, 1)
     assert re.search(
         r"Alarms.*Buffer.*\n\d\d• 10:00:12 Train T0 is lost.*│1 819837 train 1 *\n(.*\n)?"
-        r".*Movements.*\n\d\d• 10:00:0\d Train 1 arrives on section 033.*\n(.*\n)*"
-        r".*Replies.*\n(.*\n)?\d\d• 10:00:12 Route 803819 requested",
+        r".*Movements.*\n\d\d  10:00:0\d Train 1 arrives on section 033.*\n(.*\n)*"
+        r".*Replies.*\n(.*\n)?\d\d  10:00:12 Route 803819 requested",
         seat.screen,
     )
     status = " ".join(seat.screen.splitlines()[0].split())
-    assert status == "Blauwkapel 10:00:12 speed 1 manual link up 1 alarm 4 unread H help"
+    assert status == "Blauwkapel 10:00:12 speed 1 manual link up 1 alarm 1 unread H help"
 
 
 def test_seen_marks_only_the_alarms_on_show_and_brings_up_those_that_wait(seat):
@@ -85,15 +85,14 @@ def test_an_alarm_that_is_covered_is_not_marked_but_is_counted(keys, size):
     assert seat.sent == [] and "1 alarm" in seat.screen
 
 
-def test_one_key_clears_a_flood_of_movements_but_not_a_refusal_out_of_sight(seat):
+def test_a_refusal_stays_in_sight_and_unread_under_a_flood_of_routine(seat):
     pass_signals(seat, 200)
     seat.say(Kind.ROUTE_REFUSED, route="803819", reason=Reason.ALREADY_SET)
     for _ in range(5):
         seat.say(Kind.ROUTE_SET, route="819837")
-    assert "198 waiting" in seat.screen and "refused" not in seat.screen
+    assert " 1 unread" in seat.screen and "refused" in seat.screen
     seat.types("C")
-    assert seat.unread(Zone.MOVEMENTS) == [] and len(seat.unread(Zone.REPLIES)) == 1
-    assert "refused" in seat.screen
+    assert " 0 unread" in seat.screen
 
 
 def test_a_scrolled_zone_stays_put_and_every_text_can_be_reached(seat):
@@ -111,7 +110,7 @@ def test_a_scrolled_zone_stays_put_and_every_text_can_be_reached(seat):
 
 def test_a_kept_text_stays_on_show_and_an_erased_one_goes(seat):
     pass_signals(seat, 2)
-    first, second = seat.unread(Zone.MOVEMENTS)
+    first, second = seat.post.zones.texts[Zone.MOVEMENTS]
     seat.types(f"{first}B{second}WC")
     assert "T1 passes" not in seat.screen
     for _ in range(30):
@@ -156,14 +155,14 @@ def test_a_window_that_is_too_small_says_so_and_still_takes_commands():
 def test_a_wide_window_lists_the_trains():
     seat = Seat(size=(200, 50))
     seat.wait(12)
-    assert re.search(r"│1 +033 +803881 +\S* +803819", seat.screen)
+    assert re.search(r"│1 +NOW +803819 +\S* +033 +803881", seat.screen)
 
 
 def test_the_answer_to_trains_is_whole_in_a_small_window_and_keeps_up(seat):
     seat.types(":trains\n")
     seat.wait(12)
     seat.types(":trains\n")
-    assert re.search(r"\n1 +033 +803881 +\S* +803819", seat.screen)
+    assert re.search(r"\n1 +NOW +803819 +\S* +033 +803881", seat.screen)
     assert re.findall(r"Train (\d) expected", seat.screen) == ["2", "3", "4"]
     seat.wait(15)
     assert re.findall(r"Train (\d) expected", seat.screen) == ["3", "4"]
@@ -175,7 +174,7 @@ def test_the_answer_to_trains_is_whole_in_a_small_window_and_keeps_up(seat):
 def test_the_help_lists_every_key_and_word_and_has_an_ascii_form(lang):
     seat, pages = Seat(lang=lang), ""
     seat.types("H")
-    for _ in range(6):
+    for _ in range(7):
         pages += seat.screen
         assert all(in_ascii(t) != "?" or t == "?" for row in seat.rows() for t, _ in row)
         seat.console.scroll(1)
@@ -201,7 +200,7 @@ def test_the_chooser_changes_mode_and_output_while_running(seat):
     choose(seat, "Times", "off")
     choose(seat, "Rows for movements", "6")
     pass_signals(seat, 9)
-    assert len(re.findall(r"• Train T\d passes", seat.screen)) == 6
+    assert len(re.findall(r"  Train T\d passes", seat.screen)) == 6
     choose(seat, "Columns for buffer", "32")
     assert re.search(r"│─ Buffer ─{23}\n", seat.screen)
 

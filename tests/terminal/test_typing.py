@@ -152,11 +152,11 @@ def test_a_route_out_of_a_booked_stop_is_advised_only_when_the_departure_is_near
     seat.wait(12)
     seat.types(":add 10:00:30: 9,12,803881,stop=Overvecht@10:04:00\n:name 1 9\n803881N")
     seat.types("C")
-    assert seat.hint == "Train 9 is booked to leave at 10:04:00, so its next route can wait"
+    assert seat.hint == "Train 9 needs its next route at 10:03:35"
     seat.types(":trains\n")
-    assert re.search(r"\n9 .* 819837 +10:04:00", seat.screen)
+    assert re.search(r"\n9 .* 819837 .* 10:04:00", seat.screen)
     seat.keyboard.escape()
-    seat.wait(170)
+    seat.wait(175)
     assert seat.hint == "Train 9: 1N sets its next route, 819837"
 
 

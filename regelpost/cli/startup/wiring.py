@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from datetime import datetime
+from pathlib import Path
 
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.model import Area, LinkKind, Working
@@ -14,6 +15,7 @@ from regelpost.cli.options import Options
 from regelpost.cli.startup.lines import is_simulated, open_ports, scenario_of, urls_of
 from regelpost.cli.usage import tell, warn, wrong
 from regelpost.links.posts import new_post
+from regelpost.post.catalogue import Catalogue
 from regelpost.post.messages import ClockSet, Input, Restart
 from regelpost.post.processor import Post
 from regelpost.service.clock import Clock, calendar_from, on_or_after, wall_clock
@@ -26,6 +28,7 @@ from regelpost.service.service import Service
 from regelpost.service.simulated import SimulatedService
 from regelpost.service.storage.files import SingleTape, StateFolder
 from regelpost.service.storage.resuming import LastRun, find_last_run, take_over
+from regelpost.service.streams.printer import Printer, Printing
 from regelpost.service.streams.script import Cue, read_script
 from regelpost.tape.calendar import Calendar, time_of_day
 
@@ -49,6 +52,8 @@ def wire(options: Options, stack: ExitStack) -> Service:
     last = find_last_run(folder, area) if folder else None
     service = (_simulated if simulated else _live)(options, area, timetable, last, stack)
     _add_instruments(service, options, stack)
+    if options.printer:
+        _add_printer(service, options.printer, options, stack)
     if folder:
         service.record_on(folder, options.showing.lang)
     if options.record:
@@ -162,6 +167,20 @@ def _add_instruments(service: Service, options: Options, stack: ExitStack) -> No
         from regelpost.cli.startup.monitor import tracing
 
         service.probes.append(stack.enter_context(tracing(options.vcd, service.area)))
+
+
+def _add_printer(service: Service, path: Path, options: Options, stack: ExitStack) -> None:
+    if options.record and path.resolve() == options.record.resolve():
+        raise wrong(f"--printer {path}", "is the tape of this run", "name another file")
+    catalogue = Catalogue(options.showing.lang)
+    printer = Printer(path, options.printer_baud, catalogue, lambda: service.calendar)
+    printer.printing, service.printer = Printing(options.printing), printer
+    service.readers.append(printer)
+
+    @stack.callback
+    def close() -> None:
+        if rest := printer.close():
+            tell(f"The printer has stalled. What it has not printed is in {rest}.")
 
 
 def _post(options: Options, area: Area, timetable: Sequence[Working], start: int) -> Post:

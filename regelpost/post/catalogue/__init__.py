@@ -9,7 +9,7 @@ import tomllib
 from functools import cache
 from importlib.resources import files
 
-from regelpost.post.events import Event, Kind
+from regelpost.post.events import Event, Kind, Obstacle
 from regelpost.post.grammar import Verb, form
 
 LANGUAGES = ("en", "nl")
@@ -34,6 +34,10 @@ class Catalogue:
         if not text.isprintable():
             text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
         return text if event.kind is Kind.BUFFERED else text[:1].upper() + text[1:]
+
+    def reason(self, obstacle: Obstacle) -> str:
+        values = self._values(Event(0, Kind.ROUTE_REFUSED, **obstacle.details()))
+        return _fill(self._tables["reasons"][obstacle.reason], values)
 
     def explain(self, verb: Verb) -> str:
         return self._tables["verbs"][verb]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
+from regelpost.area.working import train_number
 from regelpost.post.desk.names import Refusal
 from regelpost.post.desk.screen import Screen
 from regelpost.post.desk.state import DeskState
@@ -50,7 +51,10 @@ class Choices:
         return self._state.worked.get(train.serial, Worked.BY_THE_POST)
 
     def is_approved(self, train: Train) -> bool:
-        return train.serial in self._state.approved
+        state, number = self._state, train.number
+        return (
+            train.serial in state.approved and state.approved_as.get(train.serial, number) == number
+        )
 
     def advised_way(self, train: Train) -> tuple[str | None, str | None] | None:
         """The number and itinerary under which the post has offered to lead this train."""
@@ -116,13 +120,8 @@ class Automation(Choices):
         details = Details(train=train.number, itinerary=train.itinerary)
         self.advise(Kind.ADVICE_WAY, train.serial, details)
 
-    def answer(self, typed: str, *, approve: bool) -> None:
-        number, standing = int(typed) if typed.isdecimal() else 0, self._state.advice
-        about = next((about for about in standing if standing[about].number == number), None)
-        if about is None:
-            text = self._screen.zones.get(number)
-            outdated = text is not None and text.event.kind in ADVICE
-            raise Refusal(reason=Reason.OUTDATED if outdated else Reason.NO_ADVICE, subject=typed)
+    def answer(self, typed: str, *trains: str, approve: bool) -> None:
+        about, standing = self._advised_on(typed, trains), self._state.advice
         if standing[about].kind is Kind.ADVICE_ORDER:
             self._decide(_as_order(standing[about]).order, approve=approve)
             return
@@ -133,7 +132,7 @@ class Automation(Choices):
         train = self._trains.by_serial[about]
         self._close(about, Kind.ADVICE_TAKEN, Details(train=train.number))
         if approve:
-            self._state.approved.add(about)
+            self._approve(train)
         else:
             self.work(train, Worked.BY_HAND)
 
@@ -156,11 +155,30 @@ class Automation(Choices):
         self._close(serial, Kind.ALARM_ENDED, Details())
         self._state.worked.pop(serial, None)
         self._state.approved.discard(serial)
+        self._state.approved_as.pop(serial, None)
         self.stir()
 
     def advise(self, kind: Kind, about: str, details: Details) -> None:
         if about not in self._state.advice:
             self._state.advice[about] = self._screen.show(kind, details)
+
+    def _advised_on(self, typed: str, trains: tuple[str, ...]) -> str:
+        """What the advice on a line is about. If trains are named, they must be its own."""
+        number, standing = int(typed) if typed.isdecimal() else 0, self._state.advice
+        text = self._screen.zones.get(number)
+        # Advice that has been erased still stands, but its line may hold another text by now.
+        for about, advice in standing.items():
+            if advice.number == number and (text is None or text.event == advice):
+                own = [each.casefold() for each in (advice.train, advice.other) if each]
+                if [train_number(each).casefold() for each in trains] != own[: len(trains)]:
+                    raise Refusal(reason=Reason.OTHER_ADVICE, subject=typed, other=advice.train)
+                return about
+        outdated = text is not None and text.event.kind in ADVICE
+        raise Refusal(reason=Reason.OUTDATED if outdated else Reason.NO_ADVICE, subject=typed)
+
+    def _approve(self, train: Train) -> None:
+        self._state.approved.add(train.serial)
+        self._state.approved_as[train.serial] = train.number
 
     def _close(self, about: str, closing: Kind, details: Details) -> None:
         if advice := self._state.advice.pop(about, None):
@@ -174,7 +192,7 @@ class Automation(Choices):
         self._state.decisions.append(order)
         for train in self._trains.by_serial.values():
             if train.number in (order.first, order.second):
-                self._state.approved.add(train.serial)
+                self._approve(train)
                 self.withdraw(train.serial)
         decided = Details(train=order.first, other=order.second, section=order.section)
         self._close(order.pair, Kind.ADVICE_TAKEN, decided)

@@ -20,6 +20,8 @@ class DeskState:
     """For the trains that the dispatcher has held, taken over or freed, by serial."""
     approved: set[str] = field(default_factory=set)
     """The serials of the trains for which the dispatcher has agreed that the post sets routes."""
+    approved_as: dict[str, str] = field(default_factory=dict)
+    """The number that each of those had. The approval does not pass to its next working."""
     advice: dict[str, Event] = field(default_factory=dict)
     """The advice that awaits an answer, by a train's serial or the `pair` of an order."""
     decisions: list[Precedence] = field(default_factory=list)

@@ -73,7 +73,9 @@ class Desk:
             automation,
             propose,
         )
-        self._trains = trains = TrainCommands(context, screen, names, workings, daily, tracking)
+        self._trains = trains = TrainCommands(
+            context, screen, names, workings, daily, telephone, tracking
+        )
         elements = ElementCommands(context, names, field, routes, tracking)
         offers = OfferCommands(context, state, telephone, foresight)
         self.drivers = drivers = Drivers(
@@ -91,6 +93,8 @@ class Desk:
         self.missing = MissingTrains(context, state, automation, tracking)
         self._actions: dict[Verb, Callable[..., None]] = {
             Verb.SET: ways.set,
+            Verb.NEXT: ways.next,
+            Verb.UNDO: ways.undo,
             Verb.CANCEL: ways.cancel,
             Verb.BUFFER: ways.buffer,
             Verb.LEFT: partial(elements.lay, Hand.LEFT),
@@ -119,7 +123,7 @@ class Desk:
             Verb.REFUSE: offers.refuse,
             Verb.OFFERS: offers.take_over,
             Verb.CALL: drivers.call,
-            Verb.AUTHORISE: drivers.authorise,
+            Verb.AUTHORISE: self._authorise,
             Verb.BACK: drivers.back,
             Verb.BRIDGE: elements.bridge,
             Verb.UNBRIDGE: elements.unbridge,
@@ -128,6 +132,7 @@ class Desk:
             Verb.RAW: self._raw,
             Verb.LAMPS: self._lamps,
             Verb.INTERROGATE: self._interrogate,
+            Verb.PRINTER: self._printer,
         }
 
     @property
@@ -166,6 +171,10 @@ class Desk:
         else:
             self._screen.put_out(Control(command))
 
+    def _authorise(self, *arguments: str) -> None:
+        with self._ways.catching_slips():
+            self.drivers.authorise(*arguments)
+
     def _help(self, verbs: tuple[Verb, ...]) -> None:
         for verb in verbs:
             self._journal.note(Kind.HELP, detail=verb.value)
@@ -189,6 +198,10 @@ class Desk:
         chosen = choice(typed, ("on", "off"))
         self._link.raw = chosen == "on"
         self._journal.say(Kind.RAW_CHANGED, detail=chosen)
+
+    def _printer(self, typed: str) -> None:
+        chosen = choice(typed, USAGE[Verb.PRINTER].split("|"))
+        self._screen.put_out(Control(Command(Verb.PRINTER, (chosen,))))
 
     def _interrogate(self) -> None:
         self._link.ask_again()

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain, count
 
+from regelpost.post.desk.attention import answers, must_be_read
 from regelpost.post.events import Event, Zone
 
 # The buffer has the one-digit numbers, since those are typed most.
@@ -53,8 +54,13 @@ class Zones:
 
     def add(self, number: int, event: Event) -> None:
         zone = event.zone
-        text = Text(number, event, unread=zone is not Zone.BUFFER)
-        self._put(text)
+        if zone is Zone.REPLIES:
+            for text in [t for t in self.texts[zone].values() if t.unread]:
+                if answers(event, text.event):
+                    self._put(replace(text, unread=False))
+        self._put(Text(number, event, unread=must_be_read(event)))
+        if sum(map(len, self.texts.values())) >= _CROWDED:
+            self._make_room()
         if zone is not Zone.BUFFER and len(self.texts[zone]) > _UNREAD_HELD:
             self._spill(zone)
 
@@ -95,6 +101,13 @@ class Zones:
 
     def _put(self, text: Text) -> None:
         self.texts[text.event.zone][text.number] = text
+
+    def _make_room(self) -> None:
+        """Drop an old text that is not unread, so that line numbers stay short."""
+        zones = (self.texts[Zone.MOVEMENTS].values(), self.texts[Zone.REPLIES].values())
+        spare = ([t for t in texts if not t.unread and not _stays(t)] for texts in zones)
+        if len(most := max(spare, key=len)) > _SEEN_HELD:
+            self.erase(most[0])
 
     def _spill(self, zone: Zone) -> None:
         """Drop the oldest text, so that an unwatched post does not grow. The logbook has it."""

@@ -111,7 +111,7 @@ class Telephone(Offers):
         self._state.attended.clear()
         self._state.radio = False
         for train in list(self.by_train):
-            self._forget(train)
+            self.forget(train)
 
     def _tell_of(self, offer: Offer) -> None:
         """An offer that the post answers by itself is routine, and only goes on the tape."""
@@ -125,7 +125,7 @@ class Telephone(Offers):
             working = self.working(other)
             later = own and working and self._same_way(own, working) and working.time > own.time
             if other.train != offer.train and (working is None or later):
-                self._forget(other.train)
+                self.forget(other.train)
         self.unanswered = self._find_unanswered()
 
     def _same_way(self, one: Working, other: Working) -> bool:
@@ -137,9 +137,9 @@ class Telephone(Offers):
             self.enquire(None, train)
             self._entering.start(train, _SEEN_WITHIN)
         else:
-            self._forget(train)
+            self.forget(train)
 
-    def _forget(self, train: str) -> None:
+    def forget(self, train: str) -> None:
         self._entering.cancel(train)
         self._state.offers.pop(train, None)
         self.unanswered = self._find_unanswered()

@@ -35,6 +35,10 @@ class Journeys:
 
     def of(self, train: Train) -> Journey:
         """Where the train will go, given the routes that have been set for it already."""
+        return self._diverted(train, self.booked(train))
+
+    def booked(self, train: Train) -> Journey:
+        """Where it should go from the route that it is in, whatever has been set further on."""
         itinerary = self._area.itineraries.get(train.itinerary or "")
         head = train.body[-1].way
         routes = self._reservations.entered_by(train.serial)
@@ -47,7 +51,7 @@ class Journeys:
                 journey = planned
         if journey.ways is ways:
             journey = self._continued(ways, (), itinerary, train.reached)
-        return self._diverted(train, journey)
+        return journey
 
     def along(self, itinerary: Itinerary, mark: int = 0) -> Journey:
         """The rest of an itinerary, from its way with this index."""
@@ -61,7 +65,7 @@ class Journeys:
         """Which leg is the first that has not been requested."""
         for number, (_, route) in enumerate(journey.legs):
             # A route that comes up twice can be reserved for the first time only.
-            if not self._standing(route) or any(route is r for _, r in journey.legs[:number]):
+            if not self.is_standing(route) or any(route is r for _, r in journey.legs[:number]):
                 return number
         return None
 
@@ -71,7 +75,7 @@ class Journeys:
         for number, (index, route) in enumerate(legs):
             meant_for = self._reservations.by_route[route.name].meant_for
             others = meant_for != serial and meant_for in self._trains.by_serial
-            if others or self._is_behind_another(serial, journey, index):
+            if others or self.ahead_of(serial, journey, index):
                 return number
         return len(legs)
 
@@ -82,7 +86,7 @@ class Journeys:
             # On a ring, a route that stands for this lap comes up again for the next.
             if any(route is earlier for _, earlier in journey.legs[:leg]):
                 break
-            standing = self._standing(route) and self._reservations.by_route[route.name]
+            standing = self.is_standing(route) and self._reservations.by_route[route.name]
             if not standing or standing.meant_for != serial:
                 break
             leg += 1
@@ -122,20 +126,30 @@ class Journeys:
         """Follow the routes that have been set another way."""
         while (leg := self.next_leg(journey)) is not None:
             index, planned = journey.legs[leg]
-            route = next(filter(self._standing, self._area.routes_from[planned.entry]), None)
+            route = next(filter(self.is_standing, self._area.routes_from[planned.entry]), None)
             if route is None or any(route is earlier for _, earlier in journey.legs[:leg]):
                 break
-            if self._is_behind_another(train.serial, journey, index):
+            if self.ahead_of(train.serial, journey, index):
                 break
             journey = self.by_way_of(train, journey, leg, route)
         return journey
 
-    def _is_behind_another(self, serial: str, journey: Journey, index: int) -> bool:
-        """Whether another train is on the journey before the way with this index."""
+    def ahead_of(self, serial: str, journey: Journey, index: int) -> str | None:
+        """The serial of another train that is on the journey before the way with this index."""
         ways, occupants = journey.ways[1:index], self._trains.occupants
-        return any(other != serial for way in ways for other in occupants.get(way.section, ()))
+        return next(
+            (t for way in ways for t in occupants.get(way.section, ()) if t != serial), None
+        )
 
-    def _standing(self, route: Route) -> bool:
+    def wanted(self, train: Train) -> tuple[Journey, int] | None:
+        """The journey of a train that has yet to be given a route, and which leg that is."""
+        if train.itinerary is None or train.ended:
+            return None
+        journey = self.of(train)
+        leg = self.given(journey, train.serial)
+        return (journey, leg) if leg < len(journey.legs) else None
+
+    def is_standing(self, route: Route) -> bool:
         reservation = self._reservations.by_route.get(route.name)
         return reservation is not None and reservation.phase in _STANDING
 

@@ -1,13 +1,16 @@
 """A train against its timetable and its type: when it is to leave, and how late it is."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from regelpost.area.model import Area, TrainType
+from regelpost.area.track import Way
 from regelpost.post.agenda import LONG_AGO
 from regelpost.post.context import Context
 from regelpost.post.timetable.times import booked_stop
 from regelpost.post.tracking.trains import Train, place_of
 
+_TO_SET_A_ROUTE = 25_000
 _ANY_TRAIN = TrainType("", "", 400, 30, 5, 0.3, 0.4, 30_000, 180_000)
 
 
@@ -29,14 +32,9 @@ class Progress:
 
     def departure(self, train: Train, section: str) -> int | None:
         """When the train is booked to leave this section; `LONG_AGO` for a stop with no time."""
-        working = train.working
-        if working is None:
-            return None
-        if working.stops and (
-            stop := booked_stop(self._area, working, section, _near(train, section))
-        ):
-            return LONG_AGO if stop.departure is None else stop.departure
-        return working.time if self.starts_here(train) else None
+        if (departure := self._stop_ends(train, section)) is not None:
+            return departure
+        return train.working.time if train.working and self.starts_here(train) else None
 
     def starts_here(self, train: Train) -> bool:
         """Whether the train is still at the place inside the area where its working begins."""
@@ -52,6 +50,30 @@ class Progress:
         ways = self._area.itineraries[train.itinerary].ways[train.mark : train.mark + 2]
         return len(ways) == 2 and ways[0].section == ways[1].section
 
+    def needs_route(self, train: Train, ways: Sequence[Way]) -> int:
+        """When to request the route beyond these ways, of which the head is in the first.
+
+        It is a rough guide for the dispatcher, which errs on the early side.
+        """
+        kind, time, before = self.type_of(train), train.body[-1].entered, None
+        speed, run = 0.0, 0.0
+        for way in ways:
+            metres = self._area.track.sections[way.section].length
+            if way.section == before:
+                time, run = time + kind.turnround - kind.dwell, 0
+            elif before is None and train.working and self.starts_here(train):
+                time = train.working.time
+            else:
+                speed, run = min(way.speed, kind.top_speed), run + metres
+                time = time if before is None else max(time, self._agenda.now)
+                time += round(1000 * metres / speed)
+                if (departure := self._stop_ends(train, way.section)) is not None:
+                    time, run = max(time + kind.dwell, departure), 0
+            before = way.section
+        # The driver begins to brake for a signal at stop this long before he would pass it.
+        braking = min(speed / kind.braking / 2, run / speed) if run else 0
+        return time - round(1000 * braking) - _TO_SET_A_ROUTE
+
     def delay(self, train: Train) -> int | None:
         """The last measured delay, or more if a booked time has passed since."""
         if train.working is None or train.delay is None or train.ended:
@@ -64,6 +86,16 @@ class Progress:
             running = round(1000 * (length / self.type_of(train).minimum_speed))
             overdue.append(train.delay + now - head.entered - running)
         return max([train.delay, *overdue])
+
+    def _stop_ends(self, train: Train, section: str) -> int | None:
+        working = train.working
+        if (
+            working
+            and working.stops
+            and (stop := booked_stop(self._area, working, section, _near(train, section)))
+        ):
+            return LONG_AGO if stop.departure is None else stop.departure
+        return None
 
 
 def _near(train: Train, section: str) -> int:

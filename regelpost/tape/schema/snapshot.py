@@ -208,6 +208,7 @@ class Desk(Stored):
     started_as: tuple[str, str] | None = None
     worked: dict[str, str]
     approved: Sorted[str]
+    approved_as: dict[str, str] = {}
     advice: dict[str, Event]
     decisions: list[Precedence]
     warned: str | None = None

@@ -24,7 +24,7 @@ class Help(Paged):
 @lru_cache(maxsize=2)
 def _page(wording: Wording, width: int) -> list[Row]:
     forms = {str(verb): form(verb) for verb in Verb}
-    forms |= {word: f":{word} {usage}" for word, usage in SCREEN_WORDS.items()}
+    forms |= {word: f":{word} {usage}".rstrip() for word, usage in SCREEN_WORDS.items()}
     keys: list[tuple[Row, str]] = []
     words: list[tuple[Row, str]] = []
     for word, typed in forms.items():

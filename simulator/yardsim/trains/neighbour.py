@@ -67,6 +67,10 @@ class Neighbour:
             self._accepted[number] = now if now > self._offered[number] else None
             self._wake()
 
+    def cancel(self, number: str) -> None:
+        self._offered.pop(number, None)
+        self._accepted.pop(number, None)
+
     def held_until(self, working: Working) -> int | None:
         """When the train was accepted, if it had to wait for that."""
         return self._accepted.get(working.number)

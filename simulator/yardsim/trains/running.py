@@ -62,7 +62,7 @@ class Run:
         self.railway, self.train = railway, train
         self._ground, self._agenda = railway.ground, railway.ground.agenda
         self._timer = Timer()
-        self._driven = True
+        self._driven, self._gone = True, False
         self.driver = drivers(self)
 
     def begin(self) -> None:
@@ -94,8 +94,10 @@ class Run:
             self._agenda.after(CLEARING_UP, self.withdraw)
 
     def withdraw(self) -> None:
-        self.note(What.WITHDRAWN)
-        self._finish()
+        """Take the train off the track, unless that has been done."""
+        if not self._gone:
+            self.note(What.WITHDRAWN)
+            self._finish()
 
     def _step(self) -> None:
         train, now = self.train, self._agenda.now
@@ -186,7 +188,7 @@ class Run:
         section.detect()
 
     def _finish(self) -> None:
-        self._driven = False
+        self._driven, self._gone = False, True
         self._timer.cancel()
         for stretch in self.train.stretches:
             self._vacate(stretch)

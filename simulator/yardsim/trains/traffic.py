@@ -3,10 +3,11 @@
 from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from itertools import chain
 
 from regelpost.area.model import Working
 from regelpost.area.track import Way
-from regelpost.telephone import Accepted, Authority, Message, SendBack
+from regelpost.telephone import Accepted, Authority, Message, Removal, SendBack
 from yardsim.agenda import Bell, Timer
 from yardsim.ground import Ground
 from yardsim.interlocking.frame import Interlocking
@@ -103,6 +104,8 @@ class Traffic:
             for train in [train for train in self.runs if train.number == message.train]:
                 train.sent_back = not train.setting_back
                 self.runs[train].wake()
+        elif isinstance(message, Removal):
+            self._remove(message)
         elif self._radio:
             self._radio.enquire(message)
 
@@ -122,6 +125,20 @@ class Traffic:
 
     def wreck(self, train: Train) -> None:
         self.runs[train].wreck()
+
+    def _remove(self, removal: Removal) -> None:
+        number = removal.train
+        if removal.section is None:
+            self._unfinished -= sum(gate.cancel(number) for gate in self.gates.values())
+            self._onward.pop(number, None)
+        for train, run in list(self.runs.items()):
+            there = any(each.way.section == removal.section for each in train.stretches)
+            if there and train.number == number:
+                run.withdraw()
+        to_come = (*(gate.queue for gate in self.gates.values()), *self._onward.values())
+        workings = [*chain(*to_come), *(train.working for train in self.runs)]
+        self._promised = Counter(working.becomes for working in workings if working.becomes)
+        self._promised -= Counter(working.number for working in chain(*self._onward.values()))
 
     def _withdraw_authority(self, train: Train) -> None:
         if caution := self._cautions.pop(train, None):
@@ -171,6 +188,17 @@ class Gate:
             place -= 1
         self.queue.insert(place, working)
         self._wake()
+
+    def cancel(self, number: str) -> bool:
+        """Returns whether that train was to come here."""
+        working = next((working for working in self.queue if working.number == number), None)
+        if working:
+            self.queue.remove(working)
+            self._shifts.pop(working, None)
+            if self.neighbour:
+                self.neighbour.cancel(number)
+            self._wake()
+        return working is not None
 
     def shift(self, working: Working, by: int) -> None:
         """Have a train come late, or early. It still overtakes none."""

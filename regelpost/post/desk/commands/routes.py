@@ -1,12 +1,15 @@
 """The dispatcher's commands for routes, itineraries and the command buffer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from regelpost.area.model import Itinerary, Route, Working
+from regelpost.area.working import train_number
 from regelpost.post.context import Context
 from regelpost.post.desk.automation import Automation
 from regelpost.post.desk.commands.offers import must_warn
-from regelpost.post.desk.names import Names
+from regelpost.post.desk.commands.slips import Prospect, Prospects
+from regelpost.post.desk.names import Index, Names, Refusal
 from regelpost.post.desk.screen import Screen
 from regelpost.post.desk.state import DeskState
 from regelpost.post.desk.zones import Text
@@ -17,7 +20,7 @@ from regelpost.post.timetable.workings import Bookings
 from regelpost.post.tracking.foresight import Foresight
 from regelpost.post.tracking.subsystem import Tracking
 from regelpost.post.tracking.trains import Train
-from regelpost.post.view import Mode, Worked
+from regelpost.post.view import SOON, Mode, Worked
 from regelpost.telephone import Authority
 
 _STANDING = (Phase.REQUESTED, Phase.SET, Phase.AUTHORISED)
@@ -42,23 +45,78 @@ class RouteCommands:
         self._bookings, self._routes, self._automation = bookings, routes, automation
         self._trains, self._journeys = tracking.trains, tracking.journeys
         self._state, self._foresight, self._propose = state, foresight, propose
+        self._progress, self._clock = tracking.progress, context.agenda
+        self._prospects = Prospects(self._area, bookings, self._trains, self._journeys)
 
     def set(self, typed: str) -> None:
         """Request a route, an itinerary, or what waits on a line of the buffer."""
         text = self._line(typed)
-        if text is None:
-            name = self._names.ways.find(typed, Reason.NO_ROUTE)
-            # Typing a route that waits in the buffer is the same as calling it up.
-            text = next((t for t in self._buffer() if t.event.route == name), None)
-            if text is None:
-                self._set_new(name, None)
-                return
-        event = text.event
-        if event.route in self._area.routes and event.itinerary:
-            itinerary = self._area.itineraries[event.itinerary]
-            self._set_leg(itinerary, event.leg or 0, text)
-        elif event.route:
-            self._set_new(event.route, text)
+        name = text.event.route if text else self._names.ways.find(typed, Reason.NO_ROUTE)
+        with self.catching_slips():
+            self._set(name or "", text or self._buffered(name or ""))
+
+    def next(self, typed: str | None = None) -> None:
+        """Request a train's next route; with no train, that of the one that needs it soonest."""
+        if typed is None:
+            # Asking again for whatever is next is not insisting on one route.
+            self._state.warned = None
+        number = self._neediest() if typed is None else self._prospect(typed).train
+        prospect = self._prospects.all()[number]
+        train = self._trains.find(number)
+        wanted = self._journeys.wanted(train) if train else None
+        if train and wanted:
+            journey, leg = wanted
+            index, route = journey.legs[leg]
+            if ahead := self._journeys.ahead_of(train.serial, journey, index):
+                other = self._trains.number_of(ahead)
+                raise Refusal(reason=Reason.BEHIND, subject=number, other=other)
+            name = route.name
+        elif train or prospect.astray or prospect.given == prospect.booked:
+            raise Refusal(reason=Reason.NEEDS_NO_ROUTE, subject=number)
+        else:
+            name = prospect.booked[prospect.agreed]
+            if first := self._journeys.train_for(self._area.routes[name]):
+                raise Refusal(reason=Reason.BEHIND, subject=number, other=first.number)
+        with self.catching_slips():
+            self._set(name, self._buffered(name, number))
+
+    def undo(self, typed: str | None = None) -> None:
+        """Take back what would lead a train off its itinerary, and leave the rest standing."""
+        if typed is None:
+            replies = reversed(self._zones.texts[Zone.REPLIES].values())
+            typed = next((t.event.train for t in replies if t.event.kind is Kind.NOT_AS_BOOKED), "")
+        if not typed:
+            raise Refusal(reason=Reason.NO_SLIP)
+        prospect = self._prospect(typed)
+        lines = [text for text in self._buffer() if self._misleads(text, prospect)]
+        if not (lines or prospect.astray):
+            raise Refusal(reason=Reason.NO_SLIP, subject=prospect.train)
+        for name in reversed(prospect.astray):
+            self._routes.cancel(self._area.routes[name])
+        for text in lines:
+            self._zones.erase(text)
+        self._journal.say(Kind.TAKEN_BACK, train=prospect.train, itinerary=prospect.itinerary)
+        booked = self._area.itineraries[prospect.itinerary]
+        rest = prospect.booked[prospect.agreed :]
+        if lines and rest and booked.routes[-len(rest) :] == rest:
+            self._buffer_leg(booked, len(booked.routes) - len(rest), prospect.train, lines[0])
+
+    @contextmanager
+    def catching_slips(self) -> Iterator[None]:
+        """Say so if what is requested meanwhile takes a train off its booked itinerary."""
+        before, buffered = self._prospects.all(), self._buffer()
+        yield
+        new = [text for text in self._buffer() if text not in buffered]
+        for number, prospect in self._prospects.all().items():
+            slip = Details(train=number, itinerary=prospect.itinerary)
+            was = before.get(number, prospect)
+            if prospect.astray and not was.astray:
+                self._journal.say(Kind.NOT_AS_BOOKED, **slip | Details(route=prospect.astray[0]))
+            elif not was.astray and not any(self._misleads(text, was) for text in buffered):
+                for text in (text for text in new if self._misleads(text, prospect)):
+                    self._journal.say(
+                        Kind.NOT_AS_BOOKED, **slip | Details(other=text.event.itinerary)
+                    )
 
     def buffer(self, typed: str) -> None:
         self._journal.say(Kind.BUFFERED, route=self._names.ways.find(typed, Reason.NO_ROUTE))
@@ -89,6 +147,59 @@ class RouteCommands:
             return
         if automation.worked(train) is Worked.BY_THE_POST:
             automation.work(train, Worked.BY_HAND)
+
+    def _prospect(self, typed: str) -> Prospect:
+        prospects, number = self._prospects.all(), train_number(typed)
+        if found := Index(prospects).get(number):
+            return prospects[found]
+        if train := self._trains.find(number):
+            reason = Reason.NEEDS_NO_ROUTE if train.itinerary else Reason.NOT_IDENTIFIED
+            raise Refusal(reason=reason, subject=train.number)
+        if working := self._bookings.booked(number):
+            raise Refusal(reason=Reason.NOT_YET, subject=working.number)
+        return prospects[Index(prospects).find(number, Reason.NO_TRAIN)]
+
+    def _neediest(self) -> str:
+        """The train that comes to a signal first, of those whose route could be set."""
+        needs = []
+        for train in self._trains.by_serial.values():
+            if self._automation.worked(train) is not Worked.HELD and (
+                wanted := self._journeys.wanted(train)
+            ):
+                journey, leg = wanted
+                index, route = journey.legs[leg]
+                time = self._progress.needs_route(train, journey.ways[:index])
+                if time <= self._clock.now + SOON:
+                    barred = (
+                        self._routes.obstacles.to_route(route)
+                        or self._journeys.ahead_of(train.serial, journey, index)
+                        or self._foresight.locked_by_route(route)
+                    )
+                    needs.append((bool(barred), time, train.number))
+        if not needs:
+            raise Refusal(reason=Reason.NEEDS_NO_ROUTE)
+        return min(needs)[2]
+
+    def _misleads(self, text: Text, prospect: Prospect) -> bool:
+        """Whether a line of the buffer goes on from this train's routes, but not as booked."""
+        event = text.event
+        if event.itinerary is None or not event.leg or event.train not in (None, prospect.train):
+            return False
+        routes = self._area.itineraries[event.itinerary].routes
+        if routes[event.leg - 1] in prospect.given:
+            return prospect.parts_from(routes[event.leg - 1 :])
+        return event.train is not None and event.itinerary != prospect.itinerary
+
+    def _buffered(self, name: str, train: str | None = None) -> Text | None:
+        """Typing a route that waits in the buffer is the same as calling it up."""
+        texts = (text for text in self._buffer() if text.event.route == name)
+        return next((t for t in texts if train is None or t.event.train in (None, train)), None)
+
+    def _set(self, name: str, text: Text | None) -> None:
+        if text and name in self._area.routes and text.event.itinerary:
+            self._set_leg(self._area.itineraries[text.event.itinerary], text.event.leg or 0, text)
+        else:
+            self._set_new(name, text)
 
     def _line(self, typed: str) -> Text | None:
         if not typed.isdecimal() or self._names.ways.get(typed):
@@ -134,13 +245,14 @@ class RouteCommands:
         if text:
             self._zones.erase(text)
         if leg + 1 < len(itinerary.routes):
-            following = Details(
-                route=itinerary.routes[leg + 1],
-                itinerary=itinerary.name,
-                leg=leg + 1,
-                train=number or (text.event.train if text else None),
-            )
-            self._screen.show(Kind.BUFFERED, following, text.number if text else None)
+            train = number or (text.event.train if text else None)
+            self._buffer_leg(itinerary, leg + 1, train, text)
+
+    def _buffer_leg(
+        self, itinerary: Itinerary, leg: int, train: str | None, instead_of: Text | None
+    ) -> None:
+        line = Details(route=itinerary.routes[leg], itinerary=itinerary.name, leg=leg, train=train)
+        self._screen.show(Kind.BUFFERED, line, instead_of.number if instead_of else None)
 
     def _request(self, route: Route, itinerary: Itinerary | None) -> bool:
         if obstacle := self._routes.obstacles.to_route(route):
@@ -160,10 +272,22 @@ class RouteCommands:
     def _train_for(
         self, route: Route, itinerary: Itinerary | None
     ) -> tuple[str | None, Working | None]:
-        if train := self._journeys.train_for(route):
+        if train := self._next_at(route.entry) or self._journeys.train_for(route):
             return train.number, train.working
         working = self._working_for(route, itinerary, due=False)
         return working.number if working else None, working
+
+    def _next_at(self, signal: str) -> Train | None:
+        """The train whose routes end at this signal, and so will take whatever is set from it."""
+        for train in self._trains.by_serial.values():
+            if wanted := self._journeys.wanted(train):
+                journey, leg = wanted
+                index, route = journey.legs[leg]
+                if route.entry == signal and not self._journeys.ahead_of(
+                    train.serial, journey, index
+                ):
+                    return train
+        return None
 
     def _working_for(
         self, route: Route, itinerary: Itinerary | None, *, due: bool

@@ -12,9 +12,11 @@ from regelpost.post.desk.screen import Screen
 from regelpost.post.events import Kind, Reason
 from regelpost.post.messages import Announced
 from regelpost.post.timetable.daily import Daily
+from regelpost.post.timetable.offers import Telephone
 from regelpost.post.timetable.workings import Workings
 from regelpost.post.tracking.subsystem import Tracking
 from regelpost.post.tracking.trains import Train
+from regelpost.telephone import Removal
 
 _LISTED_AHEAD = 5
 
@@ -27,11 +29,13 @@ class TrainCommands:
         names: Names,
         workings: Workings,
         daily: Daily,
+        telephone: Telephone,
         tracking: Tracking,
     ) -> None:
         self._area, self._journal, self._screen = context.area, context.journal, screen
         self._names, self._workings, self._daily = names, workings, daily
         self._tracking, self._trains = tracking, tracking.trains
+        self._telephone = telephone
 
     def list(self) -> None:
         for train in self._trains.by_serial.values():
@@ -91,12 +95,14 @@ class TrainCommands:
         number = train_number(which)
         if not self._trains.find(number) and (working := self._workings.booked(number)):
             self._workings.strike(working)
-            number = working.number
+            self._telephone.forget(working.number)
+            removal = Removal(working.number)
         else:
             train = self.find(which)
+            removal = Removal(train.number, train.body[-1].way.section)
             self._tracking.corrections.remove(train)
-            number = train.number
-        self._journal.say(Kind.TRAIN_REMOVED, train=number)
+        self._screen.put_out(removal)
+        self._journal.say(Kind.TRAIN_REMOVED, train=removal.train)
 
     def find(self, typed: str) -> Train:
         """The train that the dispatcher means. Raises `Refusal`."""

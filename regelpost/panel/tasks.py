@@ -1,0 +1,68 @@
+"""What waits for the dispatcher, read from a picture. Terminal and browser both ask here."""
+
+from collections.abc import Iterator, Sequence
+from enum import StrEnum
+
+from regelpost.area.model import Area
+from regelpost.panel.state import is_open
+from regelpost.post.desk.zones import Text
+from regelpost.post.events import ADVICE, Kind
+from regelpost.post.grammar import Verb
+from regelpost.post.view import SOON, TrainView, View, Worked
+from regelpost.service.protocol import Picture
+
+
+class Need(StrEnum):
+    """How a train stands for its next route."""
+
+    NOW = "now"
+    WAITS = "waits"
+    """It needs the route now, but cannot have it."""
+    LATER = "later"
+
+
+def by_need(view: View) -> list[TrainView]:
+    """The trains, beginning with the one that needs a route soonest."""
+    return sorted(view.trains.values(), key=lambda t: (t.needed is None, t.needed or 0))
+
+
+def need_of(train: TrainView, picture: Picture) -> tuple[Need | None, int]:
+    """With the time that is left."""
+    if train.needed is None or train.worked is Worked.HELD:
+        return None, 0
+    if (left := train.needed - picture.status.now) > SOON:
+        return Need.LATER, left
+    barred = train.behind or train.next_route in picture.view.obstacles
+    return Need.WAITS if barred else Need.NOW, left
+
+
+def open_advice(texts: Sequence[Text]) -> list[Text]:
+    """In the order in which to answer it: conflicts first, and the oldest first."""
+    advice = (text for text in texts if text.event.kind in ADVICE and is_open(text))
+    return sorted(advice, key=lambda text: ADVICE.index(text.event.kind))
+
+
+def answer_to(advice: Text, verb: Verb) -> str:
+    """The command, which names the trains so that it cannot answer any other advice."""
+    trains = filter(None, (advice.event.train, advice.event.other))
+    return " ".join((f":{verb}", str(advice.number), *trains))
+
+
+def open_slips(picture: Picture) -> list[Text]:
+    """The warnings of a slip that have been neither heeded nor marked as seen, the newest first."""
+    slips = (t for t in reversed(picture.texts) if t.unread and t.event.kind is Kind.NOT_AS_BOOKED)
+    return list(slips)
+
+
+def proposed_authorities(area: Area, picture: Picture) -> Iterator[tuple[str, str]]:
+    """Each train that still stands at the signal for which one was proposed, and that signal."""
+    texts = (text for text in picture.texts if not text.ended)
+    events = (event for text in texts for event in (text.event, *text.consequences))
+    kinds = (Kind.AUTHORITY_PROPOSED, Kind.AUTHORITY_GIVEN)
+    in_order = sorted((e for e in events if e.kind in kinds), key=lambda event: event.time)
+    for number, event in {event.train or "": event for event in in_order}.items():
+        train, signal = picture.view.trains.get(number), area.track.signals[event.signal or ""]
+        there = train and train.body[-1].section == signal.berth
+        shown = picture.view.signals.get(signal.name)
+        if there and event.kind is Kind.AUTHORITY_PROPOSED and not (shown and shown.proceed):
+            yield number, signal.name
