@@ -50,12 +50,16 @@ def build_area(source: Mapping[str, str]) -> Area:
     return assemble(source)
 
 
-def bundled_areas() -> dict[str, Path]:
+def definitions_folder() -> Path:
     package = Path(__file__).resolve().parents[1]
     # A wheel holds the areas inside the package, a checkout beside it.
     inside = package / "definitions"
-    root = inside if inside.is_dir() else package.parent / "definitions"
-    return {file.parent.name: file.parent for file in sorted(root.glob(f"*/{AREA}"))}
+    return inside if inside.is_dir() else package.parent / "definitions"
+
+
+def bundled_areas() -> dict[str, Path]:
+    files = sorted(definitions_folder().glob(f"*/{AREA}"))
+    return {file.parent.name: file.parent for file in files}
 
 
 def area_folder(name_or_folder: str | Path) -> Path:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from regelpost.area.problems import InputError, Problem, cause_of
-from regelpost.cli.progress import Progress
+from regelpost.cli.startup.progress import Progress
 from regelpost.cli.tapes import open_replay
 from regelpost.cli.usage import warn
 from regelpost.post.catalogue import Catalogue

@@ -7,6 +7,7 @@ import click
 
 _COMMANDS = {
     "demo": "run",
+    "lesson": "lesson",
     "run": "run",
     "attach": "attach",
     "monitor": "attach",

@@ -19,6 +19,11 @@ class Showing:
     lang: str = "en"
     panel: PanelOptions = field(default_factory=PanelOptions)
 
+    @property
+    def watched(self) -> bool:
+        """Somebody sits at it, so it stays open at its end."""
+        return not self.headless or self.panel.browser
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Options:

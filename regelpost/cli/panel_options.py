@@ -20,25 +20,36 @@ class PanelOptions:
     wiring: Path | None = None
     any_port: bool = False
     """Nobody asked for this address, so another port will do, or no panel at all."""
+    control: bool = False
+    browser: bool = False
+    """Open it in the user's browser."""
 
     @property
     def wanted(self) -> bool:
         return self.address is not None or self.lamps is not None
 
     def served_anyway(self) -> Self:
-        """For the demo, which has a panel without being asked."""
+        """With an address, though none was given."""
         usual = replace(self, address=Address(LOOPBACK, USUAL_PORT), any_port=True)
         return self if self.address else usual
 
 
 def panel_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Adds `--panel`, `--lamps` and `--wiring`. The command gets them as `panel: PanelOptions`."""
+    """Adds the panel's options. The command gets them as `panel: PanelOptions`."""
 
     @click.option(
         "--panel",
         metavar="[HOST:]PORT",
         type=parse_address,
         help="Serve the track panel to browsers; without HOST, to this machine only.",
+    )
+    @click.option(
+        "--panel-control",
+        is_flag=True,
+        help="Let the panel take commands from whoever has the address with its token.",
+    )
+    @click.option(
+        "--browser", is_flag=True, help="Work the panel in your browser, and open no screen."
     )
     @click.option(
         "--lamps",
@@ -53,10 +64,18 @@ def panel_options(command: Callable[..., None]) -> Callable[..., None]:
     )
     @wraps(command)
     def with_panel(
-        *, panel: Address | None, lamps: str | None, wiring: Path | None, **others: object
+        *,
+        panel: Address | None,
+        panel_control: bool,
+        browser: bool,
+        lamps: str | None,
+        wiring: Path | None,
+        **others: object,
     ) -> None:
         if wiring and lamps is None:
             raise click.UsageError("--wiring needs --lamps")
-        command(panel=PanelOptions(panel, lamps, wiring), **others)
+        control = panel_control or browser
+        options = PanelOptions(panel, lamps, wiring, control=control, browser=browser)
+        command(panel=options.served_anyway() if control else options, **others)
 
     return with_panel

@@ -71,8 +71,8 @@ def replay(
 
     def wire(stack: ExitStack) -> "Host":
         stack.callback(lambda: warn(played.warnings))
-        pace = parse_speed(speed or (MAX if showing.headless else "1"))
-        return ReplayService(played, pace, watched=not showing.headless)
+        pace = parse_speed(speed or ("1" if showing.watched else MAX))
+        return ReplayService(played, pace, watched=showing.watched)
 
     sys.exit(launch(wire, showing))
 

@@ -1,41 +1,88 @@
-"""`regelpost report`: one page about the run on a tape."""
+"""`regelpost report`: the debrief of the run on a tape, as a page or as JSON."""
 
 import gc
+import json
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
-from regelpost.area.problems import harmless
+from regelpost.area.problems import InputError, harmless
 from regelpost.cli.usage import PATH, lang_option, refusing_bad_input, tell, warn, wrong
+
+if TYPE_CHECKING:
+    from regelpost.debrief.history import History
+    from regelpost.debrief.score import Score
 
 
 @click.command()
 @click.argument("tape")
-@click.option("-o", "--output", type=PATH, metavar="FILE.html", required=True, help="The page.")
+@click.option("-o", "--output", type=PATH, metavar="FILE.html", help="The page.")
+@click.option("--json", "as_json", is_flag=True, help="Print the score as JSON.")
+@click.option(
+    "--no-comparison", is_flag=True, help="Do not run a simulated shift again in automatic mode."
+)
 @click.option("--area", metavar="AREA", help="For a tap, which does not hold its area.")
 @click.option("--timetable", metavar="FILE", help="For a tap: a file, or one of the area's own.")
 @lang_option
-def report(tape: str, output: Path, area: str | None, timetable: str | None, lang: str) -> None:
-    """Write one self-contained page about a run.
+def report(
+    *,
+    tape: str,
+    output: Path | None,
+    as_json: bool,
+    no_comparison: bool,
+    area: str | None,
+    timetable: str | None,
+    lang: str,
+) -> None:
+    """Score a run, and write one self-contained page about it.
 
-    It has a time-distance diagram for each corridor, the occupation of the sections, each train's
-    delay, the alarms and the load on the code lines. TAPE is a file, or demo.
+    It has a time-distance diagram for each corridor, each train's delay and its causes, the
+    occupation of the sections, the alarms and the load on the code lines. TAPE is a file, or demo.
     """
-    from regelpost.cli.progress import Progress
+    if not (output or as_json):
+        raise click.UsageError("give -o FILE.html for a page, or --json for the score")
+    from regelpost.cli.startup.progress import Progress
     from regelpost.cli.tapes import open_replay
-    from regelpost.panel.report.history import history_of
+    from regelpost.debrief.history import history_of
+    from regelpost.debrief.score import Score
+    from regelpost.debrief.summary import summary
     from regelpost.panel.report.writing import report_page
     from regelpost.panel.saving import save
     from regelpost.tape.replay import Detail
 
     with refusing_bad_input():
         replay = open_replay(tape, area, timetable, Detail.SCENES)
-        if output.is_file() and output.samefile(replay.tape.path):
+        if output and output.is_file() and output.samefile(replay.tape.path):
             raise wrong(f"-o {output}", "this would overwrite the tape", "name an .html file")
         # Nothing that is gathered is let go again, so collecting would only take time.
         gc.disable()
         with Progress(lambda: replay.progress, prints=False):
             history = history_of(replay)
-        save(output, report_page(history, lang, harmless(Path(tape).name)))
+        gc.freeze()
+        gc.enable()
+        score, setup = Score(history), None if no_comparison else replay.tape.setup
+        automatic = _comparison(history, setup) if setup else None
+        if output:
+            save(output, report_page(score, automatic, lang, harmless(Path(tape).name)))
     warn(replay.warnings)
-    tell(harmless(f"Wrote {output}. Trains: {len(history.runs)}. Alarms: {len(history.alarms)}."))
+    if as_json:
+        click.echo(json.dumps(summary(score, automatic)))
+    if output:
+        counts = f"Trains due: {len(score.due)}. On time: {score.on_time}."
+        tell(harmless(f"Wrote {output}. {counts} Alarms: {len(history.alarms)}."))
+
+
+def _comparison(history: "History", setup: str) -> "Score | None":
+    from regelpost.cli.startup.progress import Progress
+    from regelpost.debrief.automatic import in_automatic_mode
+    from regelpost.debrief.score import Score
+    from regelpost.tape.setup import SETUP
+
+    done = [0.0]
+    try:
+        with Progress(lambda: done[-1], prints=False):
+            return Score(in_automatic_mode(history, SETUP.read(setup), done.append))
+    except (InputError, LookupError, ValueError) as error:
+        warn([harmless(f"the shift cannot be run again in automatic mode: {error}")])
+        return None

@@ -183,7 +183,7 @@ def demo(*, showing: Showing) -> None:
     Without a terminal the post sets the routes itself, fast, and prints what happens.
     """
     options = Options(area=DEMO_AREA, lines=("sim",), showing=showing)
-    if showing.headless:
+    if showing.headless and not showing.panel.control:
         _launch(replace(options, speed=None, mode=Mode.AUTO))
     else:
         _launch(replace(options, showing=replace(showing, panel=showing.panel.served_anyway())))

@@ -56,7 +56,7 @@ def showing_options(command: Callable[..., None]) -> Callable[..., None]:
     def with_showing(
         *, headless: bool, as_json: bool, lang: str, panel: PanelOptions, **others: object
     ) -> None:
-        headless = headless or as_json or not on_a_terminal()
+        headless = headless or as_json or panel.browser or not on_a_terminal()
         showing = Showing(headless=headless, as_json=as_json, lang=lang, panel=panel)
         command(showing=showing, **others)
 

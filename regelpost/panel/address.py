@@ -10,6 +10,8 @@ from pathlib import Path
 from regelpost.area.problems import InputError, Problem, harmless, quoted
 
 LOOPBACK = "127.0.0.1"
+TOKEN = "REGELPOST_PANEL_TOKEN"
+"""The variable that takes the token to the panel's process. Other users can read its arguments."""
 
 _FORM = re.compile(r"(?:(?P<name>[\w.-]{1,253}):|\[(?P<six>[\w:.%]+)\]:|:)?(?P<port>[0-9]{1,5})")
 _FIXES = {

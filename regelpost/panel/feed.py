@@ -1,4 +1,4 @@
-"""The panel's link to the post. It only listens, and it keeps trying."""
+"""The panel's link to the post. It keeps trying."""
 
 import asyncio
 from collections.abc import Callable
@@ -20,14 +20,20 @@ async def connect(control_socket: Path) -> Client:
         await asyncio.sleep(_TRY_AGAIN)
 
 
-async def follow(
-    client: Client, control_socket: Path, show: Callable[[Picture | None], None]
-) -> None:
-    """Until it is cancelled. `show` gets each new picture, and `None` when the post is lost."""
-    while True:
-        await _watch(client, show)
-        show(None)
-        client = await connect(control_socket)
+class Feed:
+    def __init__(self, client: Client, control_socket: Path) -> None:
+        self._client, self._socket = client, control_socket
+
+    def key(self, text: str) -> None:
+        """While the post is lost, a command is dropped."""
+        self._client.send(text)
+
+    async def follow(self, show: Callable[[Picture | None], None]) -> None:
+        """Until it is cancelled. `show` gets each new picture, and `None` when the post is lost."""
+        while True:
+            await _watch(self._client, show)
+            show(None)
+            self._client = await connect(self._socket)
 
 
 async def _watch(client: Client, show: Callable[[Picture | None], None]) -> None:

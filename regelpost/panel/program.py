@@ -7,10 +7,11 @@ from pathlib import Path
 from socket import socket
 
 from regelpost.area.model import Area
-from regelpost.panel.feed import connect, follow
+from regelpost.panel.feed import Feed, connect
 from regelpost.panel.hardware.driver import Driver
 from regelpost.panel.hardware.table import table_of, wiped
 from regelpost.panel.hardware.wiring import read_wiring
+from regelpost.panel.web.access import Control
 from regelpost.panel.web.server import serving
 from regelpost.service.protocol import Picture
 
@@ -18,15 +19,26 @@ Show = Callable[[Picture | None], None]
 
 
 async def run_panel(
-    control_socket: Path, lang: str, listener: socket | None, lamps: tuple[str, Path] | None
+    control_socket: Path,
+    lang: str,
+    listener: socket | None,
+    lamps: tuple[str, Path] | None,
+    access: tuple[str, str] | None = None,
 ) -> None:
-    """Until it is cancelled. `lamps` is a serial port with its wiring table."""
+    """Until it is cancelled. `lamps` is a serial port with its wiring table.
+
+    `access` is the token with which the panel can be worked, and the host that it listens as.
+    """
     client = await connect(control_socket)
+    feed = Feed(client, control_socket)
+    control = Control(access[0], feed.key, access[1]) if access else None
     async with AsyncExitStack() as stack:
         stack.callback(client.close)
         shows: list[Show] = []
         if listener:
-            shows.append(await stack.enter_async_context(serving(client.area, lang, listener)))
+            shows.append(
+                await stack.enter_async_context(serving(client.area, lang, listener, control))
+            )
         if lamps:
             shows.append(await stack.enter_async_context(_lighting(client.area, *lamps)))
 
@@ -34,7 +46,7 @@ async def run_panel(
             for each in shows:
                 each(picture)
 
-        await follow(client, control_socket, show)
+        await feed.follow(show)
 
 
 @asynccontextmanager

@@ -75,6 +75,8 @@ class Kind(StrEnum):
     CROSSING_NOT_WARNING = "crossing-not-warning", 1
     BLOCKED = "blocked", 3
     UNBLOCKED = "unblocked", 3
+    POINT_LOCKED = "point-locked", 3
+    POINT_RELEASED = "point-released", 3
     BRIDGED = "bridged", 3
     UNBRIDGED = "unbridged", 3
     CHECKING = "checking", 2

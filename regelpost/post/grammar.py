@@ -91,8 +91,8 @@ USAGE = {
     Verb.HELP: "",
     Verb.CHOOSE: "",
     Verb.LEAVE: "",
-    Verb.RELEASE: "LOCK",
-    Verb.LOCK: "LOCK",
+    Verb.RELEASE: "[point] LOCK",
+    Verb.LOCK: "[point] LOCK",
     Verb.DIRECTION: "DIRECTION TOWARDS...",
     Verb.STOP: "STOP-PASS",
     Verb.PASS: "STOP-PASS",
@@ -175,7 +175,7 @@ def _word(text: str, verb: Verb, arguments: tuple[str, ...]) -> Command | Malfor
 
 
 def form(verb: Verb) -> str:
-    """The shortest way to type a verb, as the help shows it: `ROUTE N`, `:lock LOCK`."""
+    """The shortest way to type a verb, as the help shows it: `ROUTE N`, `:hold TRAIN`."""
     forms = {keyed: f"{USAGE[keyed].split()[0]} {key}" for key, keyed in KEYS.items()}
     forms |= {keyed: key for key, keyed in LONE_KEYS.items()}
     return forms.get(verb, f":{verb} {USAGE[verb]}".rstrip())

@@ -34,6 +34,7 @@ class _Common(TypedDict):
 
 def draw_up(parts: Subsystems) -> view.View:
     track, field = parts.area.track, parts.field
+    held = parts.routes.reservations.held_points
     return view.View(
         mode=parts.desk.automation.mode,
         lines=dict(parts.link.lines),
@@ -41,7 +42,8 @@ def draw_up(parts: Subsystems) -> view.View:
         points={
             name: view.PointView(
                 position=field.position(name),
-                locked=field.shows(Element.POINT, name, Claim.LOCKED),
+                locked=name in held or field.shows(Element.POINT, name, Claim.LOCKED),
+                held=name in held,
                 **_movable(parts, Element.POINT, name),
             )
             for name in track.points

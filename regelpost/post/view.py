@@ -86,6 +86,8 @@ class PointView(ElementView):
     position: Position | None = None
     """`None` while it is out of detection."""
     locked: bool = False
+    held: bool = False
+    """The dispatcher has locked it."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

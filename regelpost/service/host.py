@@ -14,7 +14,7 @@ from regelpost.area.model import Area
 from regelpost.area.times import SECOND
 from regelpost.post.desk.zones import Text
 from regelpost.service.clock import Clock
-from regelpost.service.protocol import Entry, Picture, Probe, Status
+from regelpost.service.protocol import Entry, LessonView, Picture, Probe, Status
 from regelpost.service.storage.logbook import Logbook
 from regelpost.tape.calendar import Calendar
 from regelpost.tape.player import Shown
@@ -60,6 +60,7 @@ class Host(ABC):
         self.readers: list[Reader] = []
         self.probes: list[Probe] = []
         self.logbook: Logbook | None = None
+        self.lesson: LessonView | None = None
         self._clock = clock
         self._finished = self._stopping = False
         self._woken = asyncio.Event()
@@ -114,10 +115,10 @@ class Host(ABC):
             replay=replay,
         )
         if self._picture is None or self._picture[0] != revision:
-            picture = Picture(status, post.view(), self._texts(post), dict(post.zones.overflow))
-            self._picture = revision, picture
-        elif self._picture[1].status != status:
-            self._picture = revision, replace(self._picture[1], status=status)
+            texts, overflow = self._texts(post), dict(post.zones.overflow)
+            self._picture = revision, Picture(status, post.view(), texts, overflow, self.lesson)
+        elif (self._picture[1].status, self._picture[1].lesson) != (status, self.lesson):
+            self._picture = revision, replace(self._picture[1], status=status, lesson=self.lesson)
         return self._picture[1]
 
     def _texts(self, post: Shown) -> tuple[Text, ...]:

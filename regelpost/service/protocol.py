@@ -8,6 +8,7 @@ this client had before, and a `Page` for each `ReadLogbook`. After `WatchLines` 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
+from enum import StrEnum
 from typing import Annotated, Literal, TypeVar
 
 from pydantic import ConfigDict, Field, TypeAdapter
@@ -52,6 +53,28 @@ class Status:
     replay: bool = False
 
 
+class Stage(StrEnum):
+    BRIEFING = "briefing"
+    RUNNING = "running"
+    PASSED = "passed"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LessonView:
+    """How a lesson stands. In its texts, backticks mark what is to be typed."""
+
+    stage: Stage
+    title: str
+    briefing: tuple[str, ...]
+    goal: str
+    hint: str = ""
+    browser_hint: str = ""
+    debrief: tuple[str, ...] = ()
+    report: str | None = None
+    """The file that holds the page of the debrief."""
+
+
 @dataclass(frozen=True, slots=True)
 class Picture:
     """All that a terminal shows. A part that has not changed stays the same object."""
@@ -61,6 +84,7 @@ class Picture:
     texts: tuple[Text, ...]
     """Zone by zone, oldest first."""
     overflow: Mapping[Zone, int]
+    lesson: LessonView | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -113,6 +137,7 @@ class Changes:
     """Those that are new or have changed."""
     order: tuple[int, ...] | None
     """The line numbers of all texts, unless the texts are as they were."""
+    lesson: LessonView | None = None
     type: Literal["changes"] = "changes"
 
 
@@ -169,6 +194,7 @@ def changes_between(old: Picture, new: Picture) -> Changes:
     return Changes(
         status=new.status,
         overflow=new.overflow,
+        lesson=new.lesson,
         view=None if old.view == new.view else _view_changes(old.view, new.view),
         texts=()
         if same_texts
@@ -183,7 +209,7 @@ def with_changes(old: Picture, changes: Changes) -> Picture:
         known = {text.number: text for text in (*old.texts, *changes.texts)}
         texts = tuple(known[number] for number in changes.order)
     view = _changed_view(old.view, changes.view) if changes.view else old.view
-    return Picture(changes.status, view, texts, changes.overflow)
+    return Picture(changes.status, view, texts, changes.overflow, changes.lesson)
 
 
 def _view_changes(old: View, new: View) -> ViewChanges:

@@ -26,6 +26,7 @@ from regelpost.service.storage.recording import Recording
 from regelpost.service.streams.printer import Printer, Printing
 from regelpost.service.streams.script import Cue
 from regelpost.tape.calendar import Calendar
+from regelpost.tape.setup import Setup
 
 _OPENING_OVER = frozenset(
     {Kind.LINE_READY, Kind.LINK_DOWN, Kind.LINE_SILENT, Kind.OUTSTATION_SILENT}
@@ -48,6 +49,8 @@ class Service(Host):
         self.probes = engine.probes
         self.witnesses, self.post = engine.post.witnesses, engine.post
         self.recordings: list[Recording] = []
+        self.setup: Setup | None = None
+        """How to run it again, if it is a simulation."""
         self.printer: Printer | None = None
         self.first_inputs: list[Input] = []
         """For the post to hear as soon as the run begins."""
@@ -71,7 +74,7 @@ class Service(Host):
         """The dispatcher wants the clock so."""
 
     def record_on(self, store: TapeStore, lang: str | None = None) -> None:
-        recording = Recording(self.post, self.calendar, self._engine.now, store, lang)
+        recording = Recording(self.post, self.calendar, self._engine.now, store, lang, self.setup)
         self.recordings.append(recording)
         self.witnesses.append(recording)
 

@@ -12,7 +12,17 @@ from pathlib import Path
 from regelpost.area.problems import Problem, UnreadableError, cause_of, quoted
 from regelpost.links.quicktrol.messages import Commanded, Signalling
 from regelpost.tape import results
-from regelpost.tape.records import FORMAT, HEADER, LANGUAGE, READERS, TITLE, Mark, Readers, Record
+from regelpost.tape.records import (
+    FORMAT,
+    HEADER,
+    LANGUAGE,
+    READERS,
+    SIMULATION,
+    TITLE,
+    Mark,
+    Readers,
+    Record,
+)
 
 _LONGEST_LINE = 2**26
 # Leaves room for any arithmetic on a stamp.
@@ -59,6 +69,8 @@ class Tape:
         self.version = FORMAT
         self.lang: str | None = None
         """The language in which the run was shown. Like the version, it is known after reading."""
+        self.setup: str | None = None
+        """What it says of the simulation that it is of."""
 
     def problem(self, number: int, cause: str, fix: str = "") -> Problem:
         return Problem(str(self.path), f"line {number}", cause, fix)
@@ -85,13 +97,18 @@ class Tape:
                         if size and not number & 255:
                             self.progress = min(raw.tell() / size, 1)
                         if text[0] == "#":
-                            if number == 2 and text.startswith(LANGUAGE):
-                                self.lang = text.removeprefix(LANGUAGE).strip()
+                            self._read_comment(number, text)
                         elif number > after and not text.isspace():
                             yield number, text
         except OSError as error:
             cause = f"cannot be read: {cause_of(error)}"
             raise UnreadableError(Problem(str(self.path), "", cause)) from None
+
+    def _read_comment(self, number: int, text: str) -> None:
+        if number == 2 and text.startswith(LANGUAGE):
+            self.lang = text.removeprefix(LANGUAGE).strip()
+        elif number <= 3 and text.startswith(SIMULATION + " {"):
+            self.setup = text.removeprefix(SIMULATION).strip()
 
     def _read_header(self, text: str) -> None:
         *title, version = text.split() or [""]

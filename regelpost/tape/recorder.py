@@ -16,6 +16,7 @@ from regelpost.tape.calendar import Calendar
 from regelpost.tape.records import (
     HEADER,
     LANGUAGE,
+    SIMULATION,
     Dated,
     Definitions,
     Mark,
@@ -25,6 +26,7 @@ from regelpost.tape.records import (
 )
 from regelpost.tape.scenes import Camera, write_changes
 from regelpost.tape.seals import Seal
+from regelpost.tape.setup import SETUP, Setup
 
 _BETWEEN_TALLIES = 100
 
@@ -33,10 +35,16 @@ class Recorder:
     """It is a `Witness` of the post."""
 
     def __init__(
-        self, post: Post, calendar: Calendar, write: Callable[[str], None], lang: str | None = None
+        self,
+        post: Post,
+        calendar: Calendar,
+        write: Callable[[str], None],
+        lang: str | None = None,
+        setup: Setup | None = None,
     ) -> None:
         self.calendar = calendar
         self.since_snapshot = 0
+        self._setup = setup
         self._post, self._write, self._lang = post, write, lang
         # A telegram is stamped with its end, so it waits here while it is on the line.
         self._on_the_line: list[tuple[int, int, Record]] = []
@@ -51,8 +59,11 @@ class Recorder:
     def title(self, now: int) -> str:
         """What a new tape begins with, before its first `snapshot`."""
         language = f"{LANGUAGE} {self._lang}\n" if self._lang else ""
+        setup = f"{SIMULATION} {SETUP.write(self._setup)}\n" if self._setup else ""
+        # A later day's tape does not begin where the simulation did.
+        self._setup = None
         area = records.write(Definitions(self._post.area.source))
-        return f"{HEADER}\n{language}{self.calendar.stamp(now)} {area}\n"
+        return f"{HEADER}\n{language}{setup}{self.calendar.stamp(now)} {area}\n"
 
     def snapshot(self, now: int, *, begins: bool) -> Callable[[], str]:
         """Gives the lines from which a reader can take up the run, knowing only the area."""

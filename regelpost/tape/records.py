@@ -18,6 +18,7 @@ FORMAT = 2
 TITLE = "# regelpost tape"
 HEADER = f"{TITLE} {FORMAT}"
 LANGUAGE = "# language"
+SIMULATION = "# simulation"
 
 _SIGNALLING = re.compile(r"(\S+)\s+([+-]{15})")
 _COMMAND = re.compile(r"(\S+)\s+([+0-]{15})")

@@ -6,12 +6,13 @@ from regelpost.area.model import Area
 from regelpost.panel.tasks import answer_to
 from regelpost.post.events import ADVICE, Zone
 from regelpost.post.grammar import Command, Malformed, Verb, parse
-from regelpost.service.protocol import Picture
+from regelpost.service.protocol import Picture, Stage
 from regelpost.terminal.cells import Row
 from regelpost.terminal.diagram.viewport import Viewport
 from regelpost.terminal.names import Names
 from regelpost.terminal.pages.chooser import Chooser, Preferences
 from regelpost.terminal.pages.help import Help
+from regelpost.terminal.pages.lesson import LessonPage
 from regelpost.terminal.pages.logbook import Logbook
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.status import next_speed
@@ -37,15 +38,19 @@ class Console:
         self.viewport = Viewport(service.area)
         self.panes = {zone: Pane(zone) for zone in Zone}
         self.focus = Zone.MOVEMENTS
-        self.page: Help | Logbook | Chooser | Trains | None = None
+        self.page: Help | Logbook | Chooser | Trains | LessonPage | None = None
         self.sought = ""
         """What `:log` asked for."""
         self.notice: Row = ()
         """An answer of the terminal's own, which stands until the next key."""
+        if panel_url and "?" in panel_url:
+            # With its token, the address is too long for a heading.
+            self.notice = self.wording.row("notice.panel", Ink.PLAIN, url=panel_url)
         self.post_is_silent = False
         self.read = service.picture
         """What was on the screen when the dispatcher began to type."""
         self.left = False
+        self._stage: Stage | None = None
 
     @property
     def wording(self) -> Wording:
@@ -61,6 +66,10 @@ class Console:
             self._follow(rest.strip())
         elif word.lower() == "show":
             self._show(rest.strip())
+        elif word.lower() == "lesson" and self._stage:
+            self.page = LessonPage()
+        elif word.lower() == "lesson":
+            self.notice = self.wording.row("notice.no-lesson")
         elif word.lower() == "panel":
             key = "notice.panel" if self.panel_url else "notice.no-panel"
             self.notice = self.wording.row(key, Ink.PLAIN, url=self.panel_url)
@@ -77,6 +86,18 @@ class Console:
             # The answer must be in sight.
             self.page = Trains() if command == Command(Verb.TRAINS) else None
             self.panes[Zone.REPLIES].bottom = None
+
+    def follow_lesson(self) -> None:
+        """Open the briefing and the debrief when their time has come."""
+        if (lesson := self.service.picture.lesson) and lesson.stage is not self._stage:
+            self._stage = lesson.stage
+            self.page = None if lesson.stage is Stage.RUNNING else LessonPage()
+
+    def close_page(self) -> None:
+        """Whoever has read the briefing is ready to begin."""
+        if self._stage is Stage.BRIEFING:
+            self.service.send(f":{Verb.RESUME}")
+        self.page = None
 
     def steer_replay(self, key: str) -> bool:
         """Whether this key works the tape, as it does in a replay on an empty line."""

@@ -55,7 +55,7 @@ class Keyboard:
         elif isinstance(self._console.page, Chooser):
             self._change(1)
         else:
-            self._console.page = None
+            self._console.close_page()
 
     def complete(self) -> None:
         """As far as is certain; after that, each candidate in turn."""

@@ -10,7 +10,13 @@ from regelpost.area.model import Area
 from regelpost.post.grammar import KEYS, LONE_KEYS, USAGE
 from regelpost.post.view import View
 
-SCREEN_WORDS = {"log": "[TEXT...]", "follow": "[TRAIN]", "show": "PLACE...", "panel": ""}
+SCREEN_WORDS = {
+    "log": "[TEXT...]",
+    "follow": "[TRAIN]",
+    "show": "PLACE...",
+    "panel": "",
+    "lesson": "",
+}
 """Words that concern only this screen, and so never reach the post."""
 WORDS: dict[str, str] = {**{str(verb): usage for verb, usage in USAGE.items()}, **SCREEN_WORDS}
 
@@ -77,7 +83,8 @@ class Names:
         choices: dict[str, Iterable[str]] = {
             "ROUTE": (*area.routes, *area.itineraries),
             "POINT": track.points,
-            "LOCK": track.locks,
+            "LOCK": track.points,
+            "point": (*track.locks, *track.points, "point"),
             "DIRECTION": track.directions,
             "STOP-PASS": track.stop_passes,
             "KIND": (*elements, Element.SECTION, Element.POINT, Element.SIGNAL),

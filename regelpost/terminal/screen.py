@@ -10,6 +10,7 @@ from regelpost.terminal.hints import hint
 from regelpost.terminal.pages import chooser
 from regelpost.terminal.pages.chooser import Chooser
 from regelpost.terminal.pages.help import Help
+from regelpost.terminal.pages.lesson import LessonPage, prose
 from regelpost.terminal.pages.logbook import Logbook
 from regelpost.terminal.palette import Ink
 from regelpost.terminal.status import status_line
@@ -17,7 +18,7 @@ from regelpost.terminal.trains import Trains, train_list
 from regelpost.terminal.zones import Style
 
 _HOW = {Help: "help.how", Trains: "help.how", Logbook: "logbook.how", Chooser: "chooser.how"}
-_MOST_ALARMS = 8
+_MOST_ALARMS, _MOST_HINT_ROWS = 8, 3
 
 
 def render(console: Console, typed: str, width: int, height: int, *, lit: bool = True) -> list[Row]:
@@ -27,14 +28,21 @@ def render(console: Console, typed: str, width: int, height: int, *, lit: bool =
         pane.take(picture.texts)
     if width < arrangement.LEAST_WIDTH or height < arrangement.LEAST_HEIGHT:
         return block(_too_small(console, width, height), width, height - 1)
-    if isinstance(console.page, Help | Logbook):
+    console.follow_lesson()
+    lesson = picture.lesson
+    taught = prose(lesson.hint, Ink.REFUSAL, width) if lesson and lesson.hint else []
+    taught = taught[: min(_MOST_HINT_ROWS, height - arrangement.LEAST_HEIGHT)]
+    height -= len(taught)
+    if lesson and isinstance(console.page, LessonPage):
+        body = console.page.rows(lesson, width, height - arrangement.FIXED_ROWS)
+    elif isinstance(console.page, Help | Logbook):
         body = console.page.rows(wording, width, height - arrangement.FIXED_ROWS)
     elif isinstance(console.page, Trains):
         body = console.page.rows(picture, wording, width, height - arrangement.FIXED_ROWS)
     else:
         body = _diagram_and_zones(console, width, height, lit)
     status = status_line(area.title, picture, console.viewport, wording, width)
-    return [status, *body, fit(_hint(console, typed), width)]
+    return [status, *body, *block(taught, width, len(taught)), fit(_hint(console, typed), width)]
 
 
 def _too_small(console: Console, width: int, height: int) -> list[Row]:
@@ -51,6 +59,8 @@ def _hint(console: Console, typed: str) -> Row:
         return wording.row("notice.silent", Ink.ALARM)
     if typed.strip() and not isinstance(console.page, Logbook):
         return hint(typed, area, console.names, picture, wording)
+    if picture.lesson and isinstance(console.page, LessonPage):
+        return wording.row(f"lesson.{picture.lesson.stage}", Ink.ADVICE)
     if console.page:
         return wording.row(_HOW[type(console.page)], Ink.ADVICE)
     return console.notice or guidance(area, picture, wording)

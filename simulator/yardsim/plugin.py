@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from regelpost.area.model import Area, Working
+from regelpost.service.engine.field import SCENARIO
 from yardsim.faults.injector import Injector
 from yardsim.faults.scenario import Scenario, find_scenario, read_scenario
 from yardsim.faults.seeded import SeededFaults
@@ -22,6 +23,8 @@ def open_field(
     if scenario is not None:
         plot = read_scenario(find_scenario(scenario, area), area, timetable, start)
     yard = Yard(area, [*timetable, *plot.trains], start, neighbours=neighbours, radio=radio)
+    if plot.text:
+        yard.files[SCENARIO] = plot.text
     injector = Injector(yard)
     for fault in plot.faults:
         injector.lay(fault)

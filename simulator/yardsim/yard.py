@@ -41,7 +41,9 @@ class Yard:
         self.area = area
         self.timetable = tuple(sorted(timetable, key=lambda working: working.time))
         self.agenda = Agenda(start)
-        installation = Installation(area, self.agenda, equipment or read_equipment(area))
+        equipment = equipment or read_equipment(area)
+        self.files = dict(equipment.files)
+        installation = Installation(area, self.agenda, equipment)
         self.ground = ground = installation.ground
         self.crossings = installation.crossings
         self.journal = ground.journal

@@ -15,8 +15,8 @@ from pathlib import Path
 import pytest
 
 from regelpost.area.loading import load_area
+from regelpost.debrief.history import history_of
 from regelpost.links.posts import new_post, restore
-from regelpost.panel.report.history import history_of
 from regelpost.post.catalogue import Catalogue
 from regelpost.post.events import Event, Kind, Zone
 from regelpost.post.tracking.explanations import Explanations

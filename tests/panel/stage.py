@@ -11,12 +11,12 @@ from tests.service.waiting import PATIENCE
 
 
 @contextmanager
-def staged(area, *, port=0, lang="en"):
+def staged(area, *, port=0, lang="en", control=None):
     """Gives the URL, and the function that takes a picture."""
     ready = Future()
 
     async def serve(listener):
-        async with serving(area, lang, listener) as show:
+        async with serving(area, lang, listener, control) as show:
             over = asyncio.Event()
             ready.set_result((asyncio.get_running_loop(), show, over))
             await over.wait()

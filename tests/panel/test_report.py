@@ -8,10 +8,11 @@ from playwright.sync_api import expect
 from regelpost.area.loading import build_area, load_area
 from regelpost.area.times import MINUTE, SECOND, parse_time
 from regelpost.area.timetable import parse_timetable
+from regelpost.debrief.history import history_of
+from regelpost.debrief.journeys import Reckoner, Span
+from regelpost.debrief.score import Score
 from regelpost.links.posts import new_post
 from regelpost.panel.report.corridors import corridors_of
-from regelpost.panel.report.history import history_of
-from regelpost.panel.report.journeys import Reckoner, Span
 from regelpost.panel.report.writing import report_page
 from regelpost.post.events import Kind
 from regelpost.post.view import Mode, Rule
@@ -130,7 +131,7 @@ def test_the_report_opens_in_a_browser_with_all_its_parts(page, tape):
     planned, actual = (held.locator(line).bounding_box() for line in (".planned", ".actual"))
     assert actual["width"] > 2 * planned["width"] > 0
     row = page.locator("#trains tbody tr").first
-    expect(row).to_contain_text(re.compile(r"\+\d:\d\d\s+\d:\d\d\s+at signal 819 on 035"))
+    expect(row).to_contain_text(re.compile(r"\+\d:\d\d\s+late\s+\d:\d\d\s+at signal 819 on 035"))
     expect(page.locator("#alarms")).to_contain_text("Train 1 holds section")
     page.locator("#diagram .alarm").first.hover()
     expect(page.locator("#tip")).to_contain_text("Train 1 holds section")
@@ -141,7 +142,9 @@ def test_the_report_opens_in_a_browser_with_all_its_parts(page, tape):
 
 
 def test_its_tables_sort_and_lead_to_the_diagram(page, history, tmp_path):
-    (file := tmp_path / "run.html").write_text(report_page(history, "en", "run"), "utf-8")
+    (file := tmp_path / "run.html").write_text(
+        report_page(Score(history), None, "en", "run"), "utf-8"
+    )
     page.goto(file.as_uri())
     rows = page.locator("#trains tbody tr:visible")
     page.locator("#trains").get_by_role("button", name="Time", exact=True).click()
@@ -169,7 +172,7 @@ def test_markup_in_names_and_messages_stays_text(page, tmp_path):
     timetable = f"08:00:00: 1,{next(iter(area.train_types))},1199"
     commands = {"07:59:50": ":block signal 11"}
     tape = record(tmp_path / "tape", area, timetable, "07:58:00", "08:20:00", commands)
-    report = report_page(history_of(Replay(tape)), "nl", markup)
+    report = report_page(Score(history_of(Replay(tape))), None, "nl", markup)
     (file := tmp_path / "run.html").write_text(report, "utf-8")
     page.goto(file.as_uri())
     for part, text in (("h1", markup), ("#corridors", markup), ("#diagram", markup)):
@@ -186,7 +189,7 @@ def test_a_tap_without_a_timetable_and_a_run_without_trains_have_reports_too(pag
     page.goto(file.as_uri())
     expect(page.locator("#diagram .train text").first).to_have_text("?1")
     empty = record(tmp_path / "empty", blauwkapel(), "", "10:00:00", "10:00:01")
-    file.write_text(report_page(history_of(Replay(empty)), "en", "empty"), "utf-8")
+    file.write_text(report_page(Score(history_of(Replay(empty))), None, "en", "empty"), "utf-8")
     page.reload()
     expect(page.locator("dd").first).to_have_text("0")
 

@@ -6,11 +6,13 @@ from urllib.parse import urlsplit
 
 import pytest
 from aiohttp import ClientSession, WSMsgType, WSServerHandshakeError
+from aiohttp.test_utils import make_mocked_request
 
 from regelpost.area.problems import InputError
 from regelpost.cli.panel_options import PanelOptions
 from regelpost.cli.startup.panel_process import running_panel
 from regelpost.panel.address import LOOPBACK, Address, listen, parse_address, posted_url, url_of
+from regelpost.panel.web.access import Control, is_own
 from regelpost.panel.web.server import serving
 from regelpost.post.desk.zones import Text
 from regelpost.post.events import Event, Kind
@@ -141,3 +143,19 @@ def test_a_taken_port_stops_a_run_but_the_demo_finds_another(tmp_path):
         with running_panel(options, blauwkapel(), control, "en") as url:
             assert url == posted_url(control) != url_of(taken)
     assert posted_url(control) is None
+
+
+@pytest.mark.parametrize(
+    ("listening_on", "host", "admitted"),
+    [
+        ("127.0.0.1", "localhost:80", True),
+        ("127.0.0.1", "rebound.example:80", False),
+        ("0.0.0.0", "192.0.2.7:80", True),
+        ("0.0.0.0", f"{socket.gethostname()}:80", True),
+        ("192.0.2.7", "signalbox.example:80", True),
+        ("0.0.0.0", "rebound.example:80", False),
+    ],
+)
+def test_a_panel_that_can_be_worked_answers_only_under_its_own_names(listening_on, host, admitted):
+    request = make_mocked_request("GET", "/live", {"Host": host, "Origin": f"http://{host}"})
+    assert is_own(request, listening_on, Control("token", print, "signalbox.example")) is admitted

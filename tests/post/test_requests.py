@@ -1,5 +1,6 @@
 import pytest
 
+from regelpost.post.events import Kind, Reason
 from tests.post.story import Story
 
 EXPRESS = "10:00:05: 0001,10,803881"
@@ -297,3 +298,16 @@ class TestBlocks:
 
     def test_blocking_under_a_set_route_says_so(self):
         Story().set("803819").key(":block 035").expect("blocked", route="803819")
+
+
+def test_a_locked_point_is_not_thrown_but_takes_routes_as_it_lies():
+    story = Story().key(":lock 20", "819829N", "20L")
+    story.expect(Kind.ROUTE_REFUSED, reason=Reason.LOCKED, subject="20")
+    story.expect(Kind.ELEMENT_REFUSED, reason=Reason.LOCKED)
+    story.key("819837N").expect(Kind.ROUTE_REQUESTED, route="819837")
+    story.wait(10).key("819837H").wait(15).key(":release point 20", "819829N")
+    story.expect(Kind.ROUTE_REQUESTED, route="819829")
+
+
+def test_a_point_that_is_being_thrown_cannot_be_locked():
+    Story().key("20L", ":lock 20").expect(Kind.COMMAND_REFUSED, reason=Reason.NOT_IN_POSITION)

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from regelpost.debrief.history import history_of
+from regelpost.debrief.score import Score
 from regelpost.links.posts import memory_of
-from regelpost.panel.report.history import history_of
 from regelpost.panel.report.writing import report_page
 from regelpost.post.catalogue import Catalogue
 from regelpost.post.processor import Post
@@ -32,7 +33,7 @@ def played(path, detail=Detail.EVENTS):
 
 
 def report(path):
-    return report_page(history_of(Replay(path, detail=Detail.SCENES)), "en", "tape")
+    return report_page(Score(history_of(Replay(path, detail=Detail.SCENES))), None, "en", "tape")
 
 
 def pictures(path):

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from regelpost.area.problems import InputError, cause_of
 from regelpost.cli.options import Showing
-from regelpost.cli.progress import Progress
+from regelpost.cli.startup.progress import Progress
 from regelpost.cli.startup.screen import run_headless, run_with_terminal
 from regelpost.cli.usage import BAD_INPUT, DONE, FAILED, tell
 from regelpost.post.catalogue import Catalogue

@@ -1,6 +1,7 @@
 """The panel as a child process of the service, so that no viewer or lamp can delay an edge."""
 
 import os
+import secrets
 import subprocess
 import sys
 import threading
@@ -13,10 +14,11 @@ from socket import socket
 from regelpost.area.model import Area
 from regelpost.area.problems import InputError
 from regelpost.cli.panel_options import PanelOptions
-from regelpost.panel.address import listen, notice_beside, url_of
+from regelpost.panel.address import TOKEN, listen, notice_beside, url_of
 from regelpost.panel.hardware.driver import open_port
 from regelpost.panel.hardware.wiring import read_wiring, wiring_file
 
+_TOKEN_BYTES = 16
 _TIME_TO_LEAVE = 5.0
 _RESTART_AFTER = 5.0
 
@@ -35,16 +37,29 @@ def running_panel(
         notice.unlink(missing_ok=True)
         arguments = [f"--control={control_socket}", f"--lang={lang}", *_lamps(options, area)]
         url, inherited = None, []
+        token = secrets.token_urlsafe(_TOKEN_BYTES) if options.control else ""
         if listener := _listener(options):
             stack.enter_context(listener)
             url, inherited = url_of(listener), [listener.fileno()]
-            arguments.append(f"--listener={listener.fileno()}")
+            url += f"?token={token}" if token else ""
+            host = options.address.host if options.address else ""
+            arguments += [f"--listener={listener.fileno()}", f"--host={host}"]
             stack.callback(notice.unlink, missing_ok=True)
             with suppress(OSError):
+                notice.touch(0o600)
                 notice.write_text(f"{url}\n", encoding="utf-8")
         if listener or options.lamps:
-            stack.callback(_Child(arguments, inherited).end)
+            stack.callback(_Child(arguments, inherited, token).end)
+        if url and options.browser:
+            _open_in_browser(url)
         yield url
+
+
+def _open_in_browser(url: str) -> None:
+    """From another process, since some browsers return only when they are closed."""
+    nowhere = subprocess.DEVNULL
+    command = [sys.executable, "-P", "-m", "webbrowser", "-t", url]
+    subprocess.Popen(command, start_new_session=True, stdin=nowhere, stdout=nowhere, stderr=nowhere)
 
 
 def _lamps(options: PanelOptions, area: Area) -> list[str]:
@@ -61,19 +76,21 @@ def _listener(options: PanelOptions) -> socket | None:
         return None
     if not options.any_port:
         return listen(options.address)
-    for address in (options.address, replace(options.address, port=0)):
-        with suppress(InputError):
-            return listen(address)
+    with suppress(InputError):
+        return listen(options.address)
+    # Only a panel that nobody has asked for can be done without.
+    with suppress(*(() if options.control else (InputError,))):
+        return listen(replace(options.address, port=0))
     return None
 
 
 class _Child:
     """It ends when its standard input does, so also if this process is killed."""
 
-    def __init__(self, arguments: list[str], inherited: list[int]) -> None:
+    def __init__(self, arguments: list[str], inherited: list[int], token: str) -> None:
         # -P: a file in the user's folder must not stand in for a module.
         self._command = [sys.executable, "-P", "-m", f"{__package__}.panel_main", *arguments]
-        self._inherited = inherited
+        self._inherited, self._environment = inherited, os.environ | {TOKEN: token}
         self._its_end, self._lifeline = os.pipe()
         self._ending, self._starting = threading.Event(), threading.Lock()
         self._process = self._start()
@@ -98,6 +115,7 @@ class _Child:
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL if os.isatty(2) else None,
             pass_fds=self._inherited,
+            env=self._environment,
             start_new_session=True,
         )
 

@@ -25,15 +25,17 @@ _ORDINARY_SCREEN = b"\x1b[?1049l\x1b[?25h\x1b[?7h\x1b[?2004l\x1b[0m"
 
 
 async def run_headless(service: Host, showing: Showing, state: Path | None) -> None:
-    """Without a state it has a control socket only for its panel, and takes no keys from that."""
+    """Without a state it has a control socket only for its panel, which may be read-only."""
     keyboards = list(service.keyboards)
     async with AsyncExitStack() as stack:
         if state or showing.panel.wanted:
             _, url = await _open_control(service, showing, state, stack)
-            if not state:
+            if not (state or showing.panel.control):
                 service.keyboards[:] = keyboards
             if url:
                 tell(f"The panel is at {url}")
+            if showing.panel.browser:
+                tell("It opens in your browser. Ctrl-C here ends the run.")
         async with supervised():
             await service.run()
 
@@ -42,7 +44,9 @@ async def run_with_terminal(service: Host, showing: Showing, state: Path | None)
     """Whichever of the two ends first ends the other."""
     modes = termios.tcgetattr(0)
     async with AsyncExitStack() as stack:
-        path, _ = await _open_control(service, showing, state, stack)
+        path, url = await _open_control(service, showing, state, stack)
+        if showing.panel.control:
+            tell(f"The panel is at {url}")
         # -P: a file in the user's folder must not stand in for a module.
         command = [sys.executable, "-P", "-m", f"{__package__}.terminal", str(path), showing.lang]
         terminal = await asyncio.create_subprocess_exec(*command)

@@ -1,9 +1,10 @@
 """From the options to a service that is ready to run. All input is checked before it is."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from regelpost.area.loading import find_timetable, load_area
@@ -31,9 +32,14 @@ from regelpost.service.storage.resuming import LastRun, find_last_run, take_over
 from regelpost.service.streams.printer import Printer, Printing
 from regelpost.service.streams.script import Cue, read_script
 from regelpost.tape.calendar import Calendar, time_of_day
+from regelpost.tape.setup import Setup
 
 
-def wire(options: Options, stack: ExitStack) -> Service:
+def wire(
+    options: Options,
+    stack: ExitStack,
+    simulation: Callable[..., SimulatedService] = SimulatedService,
+) -> Service:
     """What has to be closed after the run goes on the `stack`. Raises `InputError`."""
     area = load_area(options.area, options.link)
     simulated = is_simulated(options.lines, area)
@@ -50,7 +56,9 @@ def wire(options: Options, stack: ExitStack) -> Service:
             warn([harmless(f"{file} holds no train.")])
     folder = stack.enter_context(closing(StateFolder(options.state))) if options.state else None
     last = find_last_run(folder, area) if folder else None
-    service = (_simulated if simulated else _live)(options, area, timetable, last, stack)
+    service = (partial(_simulated, simulation) if simulated else _live)(
+        options, area, timetable, last, stack
+    )
     _add_instruments(service, options, stack)
     if options.printer:
         _add_printer(service, options.printer, options, stack)
@@ -65,6 +73,7 @@ def wire(options: Options, stack: ExitStack) -> Service:
 
 
 def _simulated(
+    make: Callable[..., SimulatedService],
     options: Options,
     area: Area,
     timetable: Sequence[Working],
@@ -89,7 +98,7 @@ def _simulated(
         post, losses = take_over(last, post, same_field=False)
         first_inputs.append(Restart(last.age(wall_clock()), losses))
     planner = stack.enter_context(closing(Worker()))
-    service = SimulatedService(
+    service = make(
         engine_for(post, start, field, planner.answer),
         field,
         Clock(start, options.speed),
@@ -97,9 +106,11 @@ def _simulated(
         script,
         _until(options, start),
         hurry=options.start is None,
-        watched=not options.showing.headless,
+        watched=options.showing.watched,
     )
     service.first_inputs += first_inputs
+    mode, rule = options.mode, options.rule
+    service.setup = Setup(start, tuple(timetable), field.files, options.neighbours, mode, rule)
     return service
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from itertools import accumulate, groupby
 
 from regelpost.area.track import Track, Way
-from regelpost.panel.report.journeys import Span, legs_of
+from regelpost.debrief.journeys import Span, legs_of
 
 _ALONG = 0.8
 _FEWEST_WAYS = 2

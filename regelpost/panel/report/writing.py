@@ -3,19 +3,18 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from statistics import mean
 
 from regelpost.area.times import DAY, HOUR, MINUTE, SECOND
 from regelpost.area.track import Track
+from regelpost.debrief.causes import Loss
+from regelpost.debrief.history import History, Spell
+from regelpost.debrief.journeys import Journey, Span, Wait
+from regelpost.debrief.score import Outcome, Score, start_of
 from regelpost.links.quicktrol.messages import Commanded, Garbled, Interrogated, Signalling
 from regelpost.panel.pages import templates
 from regelpost.panel.report.corridors import Corridor, corridors_of
-from regelpost.panel.report.history import History, Spell
-from regelpost.panel.report.journeys import Journey, Reckoner, Span, Wait
 from regelpost.panel.wording import Phrases, format_delay, format_duration
 from regelpost.quicktrol import timing
-
-PUNCTUAL = 3 * MINUTE
 
 _PACKAGE = "regelpost.panel.report"
 _SHOWN_WHOLE = 2 * HOUR
@@ -47,11 +46,9 @@ class Bottleneck:
     """The index of the journey with the longest."""
 
 
-def report_page(history: History, lang: str, tape_name: str) -> str:
-    reckoner = Reckoner(history)
-    journeys = sorted(map(reckoner.journey, history.runs), key=_start_of)
+def report_page(score: Score, automatic: Score | None, lang: str, tape_name: str) -> str:
+    history, journeys = score.history, [result.journey for result in score.results]
     loads = list(_loads(history))
-    delays = [journey.delay_out for journey in journeys if journey.delay_out is not None]
     dated = history.end - history.begin >= DAY
     return (
         templates(_PACKAGE)
@@ -60,23 +57,24 @@ def report_page(history: History, lang: str, tape_name: str) -> str:
             words=Phrases(lang),
             history=history,
             tape_name=tape_name,
+            score=score,
+            automatic=automatic,
             journeys=journeys,
-            start_of=_start_of,
+            start_of=start_of,
+            outcomes=list(Outcome),
             bottlenecks=sorted(_bottlenecks(journeys), key=lambda place: -place.lost),
             loads=loads,
-            punctual=PUNCTUAL,
-            on_time=round(100 * mean(delay <= PUNCTUAL for delay in delays)) if delays else None,
-            mean_delay=round(mean(max(0, delay) for delay in delays)) if delays else None,
             clock=lambda time: f"{history.moment(time):{'%Y-%m-%d ' * dated}%H:%M:%S}",
             delay=format_delay,
             duration=format_duration,
-            figures=_figures(history, journeys, loads),
+            figures=_figures(score, journeys, loads),
         )
     )
 
 
-def _figures(history: History, journeys: Sequence[Journey], loads: Sequence[Load]) -> object:
+def _figures(score: Score, journeys: Sequence[Journey], loads: Sequence[Load]) -> object:
     """Times are whole seconds on the post's clock, and distances whole metres."""
+    history = score.history
     track, trains = history.area.track, {id(j.run): index for index, j in enumerate(journeys)}
     traced = (spans for journey in journeys for spans in (journey.planned, journey.actual))
     corridors = corridors_of(track, traced)
@@ -91,7 +89,10 @@ def _figures(history: History, journeys: Sequence[Journey], loads: Sequence[Load
         "clock": [(since // SECOND, each.ahead // SECOND) for since, each in history.calendars],
         "trains": [(journey.run.number, journey.run.type) for journey in journeys],
         "types": {code: kind.name for code, kind in history.area.train_types.items()},
-        "corridors": [_corridor(corridor, track, journeys) for corridor in corridors],
+        "corridors": [
+            _corridor(corridor, track, journeys, score.costliest) for corridor in corridors
+        ],
+        "costliest": [loss.time // SECOND for _, loss in score.costliest],
         "sections": [
             (name, flat(history.reserved[name]), flat(history.occupied[name]))
             for name in track.sections
@@ -101,7 +102,18 @@ def _figures(history: History, journeys: Sequence[Journey], loads: Sequence[Load
     }
 
 
-def _corridor(corridor: Corridor, track: Track, journeys: Sequence[Journey]) -> object:
+def _corridor(
+    corridor: Corridor,
+    track: Track,
+    journeys: Sequence[Journey],
+    costliest: Sequence[tuple[int, Loss]],
+) -> object:
+    def place(journey: Journey, loss: Loss) -> int | None:
+        spans = [s for s in (*journey.actual, *journey.planned) if s.way.section == loss.section]
+        way = min(spans, key=lambda span: abs(span.reached - loss.time)).way
+        joint = "joint", way.end if loss.wait else way.start
+        return round(corridor.places[joint]) if way in corridor.ways else None
+
     def lines(spans: Sequence[Span]) -> list[list[int]]:
         return [
             [value for time, place in line for value in (time // SECOND, round(place))]
@@ -114,12 +126,13 @@ def _corridor(corridor: Corridor, track: Track, journeys: Sequence[Journey]) -> 
         "length": round(corridor.length),
         "places": [(round(a), round(b), name) for a, b, name in corridor.stations(track)],
         "trains": [train for train in drawn if train[1] or train[2]],
+        "costliest": [place(journeys[index], loss) for index, loss in costliest],
     }
 
 
 def _opening(history: History, journeys: Sequence[Journey]) -> tuple[int, int]:
     """The start and the length of the time that is shown first: all, or the busiest hour."""
-    hours = Counter(_start_of(journey) // HOUR for journey in journeys)
+    hours = Counter(start_of(journey) // HOUR for journey in journeys)
     if history.end - history.begin <= _SHOWN_WHOLE or not hours:
         return history.begin // SECOND, (history.end - history.begin) // SECOND + 1
     return hours.most_common(1)[0][0] * HOUR // SECOND, HOUR // SECOND
@@ -143,7 +156,3 @@ def _loads(history: History) -> Iterator[Load]:
             busy = (sum(takes[kind] * n for kind, n in count.items()) for count in counts)
             percent = [min(100, round(100 * time / MINUTE)) for time in busy]
             yield Load(line, direction, sum(sum(count.values()) for count in counts), percent)
-
-
-def _start_of(journey: Journey) -> int:
-    return next((spans[0].entered for spans in (journey.actual, journey.planned) if spans), 0)

@@ -14,9 +14,10 @@ from regelpost.panel.web.mosaic import Mosaic
 from regelpost.panel.web.shapes import Figure
 from regelpost.panel.web.tooltips import tell_element, tell_train
 from regelpost.panel.wording import Phrases
+from regelpost.post.desk.zones import Text
 from regelpost.post.events import Zone
 from regelpost.post.view import Lamps, LineState, View
-from regelpost.service.protocol import Picture
+from regelpost.service.protocol import LessonView, Picture, Stage
 
 Frame = Mapping[str, object]
 
@@ -46,6 +47,7 @@ class Framer:
             "status": list(self._status(picture)),
             "test": "" if view.lamps is Lamps.NORMAL else self._words.text(f"lamps.{view.lamps}"),
             "alarms": self._alarms(picture),
+            "lesson": _lesson(picture.lesson) if picture.lesson else None,
         }
 
     def _light(self, view: View) -> Frame:
@@ -122,7 +124,7 @@ class Framer:
             (
                 "red flashing" if text.unread else "red steady",
                 format_time(text.event.time % DAY),
-                " — ".join(map(self._words.catalogue.text, (text.event, *text.consequences[-1:]))),
+                with_consequences(self._words, text),
             )
             for text in texts[:_MOST_ALARMS]
         ]
@@ -130,3 +132,18 @@ class Framer:
             more = self._words.text("page.more-alarms", count=len(texts) - _MOST_ALARMS + 1)
             rows[-1] = ("red steady", "", more)
         return rows
+
+
+def with_consequences(words: Phrases, text: Text) -> str:
+    events = (text.event, *(() if text.ended else text.consequences[-1:]))
+    return " — ".join(map(words.catalogue.text, events))
+
+
+def _lesson(lesson: LessonView) -> Frame:
+    lines = lesson.debrief or (*lesson.briefing * (lesson.stage is Stage.BRIEFING), lesson.goal)
+    return {
+        "stage": lesson.stage,
+        "title": lesson.title,
+        "lines": [line.replace("`", "") for line in lines],
+        "hint": lesson.browser_hint.replace("`", ""),
+    }

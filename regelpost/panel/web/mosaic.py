@@ -1,5 +1,6 @@
 """Laying an area out as a mosaic panel. Nothing here changes while trains run."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import count
@@ -15,7 +16,7 @@ from regelpost.panel.web import lineside, shapes
 from regelpost.panel.web.rails import Rails
 from regelpost.panel.web.shapes import COLUMN, ROW, Box, Figure, Room, place_of
 
-_MARGIN = 20
+_MARGIN, _KNOB_SIDE = 20, 9
 _A_SCREENFUL = 80
 _PLACE_NAME, _SECTION_NAME = 21, 11
 _STRIP, _STRIP_PITCH = 6, 8
@@ -32,6 +33,10 @@ class Mosaic:
     """Of each section."""
     focus: complex
     """Where to begin looking if the whole is too small to read."""
+    exits: Mapping[str, complex]
+    """Where routes end at no signal, by the name of that exit."""
+    knobs: Mapping[str, complex]
+    """The middle of the place on the track where a click means a signal."""
 
 
 def lay_out(area: Area) -> Mosaic:
@@ -56,7 +61,18 @@ def lay_out(area: Area) -> Mosaic:
     figures = (*roads, *places, *track_figures, *elements)
     middles = {name: sum(rails.longest(name)) / 2 for name in track.sections}
     focus = place_of(busiest({s.path[0] for s in drawing.strokes if s.point}, _A_SCREENFUL))
-    return Mosaic(room.bounds(_MARGIN), tuple(filter(None, figures)), middles, focus)
+    ends = (r for r in area.routes.values() if area.drawing and r.exit not in track.signals)
+    exits = {route.exit: rails.joint(route.ways[-1].end) for route in ends}
+    joints = Counter(signal.joint for signal in track.signals.values())
+    # Two signals at one joint each get their own side of its knob.
+    knobs = {
+        name: rails.joint(signal.joint)
+        + _KNOB_SIDE * (joints[signal.joint] > 1) * rails.heading(track.approach(signal))
+        for name, signal in track.signals.items()
+        if signal.joint in drawing.joints
+    }
+    shown = tuple(filter(None, figures))
+    return Mosaic(room.bounds(_MARGIN), shown, middles, focus, exits, knobs)
 
 
 def _elements(track: Track, drawing: Drawing, rails: Rails) -> Iterator[Choices]:

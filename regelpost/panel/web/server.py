@@ -9,45 +9,73 @@ import json
 import logging
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass, field
 from hashlib import sha256
 from importlib.resources import files
-from ipaddress import ip_address
+from pathlib import Path
 from socket import socket
+from typing import Annotated
 
-from aiohttp import web
+from aiohttp import WSMsgType, web
 from aiohttp.typedefs import Handler
+from pydantic import BaseModel, Field, ValidationError
 
 from regelpost.area.model import Area
 from regelpost.panel.pages import templates
 from regelpost.panel.state import FLASH
+from regelpost.panel.web.access import Control, is_own
+from regelpost.panel.web.desk import Desk
 from regelpost.panel.web.frames import Frame, Framer
+from regelpost.panel.web.menus import Menus
 from regelpost.panel.web.mosaic import lay_out
 from regelpost.panel.web.shapes import COLUMN, ROW
 from regelpost.panel.wording import Phrases
-from regelpost.service.protocol import Picture
+from regelpost.service.protocol import LONGEST_REQUEST, Picture
 
 MOST_VIEWERS = 200
 
 _PACKAGE = "regelpost.panel.web"
-_FILES = {"panel.css": "text/css", "panel.js": "text/javascript", "camera.js": "text/javascript"}
+_FILES = ("panel.css", "desk.css", "panel.js", "camera.js", "desk.js")
+_TYPES = {".css": "text/css", ".js": "text/javascript"}
 _HEARTBEAT = 1.0
 _GIVE_UP = 30.0
 _LAST_WORDS = 0.2
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src data:; base-uri 'none'",
+    "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
 
 
+class _Said(BaseModel):
+    """What a page with the token says."""
+
+    keys: Annotated[list[str], Field(max_length=32)] = []
+    choose: tuple[str, str] | None = None
+
+
+@dataclass(eq=False, slots=True)
+class _Viewer:
+    works: bool
+    changed: asyncio.Event = field(default_factory=asyncio.Event)
+    chosen: tuple[str, str] | None = None
+
+
 @asynccontextmanager
 async def serving(
-    area: Area, lang: str, listener: socket
+    area: Area, lang: str, listener: socket, control: Control | None = None
 ) -> AsyncIterator[Callable[[Picture | None], None]]:
     """Gives the function that takes each new picture, or `None` when the post is lost."""
-    site = _Site(area, Phrases(lang), private=_is_loopback(listener.getsockname()[0]))
+    site = _Site(area, Phrases(lang), listener.getsockname()[0], control)
     app = web.Application(middlewares=[site.guard])
-    app.add_routes([web.get("/live", site.live), web.get("/{file:[^/]*}", site.file)])
+    app.add_routes(
+        [
+            web.get("/live", site.live),
+            web.get("/debrief", site.debrief),
+            web.get("/{file:[^/]*}", site.file),
+        ]
+    )
     # A malformed request is the viewer's fault, and must not fill the post's log.
     quiet = logging.Logger(__name__, logging.CRITICAL)
     runner = web.AppRunner(app, access_log=None, logger=quiet, shutdown_timeout=_LAST_WORDS)
@@ -60,11 +88,16 @@ async def serving(
 
 
 class _Site:
-    def __init__(self, area: Area, words: Phrases, *, private: bool) -> None:
+    def __init__(self, area: Area, words: Phrases, address: str, control: Control | None) -> None:
         mosaic = lay_out(area)
-        self._framer, self._private = Framer(area, mosaic, words), private
+        self._framer, self._address, self._control = Framer(area, mosaic, words), address, control
+        self._desk, self._menus = Desk(area, words), Menus(area, words)
+        self._headers = dict(_HEADERS)
+        if control:
+            # Another page must not show this one under a button of its own.
+            self._headers["Content-Security-Policy"] += "; frame-ancestors 'none'"
         folder = files(_PACKAGE) / "page"
-        self._files = {name: ((folder / name).read_bytes(), kind) for name, kind in _FILES.items()}
+        self._files = {n: ((folder / n).read_bytes(), _TYPES[Path(n).suffix]) for n in _FILES}
         # A page that outlives a restart must not light one area with another's frames.
         edition = sha256(repr((area.source, words.lang, self._files)).encode()).hexdigest()[:16]
         page = (
@@ -81,22 +114,21 @@ class _Site:
         )
         self._files[""] = page.encode(), "text/html"
         self._frame: Frame = {"edition": edition, "live": False}
+        if control:
+            self._frame = {**self._frame, "control": False}
         self._picture: Picture | None = None
         self._outdated = False
-        self._viewers: set[asyncio.Event] = set()
+        self._viewers: set[_Viewer] = set()
         self._last_change: tuple[Frame, Frame, str] = ({}, {}, "{}")
 
     def show(self, picture: Picture | None) -> None:
         self._picture, self._outdated = picture, True
         for viewer in self._viewers:
-            viewer.set()
+            viewer.changed.set()
 
     @web.middleware
     async def guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
-        """Another site's page must not read the panel through a browser on this machine."""
-        origin = request.headers.get("Origin", f"//{request.host}")
-        foreign = origin.partition("//")[2] != request.host
-        if foreign or (self._private and not _is_loopback(request.url.host or "")):
+        if not is_own(request, self._address, self._control):
             raise web.HTTPForbidden(text="This panel answers only under its own address.\n")
         return await handler(request)
 
@@ -104,33 +136,54 @@ class _Site:
         if request.match_info["file"] not in self._files:
             raise web.HTTPNotFound
         body, kind = self._files[request.match_info["file"]]
-        return web.Response(body=body, content_type=kind, charset="utf-8", headers=_HEADERS)
+        return web.Response(body=body, content_type=kind, charset="utf-8", headers=self._headers)
+
+    async def debrief(self, request: web.Request) -> web.FileResponse:
+        if not (self._picture and (lesson := self._picture.lesson) and lesson.report):
+            raise web.HTTPNotFound
+        return web.FileResponse(lesson.report, headers={"Content-Type": "text/html; charset=utf-8"})
 
     async def live(self, request: web.Request) -> web.WebSocketResponse:
         if len(self._viewers) >= MOST_VIEWERS:
             raise web.HTTPServiceUnavailable(text=f"The panel has {MOST_VIEWERS} viewers.\n")
-        channel = web.WebSocketResponse(max_msg_size=1024, compress=False, timeout=_LAST_WORDS)
+        channel = web.WebSocketResponse(
+            max_msg_size=LONGEST_REQUEST, compress=False, timeout=_LAST_WORDS
+        )
         await channel.prepare(request)
-        changed = asyncio.Event()
-        self._viewers.add(changed)
-        # The panel is read-only: whatever a viewer says ends its connection.
-        jobs = [asyncio.create_task(j) for j in (channel.receive(), self._feed(channel, changed))]
+        viewer = _Viewer(works=self._control is not None and self._control.admits(request))
+        self._viewers.add(viewer)
+        jobs = [asyncio.create_task(job(channel, viewer)) for job in (self._listen, self._feed)]
         try:
             await asyncio.wait(jobs, return_when=asyncio.FIRST_COMPLETED)
         finally:
-            self._viewers.discard(changed)
+            self._viewers.discard(viewer)
             for job in jobs:
                 job.cancel()
             if request.transport:
                 request.transport.abort()
         return channel
 
-    async def _feed(self, channel: web.WebSocketResponse, changed: asyncio.Event) -> None:
+    async def _listen(self, channel: web.WebSocketResponse, viewer: _Viewer) -> None:
+        """Whatever a viewer says without the token, or in another form, ends its connection."""
+        with suppress(ValidationError):
+            async for message in channel:
+                if not (viewer.works and self._control and message.type is WSMsgType.TEXT):
+                    return
+                said = _Said.model_validate_json(message.data)
+                # A post that hangs would carry them out when it wakes, however things stand then.
+                for text in said.keys if self._picture else ():
+                    self._control.key(text)
+                if "choose" in said.model_fields_set:
+                    viewer.chosen = said.choose
+                    viewer.changed.set()
+
+    async def _feed(self, channel: web.WebSocketResponse, viewer: _Viewer) -> None:
         sent: Frame = {}
+        changed = viewer.changed
         with suppress(OSError):
             while True:
                 changed.clear()
-                frame = self._current()
+                frame = self._with_desk(viewer) if viewer.works else self._current()
                 async with asyncio.timeout(_GIVE_UP):
                     await channel.send_str(self._change(sent, frame))
                 sent = frame
@@ -145,15 +198,15 @@ class _Site:
             self._frame, self._outdated = {**self._frame, **news}, False
         return self._frame
 
+    def _with_desk(self, viewer: _Viewer) -> Frame:
+        if (picture := self._picture) is None:
+            return self._current()
+        menu = self._menus.of(picture.view, *viewer.chosen) if viewer.chosen else None
+        return {**self._current(), **self._desk.frame(picture), "menu": menu}
+
     def _change(self, old: Frame, new: Frame) -> str:
         """Viewers that keep up all need the same one."""
         if self._last_change[0] is not old or self._last_change[1] is not new:
             change = {key: value for key, value in new.items() if old.get(key) != value}
             self._last_change = old, new, json.dumps(change, separators=(",", ":"))
         return self._last_change[2]
-
-
-def _is_loopback(host: str) -> bool:
-    with suppress(ValueError):
-        return ip_address(host).is_loopback
-    return host == "localhost" or host.endswith(".localhost")

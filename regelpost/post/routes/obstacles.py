@@ -152,6 +152,8 @@ class Obstacles:
             return None
         if element is Element.STOP_PASS:
             return None
+        if element is Element.POINT and name in self._state.held_points:
+            return None if field.truth(command) == truth else Obstacle(Reason.LOCKED, element, name)
         if route := self._reservations.holder(command, besides=own):
             if self._reservations.needs[route][command] != truth:
                 return Obstacle(Reason.HELD_BY_ROUTE, element, name, route)

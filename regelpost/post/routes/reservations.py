@@ -62,6 +62,7 @@ class Reservations:
         self.failures: Mapping[str, int] = state.failures
         self.cleared_at: Mapping[str, int] = state.cleared_at
         self.blocks: Set[tuple[Element, str]] = state.blocks
+        self.held_points: Set[str] = state.held_points
         self.needs: Mapping[str, Mapping[Statement, bool]] = {
             name: needs(route) for name, route in area.routes.items()
         }

@@ -98,6 +98,8 @@ class RoutesState:
     unasked: list[str] = field(default_factory=list)
     """The signals that show proceed although no route was requested from them."""
     blocks: set[tuple[Element, str]] = field(default_factory=set)
+    held_points: set[str] = field(default_factory=set)
+    """The points that the dispatcher has locked as they lie."""
     wanted: dict[Statement, bool] = field(default_factory=dict)
     """How each point, lock, direction and stop/pass should be."""
     commanded: dict[Statement, bool] = field(default_factory=dict)

@@ -114,6 +114,10 @@ class Routes:
     def unblock(self, element: Element, name: str) -> None:
         self._state.blocks.remove((element, name))
 
+    def hold_point(self, name: str, *, held: bool) -> None:
+        """A held point is not thrown, but routes can be set over it as it lies."""
+        (self._state.held_points.add if held else self._state.held_points.discard)(name)
+
     # The link
 
     def sent(self, sent: Sent) -> None:
@@ -185,6 +189,7 @@ class Routes:
     def inherit(self, old: RoutesState) -> Iterable[tuple[Element, str]]:
         """Take over the blocks from an earlier version of the area. Returns those that are gone."""
         self._state.blocks.update(each for each in old.blocks if self._field.is_reported(*each))
+        self._state.held_points.update(old.held_points & self._area.track.points.keys())
         return old.blocks - self._state.blocks
 
     def _signal_dropped(self, signal: str, record: ReservationRecord | None, blind: bool) -> None:

@@ -12,6 +12,7 @@ from regelpost.quicktrol.line import SETTLING
 from regelpost.telephone import Call, Message
 
 SIMULATOR = "sim"
+SCENARIO = ".scenario.toml"
 _ENTRY_POINTS = "regelpost.fields"
 _SPARE_TIME = 4 * SECOND
 
@@ -26,6 +27,10 @@ class Field(Protocol):
     @property
     def timetable(self) -> tuple[Working, ...]:
         """The timetable that it was opened with, and the booked trains of its scenario."""
+
+    @property
+    def files(self) -> Mapping[str, str]:
+        """The texts that it has read from the area's folder, and its scenario under `SCENARIO`."""
 
     @property
     def next_deadline(self) -> int | None: ...

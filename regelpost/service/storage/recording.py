@@ -15,6 +15,7 @@ from regelpost.post.processor import Post
 from regelpost.service.storage.files import TapeStore
 from regelpost.tape.calendar import Calendar
 from regelpost.tape.recorder import Recorder
+from regelpost.tape.setup import Setup
 
 # A restart works through so many records at most, in a few tenths of a second.
 _BETWEEN_SNAPSHOTS = 2_000
@@ -29,10 +30,16 @@ _Opening = tuple[date, str, Callable[[], str]]
 
 class Recording(Recorder):
     def __init__(
-        self, post: Post, calendar: Calendar, now: int, store: TapeStore, lang: str | None = None
+        self,
+        post: Post,
+        calendar: Calendar,
+        now: int,
+        store: TapeStore,
+        lang: str | None = None,
+        setup: Setup | None = None,
     ) -> None:
         self._lines: list[_Text] = []
-        super().__init__(post, calendar, self._lines.append, lang)
+        super().__init__(post, calendar, self._lines.append, lang, setup)
         self.trouble: str | None = None
         self.has_gap = False
         self._shelf = store
@@ -86,6 +93,9 @@ class Recording(Recorder):
         if self._first is None and not self._broken:
             if sound and self._shelf.daily:
                 self._lines.append(self.snapshot(now, begins=False))
+            elif sound:
+                # A debrief must know how long the trains that still stand have stood.
+                self.set_calendar(now, self.calendar)
             self.finish()
             try:
                 self._store(self._lines, None)

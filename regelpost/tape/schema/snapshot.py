@@ -115,6 +115,7 @@ class Routes(Stored):
     cleared_at: dict[str, int]
     unasked: list[str]
     blocks: Sorted[tuple[str, str]]
+    held_points: Sorted[str] = []
     wanted: Pairs[Statement, bool]
     commanded: Pairs[Statement, bool]
     moves: Pairs[Statement, Move]

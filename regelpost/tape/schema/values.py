@@ -184,3 +184,12 @@ class CloseDecision(Stored):
 
 class ReportPlanner(Stored):
     answers: bool
+
+
+class Setup(Stored):
+    start: int
+    timetable: list[Working]
+    files: dict[str, str]
+    neighbours: bool
+    mode: str
+    rule: str

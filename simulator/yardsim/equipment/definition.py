@@ -3,7 +3,7 @@
 import os
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Literal, NamedTuple
@@ -78,6 +78,8 @@ class Equipment:
     plc: Wiring | None = None
     alone: bool = False
     """No post is attached, so a program has the railway to itself."""
+    files: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """The texts that it was read from, by name."""
 
 
 def read_equipment(area: Area) -> Equipment:
@@ -99,7 +101,8 @@ def read_equipment(area: Area) -> Equipment:
     _check_wiring(area, equipment, file / "plc" / "outputs")
     if len(findings) or reader.problems:
         raise InputError([*findings.error().problems, *reader.problems])
-    return equipment
+    names = [FILE, *document.crossings.values(), document.plc.program if document.plc else None]
+    return replace(equipment, files={n: read_text(area.folder / n) for n in names if n})
 
 
 def _names(

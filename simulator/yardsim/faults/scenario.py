@@ -50,6 +50,8 @@ class Scenario:
     faults: tuple[Fault, ...] = ()
     seed: int = 0
     per_hour: float = 0.0
+    text: str = ""
+    """Of the file that it was read from."""
 
 
 def find_scenario(choice: str, area: Area) -> Path:
@@ -67,7 +69,8 @@ def find_scenario(choice: str, area: Area) -> Path:
 
 def read_scenario(path: Path, area: Area, timetable: Sequence[Working], start: int) -> Scenario:
     """Raises `InputError` with every fault in the file."""
-    findings = Findings({path.name: read_text(path)}, path.parent)
+    text = read_text(path)
+    findings = Findings({path.name: text}, path.parent)
     document = read_document(_ScenarioFile, path.name, findings)
     if document is None:
         raise findings.error()
@@ -88,7 +91,7 @@ def read_scenario(path: Path, area: Area, timetable: Sequence[Working], start: i
     if len(findings):
         raise findings.error()
     numbered = tuple(replace(fault, seed=n) for n, fault in enumerate(faults) if fault)
-    return Scenario(trains, numbered, seed, rate)
+    return Scenario(trains, numbered, seed, rate, text)
 
 
 class _Reader:

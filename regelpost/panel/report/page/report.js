@@ -85,6 +85,15 @@ function drawDiagram() {
       labels.push({ ...at, end: at.x + 7 * number.length });
     }
   }
+  // A moment that lies off this corridor is marked at its time, on the top edge.
+  figures.costliest.forEach((time, loss) => {
+    if (!inView(time, time)) return;
+    const place = corridor.costliest[loss];
+    const at = `translate(${x(time)} ${place === null ? 0 : y(place)})`;
+    const mark = add(plot.parentNode, "g", { class: place === null ? "loss elsewhere" : "loss", "data-loss": loss, transform: at });
+    add(mark, "circle", { r: 9 });
+    add(mark, "text", {}, loss + 1);
+  });
   figures.alarms.forEach((time, alarm) => {
     if (inView(time, time)) add(plot.parentNode, "path", { class: "alarm", "data-alarm": alarm, d: `M${x(time)} 2l-5 -8h10z` });
   });
@@ -141,11 +150,13 @@ function show(change = {}) {
 
 function tell(event) {
   const cells = (table, selector) => [...document.querySelector(`#${table} ${selector}`).cells].map((cell) => cell.textContent.trim());
-  const { train, alarm } = event.target.closest("svg [data-train], svg [data-alarm]")?.dataset ?? {};
+  const { train, alarm, loss } = event.target.closest("svg :is([data-train], [data-alarm], [data-loss])")?.dataset ?? {};
   let text = "";
   if (train) {
     const [number, type, itinerary, , late, later] = cells("trains", `[data-train="${train}"]`);
     text = `${number} · ${type} · ${itinerary} · ${late} → ${later}`;
+  } else if (loss) {
+    text = cells("costliest", `[data-loss="${loss}"]`).slice(1).join(" · ");
   } else if (alarm) {
     text = cells("alarms", `[data-alarm="${alarm}"]`).join(" · ");
   } else if (event.target.closest("#occupation")) {
@@ -165,7 +176,8 @@ function goTo(row) {
   const train = row.dataset.train ? +row.dataset.train : null;
   const extent = ({ trains }) => trains.find(([index]) => index === train)?.flat(3).length ?? 0;
   const extents = figures.corridors.map(extent);
-  const corridor = train === null ? view.corridor : extents.indexOf(Math.max(...extents));
+  const marked = figures.corridors.findIndex(({ costliest }) => Number.isFinite(costliest[row.dataset.loss]));
+  const corridor = marked >= 0 ? marked : train === null ? view.corridor : extents.indexOf(Math.max(...extents));
   const span = Math.min(view.span, 3600);
   show({ train, corridor, span, from: row.dataset.time - span / 3 });
   scrollTo(0, 0);
@@ -190,8 +202,8 @@ for (const button of document.querySelectorAll("[data-span]")) {
   const span = Math.min(+button.dataset.span, figures.end);
   button.onclick = () => show({ span, from: view.from + (view.span - span) / 2 });
 }
-for (const head of document.querySelectorAll("th")) head.onclick = () => sortBy(head);
-for (const row of document.querySelectorAll("tbody tr")) {
+for (const head of document.querySelectorAll("thead th")) head.onclick = () => sortBy(head);
+for (const row of document.querySelectorAll("tr[data-time]")) {
   row.onclick = () => goTo(row);
   row.onkeydown = (event) => event.key === "Enter" && goTo(row);
 }

@@ -21,7 +21,7 @@ export function mountCamera(svg, ground, overview, inSight) {
     view.zoom = clamp(view.zoom, 1, Math.max(2, NEAREST / fit));
     scale = fit * view.zoom;
     const box = { width: frame.width / scale, height: frame.height / scale };
-    // Track at the rim can be pulled out from under the overview.
+    // Track at the rim can be pulled a little way in.
     const rim = view.zoom > 1 ? RIM / scale : 0;
     const slack = (side) => Math.max(0, (whole[side] - box[side]) / 2 + rim);
     view.x = clamp(view.x, home.x - slack("width"), home.x + slack("width"));
@@ -89,7 +89,7 @@ export function mountCamera(svg, ground, overview, inSight) {
     document.getElementById(id).addEventListener("click", actions[key]);
   }
   addEventListener("keydown", (event) => {
-    if (!event.ctrlKey && !event.metaKey && !event.altKey) actions[event.key]?.();
+    if (!event.target.matches("input") && !event.ctrlKey && !event.metaKey && !event.altKey) actions[event.key]?.();
   });
   svg.addEventListener("wheel", (event) => {
     event.preventDefault();
@@ -97,7 +97,7 @@ export function mountCamera(svg, ground, overview, inSight) {
     pan(event.deltaX * pixels, 0);
     zoom(STEP ** (-event.deltaY * pixels / 200), event);
   }, { passive: false });
-  svg.addEventListener("dblclick", (event) => zoom(STEP * STEP, event));
+  svg.addEventListener("dblclick", (event) => event.target.closest(".control :is(.figure, .window, .reach)") || zoom(STEP * STEP, event));
   svg.addEventListener("pointerdown", (event) => {
     if (event.button === 0) pointers.set(event.pointerId, { x: event.clientX, y: event.clientY });
   });

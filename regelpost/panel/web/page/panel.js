@@ -2,6 +2,7 @@
 // railway. Texts go in through textContent alone, so that no name or message can be markup.
 
 import { mountCamera } from "./camera.js";
+import { deskParts, mountDesk } from "./desk.js";
 
 const SILENCE = 4000;
 const TRY_AGAIN = 1000;
@@ -10,6 +11,20 @@ const [WINDOW_CHARACTERS, CHARACTER_WIDTH] = [4, 10];
 const byId = (id) => document.getElementById(id);
 const frame = {};
 let pointer = null;
+let socket = null;
+
+// The token leaves the address at once, so that it is in no bookmark and on no shared screen.
+function takeToken() {
+  const given = new URLSearchParams(location.search).get("token");
+  history.replaceState(null, "", location.pathname + location.hash);
+  try {
+    if (given) sessionStorage.setItem("token", given);
+    return sessionStorage.getItem("token");
+  } catch {
+    return given;
+  }
+}
+const token = takeToken();
 
 function make(tag, className, ...children) {
   const element = document.createElement(tag);
@@ -37,6 +52,7 @@ function showNumber(indicator, { number, glow }) {
 }
 
 const parts = {
+  ...deskParts,
   live: (live) => document.body.classList.toggle("lost", !live),
   test: (text) => { byId("test").textContent = text; },
   heads: (dots) => byId("heads").setAttribute("d", dots),
@@ -56,12 +72,15 @@ const parts = {
     byId("alarms").replaceChildren(...rows.map(row));
   },
   loose(pins) {
-    byId("loose").replaceChildren(...pins.map((pin) => {
-      const indicator = byId("spare-window").firstElementChild.cloneNode(true);
+    // Each keeps its element, or a click on it could be lost.
+    const old = new Map([...byId("loose").children].map((each) => [each.dataset.number, each]));
+    for (const pin of pins) {
+      const indicator = old.get(pin.number) ?? byId("loose").appendChild(byId("spare-window").firstElementChild.cloneNode(true));
+      old.delete(pin.number);
       indicator.setAttribute("transform", `translate(${pin.x} ${pin.y})`);
       showNumber(indicator, pin);
-      return indicator;
-    }));
+    }
+    for (const indicator of old.values()) indicator.remove();
   },
 };
 
@@ -88,7 +107,7 @@ function tell() {
   const tip = byId("tip");
   tip.hidden = !stories.length;
   if (tip.hidden) return;
-  tip.replaceChildren(...stories.map((lines) => make("p", "", lines.join("\n"))));
+  tip.replaceChildren(...stories.map((lines) => make("p", "", lines.join(frame.control ? " · " : "\n"))));
   const beside = (at, size, room) => `${Math.max(0, at + 18 + size > room ? at - 18 - size : at + 18)}px`;
   tip.style.left = "0";
   tip.style.left = beside(pointer.x, tip.offsetWidth, innerWidth);
@@ -97,7 +116,8 @@ function tell() {
 
 // The server speaks at least once a second, so silence means that the way to it is broken.
 function connect() {
-  const socket = new WebSocket(new URL("live", location.href).href.replace(/^http/, "ws"));
+  const path = token ? `live?token=${encodeURIComponent(token)}` : "live";
+  socket = new WebSocket(new URL(path, location.href).href.replace(/^http/, "ws"));
   let watchdog = setTimeout(lose, SILENCE);
   function lose() {
     clearTimeout(watchdog);
@@ -131,5 +151,6 @@ document.documentElement.addEventListener("mouseleave", () => {
   tell();
 });
 mountCamera(byId("mosaic"), byId("ground"), byId("overview"), byId("in-sight"));
+mountDesk((said) => frame.control && frame.live && socket.send(JSON.stringify(said)));
 flash();
 connect();

@@ -10,6 +10,7 @@ from regelpost.post.routes.commands import command_of, sections_of
 from regelpost.post.routes.subsystem import Routes
 from regelpost.post.tracking.subsystem import Tracking
 
+_LOCKABLE = (Element.LOCK, Element.POINT)
 _BLOCKABLE = (Element.SECTION, Element.POINT, Element.SIGNAL)
 
 
@@ -28,6 +29,21 @@ class ElementCommands:
     def lay(self, hand: Hand, typed: str) -> None:
         point = self._track.points[self._names.element(Element.POINT, typed)]
         self.move(Element.POINT, point.position(hand) is Position.REVERSE, point.name)
+
+    def lock(self, *words: str, locked: bool) -> None:
+        """Work a lock, or lock a point as it lies. A name that is both means the lock."""
+        named = {kind: self._names.elements[kind].get(words[-1]) for kind in _LOCKABLE}
+        kind = Element.POINT if named[Element.POINT] and not named[Element.LOCK] else Element.LOCK
+        if (Element(choice(words[0], _LOCKABLE)) if words[1:] else kind) is Element.LOCK:
+            self.move(Element.LOCK, not locked, words[-1])
+            return
+        name = self._names.element(Element.POINT, words[-1])
+        moving = self._routes.reservations.is_moving(command_of(Element.POINT, name))
+        if locked and (moving or self._field.position(name) is None):
+            raise Refusal(reason=Reason.NOT_IN_POSITION, subject_kind=Element.POINT, subject=name)
+        self._routes.hold_point(name, held=locked)
+        said = Kind.POINT_LOCKED if locked else Kind.POINT_RELEASED
+        self._journal.say(said, element=Element.POINT, name=name)
 
     def direct(self, typed: str, *towards: str) -> None:
         direction = self._track.directions[self._names.element(Element.DIRECTION, typed)]

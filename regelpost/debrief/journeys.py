@@ -11,12 +11,12 @@ from typing import NamedTuple
 from regelpost.area.model import TrainType, Working
 from regelpost.area.times import MINUTE, SECOND
 from regelpost.area.track import Way
-from regelpost.panel.report.history import History, Run
+from regelpost.debrief.history import History, Run
 from regelpost.post.events import Event
 from regelpost.regulation.prediction.running import Profile, profile
 
 # Less than this may be no more than a report that queued for the line.
-_LEAST_WAIT = 20 * SECOND
+LEAST_WAIT = 20 * SECOND
 _GETTING_AWAY = MINUTE
 
 
@@ -36,6 +36,11 @@ class Wait:
     time: int
     lost: int
     excuse: Event | None
+    before: str | None
+    """The signal that ends the stretch in which the time was lost."""
+    since: int
+    until: int
+    """When the head entered that stretch, and left it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,13 +137,14 @@ class Reckoner:
                 continue
             lost, name = sum(losses[first : index + 1]), signal.name if signal else None
             worst = spans[max(range(first, index + 1), key=losses.__getitem__)]
-            first, excuse = index + 1, run.excuses.get(name or "")
+            since, first, excuse = spans[first].entered, index + 1, run.excuses.get(name or "")
             if before and not excuse and 0 < lost < _GETTING_AWAY:
                 before.lost += lost
                 before = None
-            elif lost >= _LEAST_WAIT:
+            elif lost >= LEAST_WAIT:
                 at_signal = name if worst.way.section == span.way.section else None
-                before = Wait(worst.way.section, at_signal, worst.reached, lost, excuse)
+                stretch = name, since, span.left
+                before = Wait(worst.way.section, at_signal, worst.reached, lost, excuse, *stretch)
                 yield before
             else:
                 before = None

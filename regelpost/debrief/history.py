@@ -1,21 +1,47 @@
-"""What a report is made of, gathered from the events and the scenes of a tape."""
+"""What a debrief is made of, gathered from the events and scenes of a tape or a running post."""
 
 from collections import Counter, defaultdict
 from collections.abc import Set
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from regelpost.area.elements import Element
 from regelpost.area.model import Area, TrainType, Working
-from regelpost.area.times import MINUTE
+from regelpost.area.times import HOUR, MINUTE
 from regelpost.area.track import Way
 from regelpost.links.quicktrol.messages import Commanded, Garbled, Interrogated, Signalling
+from regelpost.post.desk.commands.texts import TEXT_VERBS
 from regelpost.post.events import Event, Kind, Zone
+from regelpost.post.grammar import Command, parse
+from regelpost.post.messages import ClockSet, Input, Keyed, Restart
+from regelpost.post.processor import Post, Step
 from regelpost.post.tracking.progress import unknown_type
 from regelpost.tape.calendar import Calendar
+from regelpost.tape.records import Mark
 from regelpost.tape.replay import Moment, Replay
-from regelpost.tape.scenes import Body, Description, Scene, alarm_key
+from regelpost.tape.scenes import Body, Camera, Description, Scene, alarm_key
 
 _TELEGRAMS = (Signalling, Garbled, Commanded, Interrogated)
+_REBOOKING = (Keyed, ClockSet, Restart)
+_KEPT = frozenset(
+    {
+        Kind.ROUTE_REQUESTED,
+        Kind.ROUTE_SET,
+        Kind.ROUTE_FOUND_SET,
+        Kind.AUTHORITY_GIVEN,
+        Kind.CANCELLATION_REQUESTED,
+        Kind.TRAIN_PASSED_SIGNAL,
+        Kind.BLOCKED,
+        Kind.UNBLOCKED,
+        Kind.TRAIN_OFFERED,
+        Kind.TRAIN_ACCEPTED,
+        Kind.TRAIN_REFUSED,
+        Kind.TRAIN_ADDED,
+        Kind.TRAIN_REMOVED,
+    }
+)
+# A working that comes this near to another of its number takes that one's place.
+_SAME_TRAIN = 12 * HOUR
 
 
 @dataclass(slots=True)
@@ -32,6 +58,8 @@ class Run:
     left: bool = False
     excuses: dict[str, Event] = field(default_factory=dict)
     """What the post said of its wait at each signal."""
+    cancelled: bool = False
+    """It never came, and is no longer expected."""
 
 
 @dataclass(slots=True)
@@ -47,6 +75,8 @@ class Spell:
 class Alarm:
     event: Event
     ended: int | None = None
+    answered: int | None = None
+    """When the dispatcher marked it as seen, or gave a command about what it names."""
 
 
 @dataclass(slots=True)
@@ -64,6 +94,9 @@ class History:
     alarms: list[Alarm] = field(default_factory=list)
     telegrams: Counter[tuple[str, type, int]] = field(default_factory=Counter)
     """By line, kind of record and minute."""
+    events: list[Event] = field(default_factory=list)
+    """Those that tell when a train could have gone on."""
+    keyed: list[tuple[int, str]] = field(default_factory=list)
 
     def moment(self, time: int) -> datetime:
         calendars = (calendar for since, calendar in reversed(self.calendars) if since <= time)
@@ -79,11 +112,32 @@ def history_of(replay: Replay) -> History:
         if replay.calendar is not history.calendars[-1][1]:
             history.calendars.append((moment.time, replay.calendar))
         observer.observe(moment, replay.player.scene())
-    observer.finish()
-    overdue = [w for w in replay.player.scene().waiting.values() if w.time < history.end]
-    overdue.sort(key=lambda working: (working.time, working.number))
-    history.runs += [Run(working.number, working, working.type) for working in overdue]
+    observer.finish(replay.player.scene())
     return history
+
+
+class Chronicler:
+    """A `Witness` that gathers the history of a post as it runs."""
+
+    def __init__(self, post: Post, now: int, calendar: Calendar) -> None:
+        self._history = History(post.area, now, now, [(now, calendar)], unknown_type(post.area))
+        self._observer, self._camera = _Observer(self._history), Camera(post)
+        self._post = post
+        post.witnesses.append(self)
+
+    def told(self, now: int, message: Input) -> None:
+        pass
+
+    def stepped(self, step: Step) -> None:
+        record = Mark() if isinstance(step.cause, int) else step.cause
+        events = [output for output in step.outputs if isinstance(output, Event)]
+        self._observer.observe(Moment(step.time, record, events), self._camera.take())
+
+    def finish(self, now: int) -> History:
+        self._post.witnesses.remove(self)
+        self._history.end = now
+        self._observer.finish(self._camera.take())
+        return self._history
 
 
 class _Observer:
@@ -93,14 +147,22 @@ class _Observer:
         self._occupied: dict[str, Spell] = {}
         self._reserved: dict[str, Spell] = {}
         self._open: list[Alarm] = []
+        self._unanswered: list[Alarm] = []
+        self._booked: dict[str, list[Working]] = defaultdict(list)
+        self._waiting: dict[str, Working] = {}
 
     def observe(self, moment: Moment, scene: Scene) -> None:
         history, now = self._history, moment.time
         history.end = now
         if isinstance(moment.record, _TELEGRAMS):
             history.telegrams[moment.record.line, type(moment.record), now // MINUTE] += 1
+        if isinstance(moment.record, Keyed):
+            history.keyed.append((now, moment.record.text))
+            self._answer(moment.record.text, moment)
         for event in moment.events:
             self._note(event)
+        if len(scene.waiting) != len(self._waiting) or isinstance(moment.record, _REBOOKING):
+            self._follow_timetable(scene)
         self._follow_trains(scene, now)
         if scene.occupied.keys() != self._occupied.keys():
             self._follow_spells(self._occupied, scene.occupied.keys(), history.occupied, now)
@@ -113,14 +175,53 @@ class _Observer:
                 alarm.ended = None if alarm_key(alarm.event) in scene.alarms else now
             self._open = [alarm for alarm in self._open if alarm.ended is None]
 
-    def finish(self) -> None:
+    def finish(self, scene: Scene) -> None:
+        """Close what lasts, and add the trains that were due and have not run."""
+        history = self._history
         for spell in (*self._occupied.values(), *self._reserved.values()):
-            spell.end = self._history.end
+            spell.end = history.end
+        self._follow_timetable(scene)
+        for working in (run.working for run in history.runs if run.working):
+            self._forget(working)
+        due = [w for each in self._booked.values() for w in each if w.time < history.end]
+        history.runs += [
+            Run(w.number, w, w.type, cancelled=scene.waiting.get(w.number) != w)
+            for w in sorted(due, key=lambda working: (working.time, working.number))
+        ]
+
+    def _follow_timetable(self, scene: Scene) -> None:
+        for number, working in scene.waiting.items():
+            if self._waiting.get(number) is not working:
+                self._forget(working)
+                self._booked[number].append(working)
+        self._waiting = dict(scene.waiting)
+
+    def _forget(self, working: Working) -> None:
+        booked = self._booked[working.number]
+        booked[:] = [each for each in booked if abs(each.time - working.time) >= _SAME_TRAIN]
+
+    def _answer(self, text: str, moment: Moment) -> None:
+        command = parse(text)
+        lines = (
+            command.arguments
+            if isinstance(command, Command) and command.verb in TEXT_VERBS
+            else None
+        )
+        named = {name for event in moment.events for name in _named_by(event)}
+        for alarm in self._unanswered:
+            marked = lines is not None and (not lines or str(alarm.event.number) in lines)
+            lasts = alarm.ended is None
+            if marked or (lasts and not named.isdisjoint(_named_by(alarm.event))):
+                alarm.answered = moment.time
+        self._unanswered = [alarm for alarm in self._unanswered if alarm.answered is None]
 
     def _note(self, event: Event) -> None:
         history = self._history
-        if event.zone is Zone.ALARMS and event.number is not None:
+        if event.kind in _KEPT:
+            history.events.append(event)
+        elif event.zone is Zone.ALARMS and event.number is not None:
             history.alarms.append(Alarm(event))
+            self._unanswered += history.alarms[-1:]
             self._open += history.alarms[-1:] * event.kind.lasts
         elif event.kind in (Kind.TRAIN_WAITS, Kind.TRAIN_LEFT, Kind.ARRIVAL_WITHDRAWN):
             for run in (run for run in self._running.values() if run.number == event.train):
@@ -170,6 +271,15 @@ class _Observer:
         for section in present - lasting.keys():
             lasting[section] = Spell(now, now)
             spells[section].append(lasting[section])
+
+
+def _named_by(event: Event) -> set[tuple[str, str]]:
+    """The trains, routes and elements that an event is about."""
+    fields = event.fields()
+    if event.subject_kind and event.subject:
+        fields.setdefault(event.subject_kind, event.subject)
+    named = {(kind, str(fields[kind])) for kind in ("train", "route", *Element) if kind in fields}
+    return named | {("train", number) for number in event.trains or ()}
 
 
 def _follow_head(run: Run, body: Body, now: int) -> None:

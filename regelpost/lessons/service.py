@@ -1,0 +1,88 @@
+"""A simulated run that stops for a briefing at its start, and is judged at its end."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from regelpost.area.times import SECOND
+from regelpost.debrief.automatic import in_automatic_mode
+from regelpost.debrief.history import Chronicler
+from regelpost.debrief.score import Score
+from regelpost.lessons.loading import Lesson
+from regelpost.lessons.tutor import Tutor
+from regelpost.panel.report.writing import report_page
+from regelpost.post.events import Event
+from regelpost.service.clock import Clock
+from regelpost.service.engine.base import Engine
+from regelpost.service.engine.field import Field
+from regelpost.service.protocol import LessonView, Stage
+from regelpost.service.simulated import SimulatedService
+from regelpost.service.streams.script import Cue
+from regelpost.tape.calendar import Calendar
+
+
+class LessonService(SimulatedService):
+    lesson: LessonView
+
+    def __init__(
+        self,
+        engine: Engine,
+        field: Field,
+        clock: Clock,
+        calendar: Calendar,
+        script: Iterable[Cue],
+        until: int | None,
+        *,
+        hurry: bool,
+        watched: bool,
+        taught: Lesson,
+        lang: str,
+        folder: Path,
+        hinted: Callable[[str], None],
+    ) -> None:
+        """The page of the debrief goes in the `folder`. `hinted` is given each new hint.
+
+        A lesson always hurries through its opening, although it has a start of its own.
+        """
+        super().__init__(engine, field, clock, calendar, script, until, hurry=True, watched=watched)
+        self.scores: tuple[Score, Score] | None = None
+        """At the end: the learner's, and that of automatic mode."""
+        self._taught, self._lang, self._folder, self._hinted = taught, lang, folder, hinted
+        self._tutor = Tutor(taught, lang)
+        self._chronicler = Chronicler(engine.post, engine.now, calendar)
+        self.lesson = self._tutor.view(Stage.BRIEFING if watched else Stage.RUNNING, engine.now)
+
+    def _note(self, event: Event) -> None:
+        self._tutor.note(event)
+        super()._note(event)
+
+    def _pace(self, paused: bool, speed: float | None) -> None:
+        if self.lesson.stage is Stage.BRIEFING and not paused:
+            self.lesson = replace(self.lesson, stage=Stage.RUNNING)
+        super()._pace(paused, speed)
+
+    def _run_to(self, now: int) -> None:
+        super()._run_to(now)
+        if self.lesson.stage is Stage.BRIEFING:
+            if not (self._opening or self._clock.paused):
+                self._pace(True, self._clock.speed)
+        elif self.scores is None and (self._finished or now >= self._taught.until):
+            self._judge(now)
+        elif self.scores is None and now % SECOND == 0:
+            before, self.lesson = self.lesson.hint, self._tutor.view(Stage.RUNNING, now)
+            if self.lesson.hint not in ("", before):
+                self._hinted(self.lesson.hint)
+
+    def _judge(self, now: int) -> None:
+        """A learner who is done early is compared with automatic mode over the whole time."""
+        assert self.setup
+        history, tutor = self._chronicler.finish(now), self._tutor
+        automatic = in_automatic_mode(replace(history, end=self._taught.until), self.setup)
+        self.scores = Score(history, tutor.within), Score(automatic, tutor.within)
+        report = self._folder / "debrief.html"
+        report.write_text(report_page(*self.scores, self._lang, self.lesson.title), "utf-8")
+        stage = Stage.FAILED if any(tutor.shortfalls(self.scores[0])) else Stage.PASSED
+        debrief = tuple(tutor.debrief(*self.scores))
+        self.lesson = replace(tutor.view(stage, now), debrief=debrief, report=str(report))
+        if self._watched and not self._clock.paused:
+            self._pace(True, self._clock.speed)
