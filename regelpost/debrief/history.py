@@ -208,10 +208,11 @@ class _Observer:
             else None
         )
         named = {name for event in moment.events for name in _named_by(event)}
+        ended = {event.ends for event in moment.events}
         for alarm in self._unanswered:
             marked = lines is not None and (not lines or str(alarm.event.number) in lines)
-            lasts = alarm.ended is None
-            if marked or (lasts and not named.isdisjoint(_named_by(alarm.event))):
+            met = alarm.event.number in ended or not named.isdisjoint(_named_by(alarm.event))
+            if marked or (met and alarm.ended is None):
                 alarm.answered = moment.time
         self._unanswered = [alarm for alarm in self._unanswered if alarm.answered is None]
 

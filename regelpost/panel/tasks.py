@@ -16,6 +16,8 @@ class Need(StrEnum):
     """How a train stands for its next route."""
 
     NOW = "now"
+    SOON = "soon"
+    """It may as well have it now."""
     WAITS = "waits"
     """It needs the route now, but cannot have it."""
     LATER = "later"
@@ -33,7 +35,7 @@ def need_of(train: TrainView, picture: Picture) -> tuple[Need | None, int]:
     if (left := train.needed - picture.status.now) > SOON:
         return Need.LATER, left
     barred = train.behind or train.next_route in picture.view.obstacles
-    return Need.WAITS if barred else Need.NOW, left
+    return Need.WAITS if barred else Need.SOON if left > 0 else Need.NOW, left
 
 
 def open_advice(texts: Sequence[Text]) -> list[Text]:

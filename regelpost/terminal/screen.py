@@ -31,7 +31,8 @@ def render(console: Console, typed: str, width: int, height: int, *, lit: bool =
     console.follow_lesson()
     lesson = picture.lesson
     taught = prose(lesson.hint, Ink.REFUSAL, width) if lesson and lesson.hint else []
-    taught = taught[: min(_MOST_HINT_ROWS, height - arrangement.LEAST_HEIGHT)]
+    # A lesson's hint ends where the usual guidance stands, which might advise another way.
+    *taught, last = taught[: min(_MOST_HINT_ROWS, height - arrangement.LEAST_HEIGHT + 1)] or [()]
     height -= len(taught)
     if lesson and isinstance(console.page, LessonPage):
         body = console.page.rows(lesson, width, height - arrangement.FIXED_ROWS)
@@ -42,7 +43,12 @@ def render(console: Console, typed: str, width: int, height: int, *, lit: bool =
     else:
         body = _diagram_and_zones(console, width, height, lit)
     status = status_line(area.title, picture, console.viewport, wording, width)
-    return [status, *body, *block(taught, width, len(taught)), fit(_hint(console, typed), width)]
+    return [
+        status,
+        *body,
+        *block(taught, width, len(taught)),
+        fit(_hint(console, typed, last), width),
+    ]
 
 
 def _too_small(console: Console, width: int, height: int) -> list[Row]:
@@ -53,7 +59,7 @@ def _too_small(console: Console, width: int, height: int) -> list[Row]:
     return [status, *wrap(notice, width)]
 
 
-def _hint(console: Console, typed: str) -> Row:
+def _hint(console: Console, typed: str, taught: Row) -> Row:
     area, picture, wording = console.service.area, console.service.picture, console.wording
     if console.post_is_silent:
         return wording.row("notice.silent", Ink.ALARM)
@@ -63,7 +69,7 @@ def _hint(console: Console, typed: str) -> Row:
         return wording.row(f"lesson.{picture.lesson.stage}", Ink.ADVICE)
     if console.page:
         return wording.row(_HOW[type(console.page)], Ink.ADVICE)
-    return console.notice or guidance(area, picture, wording)
+    return console.notice or taught or guidance(area, picture, wording)
 
 
 def _diagram_and_zones(console: Console, width: int, height: int, lit: bool) -> list[Row]:

@@ -72,7 +72,7 @@ def _fields(train: TrainView, picture: Picture, wording: Wording) -> list[Row]:
     hand = f" {wording.text('trains.by-hand')}" if train.worked is Worked.BY_HAND else ""
     departure = "" if train.departure is None else format_time(train.departure % DAY)
     need, left = need_of(train, picture)
-    ink = Ink.TO_TYPE if need is Need.NOW else Ink.PLAIN
+    ink = Ink.TO_TYPE if need in (Need.NOW, Need.SOON) else Ink.PLAIN
     needed = wording.text(f"trains.{need}", time=format_duration(left)) if need else ""
     return [
         cells(train.number + hand, ink),

@@ -32,7 +32,7 @@ def test_seen_texts_make_room_but_a_kept_one_and_an_open_alarm_stay():
 
 
 def test_unread_texts_wait_and_beyond_a_bound_are_counted_for_the_logbook():
-    story = Story().key("C", *["99L"] * 400)
+    story = Story().key("C", *(f"x{n}L" for n in range(400)))
     unread = sum(text.unread for text in replies(story).values())
     assert unread + story.post.zones.overflow[Zone.REPLIES] == 400
     assert len({text.number for text in story.post.zones}) == len(list(story.post.zones))
@@ -51,6 +51,10 @@ def test_routine_texts_are_never_unread_and_keep_line_numbers_short():
 def test_an_alarm_and_a_question_outlast_any_flood_of_routine():
     story = Story("10:00:05: 1,10,803881").occupy("043").key("803704N", *["19R"] * 600)
     assert unread(story) == ["unexplained-occupancy", "not-as-booked"]
+
+
+def test_the_same_refusal_counts_once_and_having_nothing_to_set_is_none():
+    assert unread(Story().key(*["99L", ":next"] * 5)) == ["command-refused"]
 
 
 def test_a_refusal_is_read_once_the_route_has_been_requested_after_all():

@@ -24,9 +24,9 @@ from regelpost.post.grammar import Verb
 from regelpost.post.view import Mode, TrainView, Worked
 from regelpost.service.protocol import Picture
 
-_REPLIES = 3
+_REPLIES = 2
 _SPEEDS = (1, 2, 5, 10, 30)
-_NEED_LAMPS = {Need.NOW: "yellow flashing", Need.WAITS: "red steady"}
+_NEED_LAMPS = {Need.NOW: "yellow flashing", Need.SOON: "yellow steady", Need.WAITS: "red steady"}
 _TO_NAME = (Kind.TRAIN_UNANNOUNCED, Kind.TRAIN_EARLY, Kind.TRAIN_OUT_OF_TURN, Kind.TRAIN_PRESUMED)
 
 
@@ -65,6 +65,8 @@ class Desk:
             state = behind if train.behind or not obstacle else words.catalogue.reason(obstacle)
         elif train.worked is Worked.HELD:
             state = words.text("train.held")
+        elif train.itinerary is None:
+            state = words.text("train.unnamed")
         delay = "" if train.delay is None else format_delay(train.delay)
         last = self._area.itineraries[train.itinerary].ways[-1] if train.itinerary else None
         track, number = self._area.track, train.number
@@ -96,7 +98,7 @@ class Desk:
             )
         asked = (Kind.TRAIN_OFFERED, Kind.AUTHORITY_PROPOSED, *REFUSALS)
         texts = [t for t in picture.texts if t not in advice and t.event.kind not in asked]
-        for text in sorted(texts, key=lambda text: (not text.unread, -text.event.time)):
+        for text in sorted(texts, key=lambda text: (text.ended, not text.unread, -text.event.time)):
             if (text.unread and must_be_read(text.event)) or is_open(text):
                 colour = "red" if text.event.zone is Zone.ALARMS and not text.ended else "yellow"
                 glow = "flashing" if text.unread else "steady"
@@ -115,7 +117,8 @@ class Desk:
             yield button(words, Verb.SEEN, text.number)
 
     def _row(self, text: Text, lamp: str, *buttons: Button) -> Row:
-        cells = [format_time(text.event.time % DAY), with_consequences(self._words, text)]
+        said = "✓ " * text.ended + with_consequences(self._words, text)
+        cells = [format_time(text.event.time % DAY), said]
         key = f"{text.number} {text.event.time}"
         return Row(key=key, lamp=lamp, cells=cells, buttons=list(buttons))
 

@@ -8,6 +8,7 @@ const STEADY = 1500;
 
 const buttons = new WeakMap();
 const pointedAt = new WeakMap();
+const sorting = new WeakMap();
 let send = () => {};
 let menu = null;
 let pressedAt = null;
@@ -33,7 +34,8 @@ function patch(parent, items, tag, keyOf, update) {
     return child;
   });
   for (const child of old.values()) child.remove();
-  if (steady) return;
+  clearTimeout(sorting.get(parent));
+  if (steady) return void sorting.set(parent, setTimeout(patch, STEADY, parent, items, tag, keyOf, update));
   const focus = document.activeElement;
   wanted.forEach((child, index) => parent.children[index] === child || parent.insertBefore(child, parent.children[index]));
   if (focus !== document.activeElement) focus.focus({ preventScroll: true });
@@ -121,7 +123,10 @@ export const deskParts = {
     }
   },
   roster: (rows) => showRows(byId("roster"), rows),
-  tasks: (rows) => showRows(byId("tasks"), rows),
+  tasks(rows) {
+    showRows(byId("tasks"), rows);
+    write(byId("task-count"), rows.length ? `(${rows.length})` : "");
+  },
   replies: (rows) => showRows(byId("replies"), rows),
   switches: (items) => showButtons(byId("switches"), items),
   menu: showMenu,
