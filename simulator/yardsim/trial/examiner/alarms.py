@@ -40,6 +40,7 @@ class AlarmJudge:
             Kind.TELEGRAM_REJECTED: lambda e: self._struck(e, *OUTAGES, *NOISE),
             # A trial has no disk and no restart.
             Kind.DISK_FAILED: lambda _: False,
+            Kind.PRINTER_STALLED: lambda _: False,
             Kind.NOT_RECOVERED: lambda _: False,
             Kind.ROUTE_NOT_SET: self._route_not_set,
             Kind.ROUTE_NOT_CANCELLED: self._shows_proceed,
