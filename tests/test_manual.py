@@ -16,6 +16,7 @@ from regelpost import api
 from regelpost.area.loading import area_folder, load_area
 from regelpost.area.timetable import parse_timetable
 from regelpost.cli.main import main as regelpost
+from regelpost.lessons.loading import load_lesson
 from regelpost.post.grammar import Command, Verb, parse
 from regelpost.terminal.names import SCREEN_WORDS
 from tests.service.waiting import PATIENCE
@@ -28,7 +29,7 @@ FENCED = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 CALL = re.compile(r"(?:^ *(?:\$ )?|echo (\S+) \| |-- \S+/)((?:regelpost|yardsim) [^#&>\n]*)")
 PLACEHOLDER = re.compile(r"\[|(?<![\w-])[A-Z]{3,}\b")
 # These need a device or another process, or never end.
-ONLY_PARSED = re.compile(r"/dev/|socket://|\b(attach|monitor|serve|console)\b")
+ONLY_PARSED = re.compile(r"/dev/|socket://|--browser|\b(attach|monitor|serve|console)\b")
 SHORTENED = {
     "run": "--speed max --start 09:59:00 --until 10:01:00",
     "trial": "--hours 0.1",
@@ -209,6 +210,8 @@ def test_the_files_that_are_shown_can_be_used(tmp_path):
     assert parse_timetable(sheet, area)[0].becomes == "5510"
     (tmp_path / "mine.toml").write_text(block("simulator.md", "format = 1"))
     api.Simulation("blauwkapel", scenario=str(tmp_path / "mine.toml"))
+    (tmp_path / "lesson.toml").write_text(block("lessons.md", "format = 1"))
+    assert load_lesson(str(tmp_path)).written.goal.trains == 3
     (tmp_path / "script").write_text(block("running.md", "; Train 1"))
     output = perform("regelpost run blauwkapel --line sim --script script", "", tmp_path)
     assert "Route 819837 is set" in output

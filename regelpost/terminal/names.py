@@ -84,7 +84,7 @@ class Names:
             "ROUTE": (*area.routes, *area.itineraries),
             "POINT": track.points,
             "LOCK": track.points,
-            "point": (*track.locks, *track.points, "point"),
+            "point": track.locks or track.points,
             "DIRECTION": track.directions,
             "STOP-PASS": track.stop_passes,
             "KIND": (*elements, Element.SECTION, Element.POINT, Element.SIGNAL),

@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from regelpost.cli import progress
+from regelpost.cli.startup import progress
 from tests.cli.program import events_in, kinds_in, regelpost
 from tests.service.waiting import until
 

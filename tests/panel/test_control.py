@@ -182,6 +182,15 @@ def test_a_finger_sets_a_route_and_nothing_covers_the_track(browser):
             assert desk.page.locator(part).bounding_box()["y"] >= track["y"] + track["height"]
 
 
+def test_what_is_found_by_its_name_is_brought_into_sight(sit):
+    desk = sit()
+    for _ in range(4):
+        desk.page.get_by_role("button", name="Zoom in").click()
+    expect(desk.figure("signal", "66X")).not_to_be_in_viewport()
+    desk.page.locator("#find").press_sequentially("signal 66x\n")
+    expect(desk.figure("signal", "66X")).to_be_in_viewport()
+
+
 @pytest.mark.parametrize("token", ["", "wrong"])
 def test_a_page_without_the_token_can_only_watch(sit, token):
     desk = sit(token=token)

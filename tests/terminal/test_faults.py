@@ -22,3 +22,12 @@ def test_the_hints_alone_lead_past_a_fault(tmp_path, kind, target):
     assert seat.sent.count(":authorise 1") == 1
     assert any("└ Train 1 cannot get signal 819" in screen for screen in screens)
     assert seat.picture.status.finished
+
+
+def test_the_demo_worked_from_its_hints_ends_with_nothing_unread():
+    seat = Seat()
+    for _ in range(400):
+        seat.wait(2)
+        if keys := re.search(r":next \d+|\w+N\b", seat.hint):
+            seat.send(keys[0])
+    assert seat.picture.status.finished and " 0 unread" in seat.screen

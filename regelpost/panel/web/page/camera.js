@@ -113,6 +113,14 @@ export function mountCamera(svg, ground, overview, inSight) {
       apply();
     });
   }
+  // What has been chosen or tabbed to is brought into sight.
+  for (const type of ["reveal", "focusin"]) {
+    svg.addEventListener(type, ({ target }) => {
+      const [box, frame] = [target, svg].map((element) => element.getBoundingClientRect());
+      const inside = box.right > frame.left && box.left < frame.right && box.bottom > frame.top && box.top < frame.bottom;
+      if (!inside) pan(box.x + box.width / 2 - frame.x - frame.width / 2, box.y + box.height / 2 - frame.y - frame.height / 2);
+    });
+  }
   new ResizeObserver(apply).observe(svg.parentElement);
   apply();
   const busiest = scale < FAR ? `${svg.dataset.focus},${LEGIBLE / scale}` : "";

@@ -17,6 +17,11 @@ let toFocus = false;
 const figuresOf = (kind, name) =>
   document.querySelectorAll(`#mosaic [data-kind="${kind}"][data-name="${CSS.escape(name)}"]`);
 
+function reveal(kind, name) {
+  const figure = kind === "train" ? document.querySelector(`#mosaic [data-number="${CSS.escape(name)}"]`) : figuresOf(kind, name)[0];
+  figure?.dispatchEvent(new Event("reveal", { bubbles: true }));
+}
+
 function write(element, text) {
   if (element.textContent !== text) element.textContent = text;
 }
@@ -61,6 +66,7 @@ function showRows(list, rows) {
 }
 
 function showMenu(shown) {
+  if (shown && String(shown.chosen) !== String(menu?.chosen)) reveal(...shown.chosen);
   menu = shown;
   for (const figure of document.querySelectorAll("#mosaic [data-nx]")) delete figure.dataset.nx;
   document.body.classList.toggle("choosing", Boolean(menu));
