@@ -2,11 +2,13 @@
 
 First, a simulated rush hour runs at ten times real time with twenty viewers and Chromium. The
 time is taken from a keyed command to the browser's first frame with the change, beside the time
-to that command's answer on standard output.
+to that command's answer on standard output. Then Chromium clicks: a signal, until its exits are
+drawn, and a button, until the post's answer is. That run records a tape, so the answer waits for
+the disk.
 
 Then `regelpost run` works a line on a pty as in `line_timing.py`, with its terminal and its
 panel. Commands go out in turns with no viewer and with twenty. One of those has stopped reading,
-and the others also fetch the page every second.
+one works the panel and has a signal chosen, and the others also fetch the page every second.
 
     python benchmarks/panel.py [COMMANDS]
 """
@@ -19,6 +21,8 @@ import shutil
 import socket
 import subprocess
 import sys
+import tempfile
+import threading
 import time
 from contextlib import contextmanager, nullcontext, suppress
 from itertools import islice
@@ -53,9 +57,25 @@ STOPWATCH = """() => {
     }).observe(section, { attributes: true });
 }"""
 
+# From a click until the frame in which the page first matches the selector, or no longer does.
+CLICK = """(element, selector) => new Promise((done) => {
+    const [began, was] = [performance.now(), Boolean(document.querySelector(selector))];
+    const observer = new MutationObserver(() => {
+        if (Boolean(document.querySelector(selector)) === was) return;
+        observer.disconnect();
+        requestAnimationFrame(() => done(performance.now() - began));
+    });
+    observer.observe(document.body, { attributes: true, subtree: true });
+    element.dispatchEvent(new MouseEvent("click", { bubbles: true, detail: 1 }));
+})"""
 
-async def view(url, reads, ready):
-    async with ClientSession() as session, session.ws_connect(f"{url}live") as channel:
+
+async def view(url, index, ready):
+    url, _, token = url.partition("?")
+    reads, live = index > 0, f"{url}live?{token if index == 1 else ''}"
+    async with ClientSession() as session, session.ws_connect(live) as channel:
+        if index == 1:
+            await channel.send_json({"choose": ["signal", "803"]})
         ready.release()
         while True:
             with suppress(TimeoutError):
@@ -68,7 +88,7 @@ async def view(url, reads, ready):
 
 def crowd(url, ready):
     async def all_of_them():
-        await asyncio.gather(*(view(url, index > 0, ready) for index in range(VIEWERS)))
+        await asyncio.gather(*(view(url, index, ready) for index in range(VIEWERS)))
 
     asyncio.run(all_of_them())
 
@@ -91,10 +111,11 @@ def viewers(url, wait):
         process.join()
 
 
-def to_the_browser():
+def to_the_browser(folder):
     command = [Path(sys.executable).with_name("regelpost"), "run", "blauwkapel", "--line", "sim"]
     command += ["--timetable", "busy", "--start", "07:30:00", "--speed", "10", "--mode", "auto"]
-    command += ["--rule", "first-come", "--headless", "--panel", "0"]
+    command += ["--rule", "first-come", "--headless", "--panel", "0", "--panel-control"]
+    command += ["--record", folder / "tape"]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     program = os.environ.get("REGELPOST_CHROMIUM") or shutil.which("chromium")
     with subprocess.Popen(command, text=True, bufsize=1, **pipes) as post:
@@ -109,11 +130,29 @@ def to_the_browser():
                 next(line for line in post.stdout if "is ready" in line)
                 keyed, answered = zip(*map(Keyboard(post).change, range(CHANGES)), strict=True)
                 shown = page.evaluate("shown")
+                threading.Thread(target=post.stdout.read, daemon=True).start()
+                chance = random.Random(2)
+                exits, answers = zip(*(clicks(page, chance) for _ in range(CHANGES)), strict=True)
         finally:
             post.terminate()
     _, worst = summary("key to browser", [b - a for a, b in zip(keyed, shown, strict=True)])
     summary("key to standard output", [b - a for a, b in zip(keyed, answered, strict=True)])
-    return {f"a change reaches the browser within {TO_THE_BROWSER} ms": worst <= TO_THE_BROWSER}
+    slowest = max(summary("click to exits", exits)[1], summary("click to answer", answers)[1])
+    return {
+        f"a change reaches the browser within {TO_THE_BROWSER} ms": worst <= TO_THE_BROWSER,
+        f"a click shows its answer within {TO_THE_BROWSER} ms": slowest <= TO_THE_BROWSER,
+    }
+
+
+def clicks(page, chance):
+    signal = '.figure[data-kind="signal"][data-name="747"]'
+    times = []
+    for target, result in (signal, "[data-nx]"), ("#menu-buttons button", f"{signal}.blocked"):
+        times.append(page.locator(target).last.evaluate(CLICK, result))
+        time.sleep(chance.uniform(0.1, 0.2))
+    page.keyboard.press("Escape")
+    time.sleep(0.1)
+    return times
 
 
 class Keyboard:
@@ -143,13 +182,15 @@ def edges_of(bench, point, key):
 def on_the_line(count):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
-    bench, runs = Bench("--panel", str(port)), {False: [], True: []}
+    bench, runs = Bench("--panel", str(port), "--panel-control"), {False: [], True: []}
     try:
         bench.wait(opening_time(bench.area))
         bench.wait_for_quiet(timing.SILENCE)
         commands = point_commands(bench.area)
+        notices = Path(tempfile.gettempdir()).glob("regelpost-*/*.panel")
+        url = next(url for url in map(Path.read_text, notices) if f":{port}/" in url).strip()
         for watched in (False, True, True, False):
-            with viewers(f"http://127.0.0.1:{port}/", bench.wait) if watched else nullcontext():
+            with viewers(url, bench.wait) if watched else nullcontext():
                 runs[watched] += [edges_of(bench, *c) for c in islice(commands, count // 4)]
     finally:
         bench.close()
@@ -168,7 +209,8 @@ def on_the_line(count):
 
 def main(count=60):
     print(f"{'milliseconds':<34}{'n':>6}{'median':>9}{'p99':>9}{'worst':>9}")
-    targets = to_the_browser() | on_the_line(count)
+    with tempfile.TemporaryDirectory() as folder:
+        targets = to_the_browser(Path(folder)) | on_the_line(count)
     for target, met in targets.items():
         print(f"{'met' if met else 'MISSED':<7}{target}")
     return 0 if all(targets.values()) else 1
