@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from regelpost.post.grammar import Command, Verb, parse
 from regelpost.terminal.names import SCREEN_WORDS
 from tests.service.waiting import PATIENCE
 from yardsim.cli import main as yardsim
+from yardsim.layout.topics import read_topics
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = {path.name: path for path in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))}
@@ -29,7 +31,7 @@ FENCED = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.DOTALL | re.MULTILINE)
 CALL = re.compile(r"(?:^ *(?:\$ )?|echo (\S+) \| |-- \S+/)((?:regelpost|yardsim) [^#&>\n]*)")
 PLACEHOLDER = re.compile(r"\[|(?<![\w-])[A-Z]{3,}\b")
 # These need a device or another process, or never end.
-ONLY_PARSED = re.compile(r"/dev/|socket://|--browser|\b(attach|monitor|serve|console)\b")
+ONLY_PARSED = re.compile(r"/dev/|socket://|mqtt://|--browser|\b(attach|monitor|serve|console)\b")
 SHORTENED = {
     "run": "--speed max --start 09:59:00 --until 10:01:00",
     "trial": "--hours 0.1",
@@ -212,6 +214,9 @@ def test_the_files_that_are_shown_can_be_used(tmp_path):
     api.Simulation("blauwkapel", scenario=str(tmp_path / "mine.toml"))
     (tmp_path / "lesson.toml").write_text(block("lessons.md", "format = 1"))
     assert load_lesson(str(tmp_path)).written.goal.trains == 3
+    (tmp_path / "mqtt.toml").write_text(block("layout.md", "format = 1"))
+    topics = read_topics(replace(load_area("veenhoek"), folder=tmp_path))
+    assert topics.sensors["03"].topic == "/trains/track/sensor/103"
     (tmp_path / "script").write_text(block("running.md", "; Train 1"))
     output = perform("regelpost run blauwkapel --line sim --script script", "", tmp_path)
     assert "Route 819837 is set" in output

@@ -23,8 +23,8 @@ from regelpost.service.clock import parse_speed
     metavar="[NAME=]URL",
     multiple=True,
     required=True,
-    help="A serial device, socket://HOST:PORT, sim or sim:SCENARIO. "
-    "Give one for each of the area's lines, with its name; sim serves them all.",
+    help="A serial device, socket://HOST:PORT, mqtt://HOST:PORT, sim or sim:SCENARIO. "
+    "Give one for each of the area's lines, with its name; sim and mqtt serve them all.",
 )
 @click.option(
     "--no-neighbours",

@@ -18,7 +18,7 @@ _SAMPLES = 40
 _BRAKING = 30 * SECOND
 # A route that takes longer than this to come in is failing.
 _SETTING = 30 * SECOND
-_LINE_FAULTS = (Kind.LINK_DOWN, Kind.LINE_SILENT, Kind.OUTSTATION_SILENT)
+_LINE_FAULTS = (Kind.LINK_DOWN, Kind.LINE_SILENT, Kind.OUTSTATION_SILENT, Kind.TRACK_UNKNOWN)
 _ELEMENT_FAULTS = (
     Kind.ROUTE_NOT_SET,
     Kind.ELEMENT_NOT_SET,

@@ -5,12 +5,12 @@ changed. Its one line is named `direct`.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from regelpost.area.elements import COMMANDED, Claim, Element, Statement
 from regelpost.post.agenda import LONG_AGO
 from regelpost.post.context import Context
-from regelpost.post.events import Kind, Obstacle, Reason
+from regelpost.post.events import Details, Kind, Obstacle, Reason
 from regelpost.post.link import LinkUser, Origin, Report, Sent
 from regelpost.post.messages import Connection, LinkInput, LinkOutput, Output
 from regelpost.post.view import LineState
@@ -23,6 +23,18 @@ class Indicated(LinkInput):
     """The interlocking reports these elements: those that have changed, or all of them."""
 
     truths: Mapping[Statement, bool]
+
+
+@dataclass(frozen=True, slots=True)
+class Doubted(LinkInput):
+    """For this cause the interlocking does not know these elements, and will not report them.
+
+    With no elements, the cause has ended.
+    """
+
+    reason: Reason
+    subject: str
+    elements: tuple[tuple[Element, str], ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +55,10 @@ class DirectState:
     line: LineState = LineState.DOWN
     failed: bool = False
     """It is known to be down, and not merely yet to come up."""
+    doubts: dict[str, list[tuple[Element, str]]] = field(default_factory=dict)
+    """The elements that are not being reported, by cause."""
+    recovering: bool = False
+    """Some of those are known again, and all have been asked for."""
 
 
 class DirectLink:
@@ -78,7 +94,11 @@ class DirectLink:
         state = self.state
         if isinstance(message, Indicated) and state.line.is_up:
             self._receive(message.truths)
+        elif isinstance(message, Doubted) and state.line.is_up:
+            self._doubt(message)
         elif isinstance(message, Connection) and not message.up:
+            for cause in state.doubts:
+                self._journal.end([Kind.TRACK_UNKNOWN], cause)
             self.cut_off()
             state.failed = True
             self._journal.begin(Kind.LINK_DOWN, LINE, line=LINE)
@@ -127,7 +147,8 @@ class DirectLink:
         return self.state.line is LineState.READY and moment <= self._agenda.now
 
     def last_heard(self, element: Element, name: str) -> int:
-        return self._agenda.now if self.state.line is LineState.READY else LONG_AGO
+        heard = self.state.line is LineState.READY and (element, name) not in self._unknown()
+        return self._agenda.now if heard else LONG_AGO
 
     def disturbed_since(self, moment: int) -> bool:
         return False
@@ -140,16 +161,42 @@ class DirectLink:
 
     def cut_off(self) -> None:
         self.state.line, self.state.failed = LineState.DOWN, False
+        self.state.doubts, self.state.recovering = {}, False
         self._user.out_of_reach(self._reported)
 
     def _receive(self, truths: Mapping[Statement, bool]) -> None:
-        opening = self.state.line is LineState.INTERROGATING
+        state = self.state
+        opening = state.line is LineState.INTERROGATING
+        partial = opening or state.recovering
         self._show(Kind.TELEGRAM_RECEIVED, truths)
-        self._user.reported(Report.of(truths), Origin.SOLE_CHANGE, partial=opening)
-        if opening and len(truths) == len(self._reported):
-            self.state.line = LineState.READY
-            self._journal.say(Kind.LINE_READY, line=LINE)
+        self._user.reported(Report.of(truths), Origin.SOLE_CHANGE, partial=partial)
+        unknown = self._unknown() if partial else ()
+        if partial and all(each in truths or each[:2] in unknown for each in self._reported):
+            state.line, state.recovering = LineState.READY, False
+            if not unknown:
+                self._journal.say(Kind.LINE_READY, line=LINE)
             self._user.recovered()
+
+    def _doubt(self, doubt: Doubted) -> None:
+        state, cause, before = self.state, f"{doubt.reason} {doubt.subject}", self._unknown()
+        # An alarm must name all that is unknown, so one that has grown is raised anew.
+        if not doubt.elements or not set(doubt.elements) <= set(state.doubts.get(cause, ())):
+            self._journal.end([Kind.TRACK_UNKNOWN], cause)
+        state.doubts.pop(cause, None)
+        if doubt.elements:
+            state.doubts[cause] = list(doubt.elements)
+            sections, points = (
+                ", ".join(name for element, name in doubt.elements if element is kind) or None
+                for kind in (Element.SECTION, Element.POINT)
+            )
+            named = Details(line=LINE, name=sections, other=points, subject=doubt.subject or None)
+            self._journal.begin(Kind.TRACK_UNKNOWN, cause, **named | Details(reason=doubt.reason))
+            self._user.out_of_reach(s for s in self._reported if s[:2] in doubt.elements)
+        if before - self._unknown():
+            state.recovering = self._asking = True
+
+    def _unknown(self) -> set[tuple[Element, str]]:
+        return {element for elements in self.state.doubts.values() for element in elements}
 
     def _show(self, kind: Kind, truths: Mapping[Statement, bool]) -> None:
         if self.state.raw:

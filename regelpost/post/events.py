@@ -33,6 +33,7 @@ class Kind(StrEnum):
     LINE_READY = "line-ready", 3
     LINE_SILENT = "line-silent", 1, True
     OUTSTATION_SILENT = "outstation-silent", 1, True
+    TRACK_UNKNOWN = "track-unknown", 1, True
     ANSWERING_AGAIN = "answering-again", 3
     TELEGRAM_REJECTED = "telegram-rejected", 1, True
     LINE_CLEAN = "line-clean", 3
@@ -210,6 +211,10 @@ class Reason(StrEnum):
     LATE = "late"
     WAITING_AT_SIGNAL = "waiting-at-signal"
     NO_KNOWN_REASON = "no-known-reason"
+    NEVER_HEARD = "never-heard"
+    SAYS_UNKNOWN = "says-unknown"
+    UNREADABLE = "unreadable"
+    NODE_SILENT = "node-silent"
     GARBLED = "garbled"
     UNKNOWN_ADDRESS = "unknown-address"
     IMPOSSIBLE = "impossible"

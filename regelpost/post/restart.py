@@ -12,7 +12,13 @@ from regelpost.post.subsystems import States, Subsystems
 from regelpost.post.view import LineState
 
 # The new post finds out about these for itself.
-_OF_THE_PROCESS = (Kind.LINK_DOWN, Kind.PLANNER_FAILED, Kind.DISK_FAILED, Kind.PRINTER_STALLED)
+_OF_THE_PROCESS = (
+    Kind.LINK_DOWN,
+    Kind.PLANNER_FAILED,
+    Kind.DISK_FAILED,
+    Kind.PRINTER_STALLED,
+    Kind.TRACK_UNKNOWN,
+)
 
 
 @dataclass(slots=True)

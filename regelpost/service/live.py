@@ -1,6 +1,7 @@
 """A run on real lines, where the clock cannot wait and an edge has 22 ms to be on time."""
 
 import asyncio
+from abc import abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
@@ -13,6 +14,7 @@ from regelpost.post.view import Mode
 from regelpost.quicktrol import timing
 from regelpost.regulation.plans import Planned
 from regelpost.service.clock import Clock
+from regelpost.service.engine.base import Engine
 from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.planner import BackgroundPlanner
 from regelpost.service.serial_link import Absent, Change, Port, SerialLink
@@ -26,14 +28,12 @@ _STALL = timing.STEP // 2
 _KEYS_AT_ONCE = 1
 
 
-class LiveService(Service):
+class RealTimeService(Service):
     real_time = True
-    _engine: CodeLineEngine
 
     def __init__(
         self,
-        engine: CodeLineEngine,
-        ports: Mapping[str, Port | Absent],
+        engine: Engine,
         clock: Clock,
         calendar: Calendar,
         script: Iterable[Cue] = (),
@@ -43,19 +43,24 @@ class LiveService(Service):
         """With a `wall` clock, the times that people see follow it."""
         super().__init__(engine, clock, calendar, script, until)
         self._wall, self._wall_read_at = wall, engine.now
-        self._links = {
-            name: SerialLink(port, partial(self._hear, name)) for name, port in ports.items()
-        }
-        engine.write = self._write
-        self._heard: deque[tuple[str, str | Change]] = deque()
-        self._stalled_until = 0
         self._plans: deque[Planned] = deque()
         self.planner = BackgroundPlanner(self._plans.append)
         engine.planner = self.planner.ask
 
+    @abstractmethod
+    def _connect(self) -> list[asyncio.Task[None]]:
+        """Start the tasks that keep the lines open until they are cancelled."""
+
+    @abstractmethod
+    def _work_lines(self) -> None:
+        """Bring the engine up to the clock, and give it what has come in."""
+
+    @abstractmethod
+    async def _come_to_rest(self) -> None: ...
+
     async def _work(self) -> None:
         self.start_clock()
-        keepers = [asyncio.create_task(link.keep_open()) for link in self._links.values()]
+        keepers = self._connect()
         try:
             while not self._stopping:
                 self._work_lines()
@@ -64,6 +69,9 @@ class LiveService(Service):
                 self._attend_keyboards(_KEYS_AT_ONCE)
                 self._follow_wall_clock()
                 self._tend()
+                for keeper in keepers:
+                    if keeper.done():
+                        keeper.result()
                 if self._engine.now >= self._until:
                     self.stop()
                 await self._wait()
@@ -73,31 +81,6 @@ class LiveService(Service):
             for keeper in keepers:
                 keeper.cancel()
             await asyncio.gather(*keepers, return_exceptions=True)
-
-    async def _come_to_rest(self) -> None:
-        self._engine.close(self._clock.now())
-        while not self._engine.at_rest:
-            await self._wait()
-            self._work_lines()
-
-    def _hear(self, name: str, heard: str | Change) -> None:
-        self._heard.append((name, heard))
-        self.wake()
-
-    def _work_lines(self) -> None:
-        engine, now = self._engine, self._clock.now()
-        if now - engine.now > _STALL:
-            # What came meanwhile may reach us only at the loop's next turn.
-            self._stalled_until = now + _HEARTBEAT // 2
-        self._take(engine.run_until(now))
-        while self._heard:
-            name, heard = self._heard.popleft()
-            if isinstance(heard, str):
-                self._take(engine.receive(now, name, heard, punctual=now > self._stalled_until))
-            elif heard is Change.OPENED:
-                self._take(engine.connect(now, name))
-            else:
-                self._take(engine.disconnect(now, name))
 
     def _follow_wall_clock(self) -> None:
         now = self._engine.now
@@ -126,9 +109,61 @@ class LiveService(Service):
         due = min(self._engine.now + _HEARTBEAT, self._engine.next_deadline or timing.NEVER)
         await self._sleep(self._clock.seconds_until(due))
 
+    def _pace(self, paused: bool, speed: float | None) -> None:
+        self._say(Kind.CLOCK_FIXED)
+
+
+class LiveService(RealTimeService):
+    """On code lines."""
+
+    _engine: CodeLineEngine
+
+    def __init__(
+        self,
+        engine: CodeLineEngine,
+        ports: Mapping[str, Port | Absent],
+        clock: Clock,
+        calendar: Calendar,
+        script: Iterable[Cue] = (),
+        until: int | None = None,
+        wall: Callable[[], datetime] | None = None,
+    ) -> None:
+        super().__init__(engine, clock, calendar, script, until, wall)
+        self._links = {
+            name: SerialLink(port, partial(self._hear, name)) for name, port in ports.items()
+        }
+        engine.write = self._write
+        self._heard: deque[tuple[str, str | Change]] = deque()
+        self._stalled_until = 0
+
+    def _connect(self) -> list[asyncio.Task[None]]:
+        return [asyncio.create_task(link.keep_open()) for link in self._links.values()]
+
+    async def _come_to_rest(self) -> None:
+        self._engine.close(self._clock.now())
+        while not self._engine.at_rest:
+            await self._wait()
+            self._work_lines()
+
+    def _hear(self, name: str, heard: str | Change) -> None:
+        self._heard.append((name, heard))
+        self.wake()
+
+    def _work_lines(self) -> None:
+        engine, now = self._engine, self._clock.now()
+        if now - engine.now > _STALL:
+            # What came meanwhile may reach us only at the loop's next turn.
+            self._stalled_until = now + _HEARTBEAT // 2
+        self._take(engine.run_until(now))
+        while self._heard:
+            name, heard = self._heard.popleft()
+            if isinstance(heard, str):
+                self._take(engine.receive(now, name, heard, punctual=now > self._stalled_until))
+            elif heard is Change.OPENED:
+                self._take(engine.connect(now, name))
+            else:
+                self._take(engine.disconnect(now, name))
+
     def _write(self, name: str, data: str) -> int:
         self._links[name].write(data)
         return self._clock.now()
-
-    def _pace(self, paused: bool, speed: float | None) -> None:
-        self._say(Kind.CLOCK_FIXED)

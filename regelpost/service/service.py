@@ -29,7 +29,7 @@ from regelpost.tape.calendar import Calendar
 from regelpost.tape.setup import Setup
 
 _OPENING_OVER = frozenset(
-    {Kind.LINE_READY, Kind.LINK_DOWN, Kind.LINE_SILENT, Kind.OUTSTATION_SILENT}
+    {Kind.LINE_READY, Kind.LINK_DOWN, Kind.LINE_SILENT, Kind.OUTSTATION_SILENT, Kind.TRACK_UNKNOWN}
 )
 _LOGBOOK_AGAIN = 10.0
 

@@ -11,7 +11,7 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 
 from regelpost.area.model import Area
-from regelpost.links.direct import Indicated
+from regelpost.links.direct import Doubted, Indicated
 from regelpost.links.posts import Memory, memory_of, restore
 from regelpost.links.quicktrol.messages import Garbled, Signalling
 from regelpost.post.desk.commands.texts import TEXT_VERBS, edit_texts
@@ -30,7 +30,18 @@ from regelpost.tape.scenes import Camera, Scene, apply_changes, as_seen
 from regelpost.telephone import Call
 
 READERS = records.READERS
-_INPUTS = (Signalling, Indicated, Keyed, Garbled, Connection, Notice, ClockSet, Restart, Call)
+_INPUTS = (
+    Signalling,
+    Indicated,
+    Doubted,
+    Keyed,
+    Garbled,
+    Connection,
+    Notice,
+    ClockSet,
+    Restart,
+    Call,
+)
 
 
 @dataclass(slots=True)

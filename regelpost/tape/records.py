@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from regelpost.area.elements import Statement
 from regelpost.area.problems import harmless, quoted
-from regelpost.links.direct import Indicated, Issued
+from regelpost.links.direct import Doubted, Indicated, Issued
 from regelpost.links.quicktrol.messages import Commanded, Garbled, Interrogated, Signalling
 from regelpost.post.messages import ClockSet, Connection, Input, Keyed, Notice, Restart
 from regelpost.tape.schema import values
@@ -69,6 +69,7 @@ Readers = Mapping[str, Callable[[str], Record]]
 """For each kind of record, what reads the rest of its line. They raise `ValueError`."""
 
 _NOTICE = Codec(values.Notice, Notice, "the record of a notice")
+_DOUBT = Codec(values.Doubted, Doubted, "the record of unknown track")
 _CALL = Codec(values.Call, Call, "the record of a call")
 _RESTART = Codec(values.Restart, Restart, "the record of a restart")
 
@@ -88,6 +89,8 @@ def write(record: Record) -> str:
         case Indicated(truths) | Issued(truths):
             kind = "F" if isinstance(record, Indicated) else "O"
             return f"{kind} {to_json({str(each): truth for each, truth in truths.items()})}"
+        case Doubted():
+            return f"J {_DOUBT.write(record)}"
         case Call():
             return f"H {_CALL.write(record)}"
         case Keyed(text):
@@ -181,6 +184,7 @@ READERS: Readers = {
     "O": lambda text: Issued(_truths(text)),
     "L": _connection,
     "K": _keyed,
+    "J": _DOUBT.read,
     "H": _CALL.read,
     "N": _NOTICE.read,
     "R": _RESTART.read,

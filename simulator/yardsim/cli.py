@@ -9,6 +9,7 @@ import click
 from regelpost.area.problems import InputError, harmless, quoted
 from regelpost.area.times import parse_time
 from yardsim.circuits.command import circuit
+from yardsim.layout.commissioning import commission
 from yardsim.railway_command import railway
 from yardsim.serving import session
 from yardsim.trial.command import trial
@@ -62,6 +63,7 @@ def _start(_: click.Context, __: click.Parameter, text: str | None) -> int | str
     callback=_address,
     help="Serve on TCP. Port 0 takes a free one; each further line takes the next.",
 )
+@click.option("--mqtt", metavar="URL", help="Play a layout on the broker at mqtt://HOST:PORT.")
 @click.option("--timetable", metavar="FILE", help="A file, or the name of one of the area's own.")
 @click.option(
     "--start",
@@ -75,18 +77,20 @@ def serve(
     area: str,
     pty: bool,
     listen: tuple[str, int] | None,
+    mqtt: str | None,
     timetable: str | None,
     start: int | str | None,
     scenario: str | None,
 ) -> None:
     """Run the yard in real time, and print the command that starts a post on it."""
-    if pty == (listen is not None):
-        raise click.UsageError("give either --pty or --listen HOST:PORT")
+    if pty + (listen is not None) + (mqtt is not None) != 1:
+        raise click.UsageError("give either --pty or --listen HOST:PORT, or else --mqtt URL")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
-        session.serve(area, listen, timetable, start, scenario)
+        session.serve(area, listen, timetable, start, scenario, mqtt)
 
 
+main.add_command(commission)
 main.add_command(trial)
 main.add_command(railways)
 main.add_command(circuit)

@@ -5,9 +5,10 @@ from enum import StrEnum
 from functools import partial
 
 from regelpost.area.track import Way
-from yardsim.ground import Aspect, FieldSignal, Ground
+from yardsim.ground import Ground
 from yardsim.journal import What
 from yardsim.motion import braking_distance
+from yardsim.trackside import Aspect, FieldSignal
 from yardsim.train import Train
 
 _TOUCHING = 0.05

@@ -17,12 +17,20 @@ def open_field(
     scenario: str | None,
     neighbours: bool = True,
     radio: bool = True,
+    automatic: bool = True,
 ) -> Yard:
     """A yard that plays the named scenario, if any. Raises `InputError` for a bad one."""
     plot = Scenario()
     if scenario is not None:
         plot = read_scenario(find_scenario(scenario, area), area, timetable, start)
-    yard = Yard(area, [*timetable, *plot.trains], start, neighbours=neighbours, radio=radio)
+    yard = Yard(
+        area,
+        [*timetable, *plot.trains],
+        start,
+        neighbours=neighbours,
+        radio=radio,
+        automatic=automatic,
+    )
     if plot.text:
         yard.files[SCENARIO] = plot.text
     injector = Injector(yard)

@@ -25,6 +25,7 @@ class Yard:
 
     With `neighbours`, a train enters only once it has been offered in `calls`, and accepted.
     With `radio`, drivers call too, and answer when they are called.
+    Without `automatic`, the automatic signals show what they are told from outside.
     """
 
     def __init__(
@@ -37,6 +38,7 @@ class Yard:
         drivers: Callable[[Run], Driver] | None = None,
         neighbours: bool = False,
         radio: bool = False,
+        automatic: bool = True,
     ) -> None:
         self.area = area
         self.timetable = tuple(sorted(timetable, key=lambda working: working.time))
@@ -48,7 +50,7 @@ class Yard:
         self.crossings = installation.crossings
         self.journal = ground.journal
         self.monitor = Monitor(ground)
-        self.interlocking = Interlocking(ground)
+        self.interlocking = Interlocking(ground, automatic=automatic)
         self._written: list[tuple[str, str]] = []
         self.lines = {
             name: CodeLine(ground, name, self.interlocking.command, partial(self._write, name))

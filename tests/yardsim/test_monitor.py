@@ -1,7 +1,7 @@
 from regelpost.area.track import Position
 from tests.yardsim.box import Box
-from yardsim.ground import Aspect
 from yardsim.monitor import Danger
+from yardsim.trackside import Aspect
 from yardsim.trains.driver import CarefulDriver
 from yardsim.trains.running import Orders
 

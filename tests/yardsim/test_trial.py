@@ -19,8 +19,8 @@ from regelpost.regulation.regulator import Regulator
 from tests.yardsim.box import Box, area
 from yardsim.cli import main
 from yardsim.faults.kinds import Fault, FaultKind
-from yardsim.ground import Aspect
 from yardsim.interlocking.locking import Locking
+from yardsim.trackside import Aspect
 from yardsim.trial.examiner.alarms import AlarmJudge
 from yardsim.trial.railways.sketch import draw
 from yardsim.trial.railways.trying import score_of

@@ -1,17 +1,42 @@
 """What `--line` says: the simulator, or a port for each of the area's lines."""
 
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 
 from regelpost.area.model import Area
-from regelpost.area.problems import quoted, suggestion
+from regelpost.area.problems import InputError, quoted, suggestion
 from regelpost.cli.usage import tell, wrong
 from regelpost.service.engine.field import SIMULATOR
+from regelpost.service.engine.layout import SCHEMES, Layout, open_layout
 from regelpost.service.serial_link import Absent, AbsentError, Port, claimed
 
 
 def is_simulated(lines: Sequence[str], area: Area) -> bool:
     return SIMULATOR in [_split(line, area)[1].partition(":")[0] for line in lines]
+
+
+def broker_of(lines: Sequence[str]) -> str | None:
+    """The address of a layout's broker, if that is the line."""
+    urls = [line for line in lines if re.match(rf"([\w.-]+=)?({'|'.join(SCHEMES)}):", line, re.I)]
+    if urls and (len(lines) > 1 or urls[0].partition(":")[0].lower() not in SCHEMES):
+        raise wrong("--line", "a broker serves the whole area", "give it alone, and with no name")
+    return next(iter(urls), None)
+
+
+def connected_layout(
+    area: Area, url: str, start: int, stack: ExitStack, *, patient: bool
+) -> Layout:
+    """A service is `patient`: it may start before its broker is there."""
+    layout = open_layout(area, url, start)
+    stack.enter_context(claimed(f"{url.rstrip('/')}/{area.name}"))
+    try:
+        layout.require()
+    except InputError as error:
+        if not patient:
+            raise
+        tell(f"{error}. The post keeps trying.")
+    return layout
 
 
 def open_ports(

@@ -13,7 +13,14 @@ from regelpost.area.problems import harmless
 from regelpost.area.times import DAY, SECOND, format_time
 from regelpost.area.timetable import read_timetable
 from regelpost.cli.options import Options
-from regelpost.cli.startup.lines import is_simulated, open_ports, scenario_of, urls_of
+from regelpost.cli.startup.lines import (
+    broker_of,
+    connected_layout,
+    is_simulated,
+    open_ports,
+    scenario_of,
+    urls_of,
+)
 from regelpost.cli.usage import tell, warn, wrong
 from regelpost.links.posts import new_post
 from regelpost.post.catalogue import Catalogue
@@ -23,6 +30,7 @@ from regelpost.service.clock import Clock, calendar_from, on_or_after, wall_cloc
 from regelpost.service.engine.code_lines import CodeLineEngine
 from regelpost.service.engine.field import SIMULATOR, open_field, start_before
 from regelpost.service.engine.simulating import engine_for
+from regelpost.service.layout import LayoutService
 from regelpost.service.live import LiveService
 from regelpost.service.planner import Worker
 from regelpost.service.service import Service
@@ -41,11 +49,12 @@ def wire(
     simulation: Callable[..., SimulatedService] = SimulatedService,
 ) -> Service:
     """What has to be closed after the run goes on the `stack`. Raises `InputError`."""
-    area = load_area(options.area, options.link)
-    simulated = is_simulated(options.lines, area)
-    if options.link is LinkKind.DIRECT and not simulated:
+    broker = broker_of(options.lines)
+    area = load_area(options.area, LinkKind.DIRECT if broker else options.link)
+    simulated = not broker and is_simulated(options.lines, area)
+    if area.link is LinkKind.DIRECT and not (simulated or broker):
         raise wrong("--link direct", "a serial line is a code line", f"use --line {SIMULATOR}")
-    if options.link is LinkKind.DIRECT and options.vcd:
+    if area.link is LinkKind.DIRECT and options.vcd:
         raise wrong("--vcd", "the direct link has no levels to trace", "leave one of them out")
     timetable: Sequence[Working] = ()
     if (simulated or options.timetable is not None) and (
@@ -121,7 +130,8 @@ def _live(
     last: LastRun | None,
     stack: ExitStack,
 ) -> Service:
-    urls = urls_of(options.lines, area)
+    broker, patient = broker_of(options.lines), options.state is not None
+    urls = {} if broker else urls_of(options.lines, area)
     if options.speed != 1:
         raise wrong("--speed", "a real line runs in real time", f"use --line {SIMULATOR}")
     wall = wall_clock()
@@ -136,21 +146,19 @@ def _live(
     cues = _script(options, around=shown, earliest=0 if last else shown // SECOND * SECOND)
     script = [replace(c, time=c.time + start - shown) for c in cues if not last or c.time >= shown]
     until = _until(options, shown)
-    ports = open_ports(urls, options.baud, stack, patient=options.state is not None)
+    ports = open_ports(urls, options.baud, stack, patient=patient)
+    layout = connected_layout(area, broker, start, stack, patient=patient) if broker else None
     post = _post(options, area, (), start)
     first_inputs: list[Input] = []
     if last:
         post, losses = take_over(last, post, same_field=True)
         first_inputs += [Restart(away, losses), ClockSet(calendar.ahead)]
     post.daily.follow(timetable)
-    service = LiveService(
-        CodeLineEngine(post, start),
-        ports,
-        clock,
-        calendar,
-        script,
-        until and until + start - shown,
-        wall_clock if options.start is None else None,
+    ends, follows = until and until + start - shown, wall_clock if options.start is None else None
+    service = (
+        LayoutService(post, layout, clock, calendar, script, ends, follows)
+        if layout
+        else LiveService(CodeLineEngine(post, start), ports, clock, calendar, script, ends, follows)
     )
     service.first_inputs += first_inputs
     return service

@@ -104,8 +104,13 @@ class Timeouts:
             self._lifecycle.limit.start(route.name, _RECHECK)
             return
         dropped = Details(signal=route.entry, route=route.name)
-        if defect := self._defects.on(route):
-            self._journal.follow(defect.subject or "", Kind.SIGNAL_DROPPED, **dropped)
+        # A layout's interlocking drops a signal over unknown track, which has its own alarm.
+        unknown = not self._link.rechecks and (
+            any(self._field.doubt(Element.SECTION, section) for section in route.sections)
+            or any(self._field.doubt(Element.POINT, point) for point in route.points)
+        )
+        if (defect := self._defects.on(route)) or unknown:
+            self._journal.follow((defect and defect.subject) or "", Kind.SIGNAL_DROPPED, **dropped)
             self._lifecycle.fail(record)
         elif self._is_surely_at_stop(record, route):
             self._journal.say(Kind.SIGNAL_DROPPED, **dropped)

@@ -1,7 +1,7 @@
 """A simulated field in the post's own process. It is found through an entry point."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Protocol
+from typing import Any, Protocol
 
 from regelpost.area.elements import Statement
 from regelpost.area.model import Area, Working
@@ -75,14 +75,20 @@ def open_field(
     neighbours: bool = True,
 ) -> Field:
     """The installed simulator. Raises `InputError` for a bad scenario."""
-    # Only a simulated run should pay for this import.
+    opener: Opener = installed(SIMULATOR)
+    return opener(area, timetable, start, scenario, neighbours)
+
+
+def installed(line: str) -> Callable[..., Any]:
+    """What opens this kind of line. Raises `InputError`."""
+    # A run on a serial line should not pay for this import.
     from importlib.metadata import entry_points
 
-    for entry in entry_points(group=_ENTRY_POINTS, name=SIMULATOR):
-        opener: Opener = entry.load()
-        return opener(area, timetable, start, scenario, neighbours)
-    cause, fix = "no simulator is installed", "install regelpost with pip"
-    raise InputError(Problem("", f"--line {SIMULATOR}", cause, fix))
+    for entry in entry_points(group=_ENTRY_POINTS, name=line):
+        opener: Callable[..., Any] = entry.load()
+        return opener
+    cause, fix = "what serves it is not installed", "install regelpost with pip"
+    raise InputError(Problem("", f"--line {line}", cause, fix))
 
 
 def opening_time(area: Area) -> int:

@@ -270,6 +270,8 @@ class Direct(Stored):
     raw: bool
     line: str
     failed: bool
+    doubts: dict[str, list[tuple[str, str]]] = {}
+    recovering: bool = False
 
 
 class Snapshot(Stored):

@@ -116,6 +116,12 @@ class Notice(Stored):
     detail: str | None = None
 
 
+class Doubted(Stored):
+    reason: str
+    subject: str
+    elements: list[tuple[str, str]]
+
+
 class Call(Stored):
     topic: str
     section: str

@@ -9,7 +9,7 @@ from yardsim.circuits.engine import Clocked, Levels
 from yardsim.circuits.equations import EXAMPLES, read_circuit
 from yardsim.circuits.reading import WrongError
 from yardsim.circuits.relays import Circuit
-from yardsim.ground import Ground
+from yardsim.trackside import Trackside
 
 INPUTS = ("a", "b", "stop", "a_clear", "b_clear")
 
@@ -29,13 +29,16 @@ def checked(circuit: Circuit) -> Circuit:
 class _Side:
     """A section beside the road. It does not count while its points are seen to lead elsewhere."""
 
-    def __init__(self, ground: Ground, section: str, joint: str) -> None:
-        ways = [way for way in ground.track.sections[section].ways if way.end == joint]
-        signal = ground.signal_after(ways[0])
+    def __init__(self, trackside: Trackside, section: str, joint: str) -> None:
+        ways = [way for way in trackside.track.sections[section].ways if way.end == joint]
+        signal = trackside.signal_after(ways[0])
         self.clear = signal.proceed if signal else None
-        self._occupied = ground.sections[section].occupied
+        self._occupied = trackside.sections[section].occupied
         self._elsewhere = [
-            [ground.contacts.of(Element.POINT, name, Claim(lie.other)) for name, lie in way.points]
+            [
+                trackside.contacts.of(Element.POINT, name, Claim(lie.other))
+                for name, lie in way.points
+            ]
             for way in ways
         ]
         self.contacts = [self._occupied, *[each for way in self._elsewhere for each in way]]
@@ -46,21 +49,23 @@ class _Side:
 
 
 class FieldCrossing:
-    def __init__(self, ground: Ground, crossing: Crossing, circuit: Circuit) -> None:
-        self.warning = ground.contacts.of(Element.CROSSING, crossing.name, Claim.WARNING)
+    def __init__(self, trackside: Trackside, crossing: Crossing, circuit: Circuit) -> None:
+        self.warning = trackside.contacts.of(Element.CROSSING, crossing.name, Claim.WARNING)
         self.wanted = False
         """What the circuit asks for, whatever ails the lamps."""
         self.jams = self.dark_lamps = 0
         self.bell = Bell()
-        stop_pass = ground.track.stop_passes.get(crossing.stop_pass or "")
+        stop_pass = trackside.track.stop_passes.get(crossing.stop_pass or "")
         sections = sorted(crossing.sections, key=lambda s: not stop_pass or s != stop_pass.section)
-        self._a, self._b = a, b = [_Side(ground, section, crossing.joint) for section in sections]
+        self._a, self._b = a, b = [
+            _Side(trackside, section, crossing.joint) for section in sections
+        ]
         self._stop = None
         # Only a signal can tell the crossing that a train which has stopped is going on.
         if stop_pass and a.clear:
-            self._stop = ground.contacts.of(Element.STOP_PASS, stop_pass.name, Claim.STOP)
+            self._stop = trackside.contacts.of(Element.STOP_PASS, stop_pass.name, Claim.STOP)
         self._order = [INPUTS.index(name) for name in circuit.inputs]
-        clocked = Clocked(circuit, circuit.period, ground.agenda, self._read, self._write)
+        clocked = Clocked(circuit, circuit.period, trackside.agenda, self._read, self._write)
         for contact in filter(None, (*a.contacts, *b.contacts, self._stop, a.clear, b.clear)):
             contact.wired.append(clocked.wake)
 

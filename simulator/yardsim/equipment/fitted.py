@@ -12,9 +12,9 @@ from regelpost.area.track import Way
 from yardsim.agenda import Timer
 from yardsim.circuits.approach import describe
 from yardsim.circuits.train_stop import BEFORE_ZERO, CURVE, WIRED, ZERO, TrainStop, beacon
-from yardsim.ground import Aspect, FieldSignal
 from yardsim.journal import What
 from yardsim.motion import Target
+from yardsim.trackside import Aspect, FieldSignal
 from yardsim.trains.driver import EMERGENCY_STOP, CarefulDriver
 from yardsim.trains.outlook import MARGIN, margin
 from yardsim.trains.running import Orders, Run

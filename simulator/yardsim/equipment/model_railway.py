@@ -10,9 +10,10 @@ from yardsim.agenda import Action, Agenda
 from yardsim.circuits.engine import Clocked, Levels
 from yardsim.contacts import Contact
 from yardsim.equipment.definition import ALONE, COILS, ORDERED, POWERED, Terminal, Wiring
-from yardsim.ground import FieldSignal, Ground
+from yardsim.ground import Ground
 from yardsim.motion import Target
 from yardsim.points import TimedDrive
+from yardsim.trackside import FieldSignal
 from yardsim.trains.duty import Duty
 from yardsim.trains.outlook import margin
 from yardsim.trains.running import Orders, Run

@@ -14,8 +14,8 @@ from regelpost.area.words import Word
 from regelpost.quicktrol.codec import MINUS, PLUS, SIGNALLING_STEPS
 from yardsim.agenda import Action, Bell
 from yardsim.faults.kinds import Fault, FaultKind
-from yardsim.ground import Aspect
 from yardsim.line.signalling import Telegram
+from yardsim.trackside import Aspect
 from yardsim.train import Train
 from yardsim.yard import Yard
 

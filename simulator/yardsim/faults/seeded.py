@@ -16,7 +16,7 @@ from regelpost.area.times import HOUR, MINUTE, SECOND
 from regelpost.area.track import Way
 from yardsim.faults.injector import Injector
 from yardsim.faults.kinds import Aim, Fault, FaultKind, targets
-from yardsim.ground import Aspect
+from yardsim.trackside import Aspect
 from yardsim.train import Train
 from yardsim.yard import Yard
 

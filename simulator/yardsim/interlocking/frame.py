@@ -1,33 +1,41 @@
 """The interlocking as a whole: it takes command words and watches the detectors."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from regelpost.area.elements import Claim, Element, Statement
 from regelpost.area.model import Route
 from regelpost.area.track import Position, Way
-from yardsim.ground import Aspect, Ground
 from yardsim.interlocking.locking import Locking, Setting
 from yardsim.interlocking.signals import AutomaticSignal, WorkedSignal
+from yardsim.trackside import Aspect, Trackside
 
 WRITTEN_ORDER = "by written order"
 
 
 class Interlocking:
-    def __init__(self, ground: Ground) -> None:
-        self._ground = ground
-        self.locking = locking = Locking(ground)
-        signals = ground.track.signals.values()
-        self.worked = {s.name: WorkedSignal(ground, locking, s) for s in signals if not s.automatic}
-        self._automatic = {
-            s.name: AutomaticSignal(ground, locking, s) for s in signals if s.automatic
+    def __init__(self, trackside: Trackside, *, automatic: bool = True) -> None:
+        """Without `automatic` it leaves the automatic signals to another interlocking."""
+        self._trackside = trackside
+        self.locking = locking = Locking(trackside)
+        signals = trackside.track.signals.values()
+        self.worked = {
+            s.name: WorkedSignal(trackside, locking, s) for s in signals if not s.automatic
         }
-        self._commanded = dict.fromkeys(ground.points, Position.NORMAL)
-        for name, section in ground.sections.items():
-            section.occupied.wired.append(partial(self._section_changed, name))
+        self._automatic = {
+            s.name: AutomaticSignal(trackside, locking, s)
+            for s in signals
+            if s.automatic and automatic
+        }
+        self._commanded = dict.fromkeys(trackside.points, Position.NORMAL)
+        for name, section in trackside.sections.items():
+            for contact in (section.occupied, section.unknown):
+                contact.wired.append(partial(self._section_changed, name))
         for name, worked in self.worked.items():
-            ground.sections[ground.track.signals[name].berth].occupied.wired.append(worked.review)
-        for name, point in ground.points.items():
+            trackside.sections[trackside.track.signals[name].berth].occupied.wired.append(
+                worked.review
+            )
+        for name, point in trackside.points.items():
             for contact in (point.normal, point.reverse):
                 contact.wired.append(partial(self._point_changed, name))
 
@@ -47,20 +55,29 @@ class Interlocking:
     def review_signal(self, name: str) -> None:
         (self.worked.get(name) or self._automatic[name]).review()
 
+    def adopt(self, name: str, position: Position) -> None:
+        """A point has been found to lie so, or has been thrown by somebody else."""
+        self._commanded[name] = self._trackside.points[name].goal = position
+
     def crank(self, name: str, position: Position) -> None:
         self._commanded[name] = position
-        self._ground.points[name].crank(position)
+        self._trackside.points[name].crank(position)
 
-    def escort(self, ways: Sequence[Way], *, setting_back: bool = False) -> bool:
-        """Hold these ways for a train that moves by written order, if they can be had."""
-        ground, holder = self._ground, self.locking.holder
+    def escort(
+        self, ways: Sequence[Way], is_clear: Callable[[str], bool], *, setting_back: bool = False
+    ) -> bool:
+        """Hold these ways for a train that moves by written order, if they can be had.
+
+        The detectors may be lying, so `is_clear` says what the staff see of a section.
+        """
+        trackside, holder = self._trackside, self.locking.holder
         for way in ways:
-            if ground.sections[way.section].trains or ground.wrong_point(way):
+            if not is_clear(way.section) or trackside.wrong_point(way):
                 return False
             held = holder.get(way.section)
             if held and not (held.entered and way in held.held):
                 return False
-            if not setting_back and ground.against_direction(way):
+            if not setting_back and trackside.against_direction(way):
                 return False
         if unheld := tuple(way for way in ways if way.section not in holder):
             points = dict(pair for way in unheld for pair in way.points)
@@ -72,11 +89,11 @@ class Interlocking:
         element, name, _ = statement
         if element is Element.POINT:
             self._commanded[name] = position = Position.REVERSE if wanted else Position.NORMAL
-            point = self._ground.points[name]
+            point = self._trackside.points[name]
             if point.goal is not position and self.locking.point_may_move(name):
                 point.throw(position)
         elif element is not Element.SIGNAL:
-            contact = self._ground.contacts[statement]
+            contact = self._trackside.contacts[statement]
             if contact.made != wanted and self._may_change(element, name):
                 contact.set(wanted)
 

@@ -12,8 +12,8 @@ from regelpost.area.model import Route
 from regelpost.area.track import Position, Way
 from yardsim.agenda import Timer
 from yardsim.contacts import Contact
-from yardsim.ground import Ground
 from yardsim.journal import What
+from yardsim.trackside import Trackside
 
 
 @dataclass(eq=False, slots=True)
@@ -34,8 +34,8 @@ class Setting:
 
 
 class Locking:
-    def __init__(self, ground: Ground) -> None:
-        self._ground = ground
+    def __init__(self, trackside: Trackside) -> None:
+        self._trackside = trackside
         self.holder: dict[str, Setting] = {}
         self._users: dict[tuple[Element, str], list[Setting]] = defaultdict(list)
 
@@ -43,23 +43,29 @@ class Locking:
         return self._users[element, name]
 
     def occupied(self, section: str) -> bool:
-        return self._ground.sections[section].occupied.made
+        return self._trackside.sections[section].occupied.made
+
+    def taken(self, section: str) -> bool:
+        """Unknown is never free. But it is no sign of a train either, as `occupied` is."""
+        return not self._trackside.sections[section].free
 
     def released(self, lock: str) -> Contact:
-        return self._ground.contacts.of(Element.LOCK, lock, Claim.RELEASED)
+        return self._trackside.contacts.of(Element.LOCK, lock, Claim.RELEASED)
 
     def point_may_move(self, name: str) -> bool:
-        sections = self._ground.points[name].sections
-        return not self.users(Element.POINT, name) and not any(map(self.occupied, sections))
+        sections = self._trackside.points[name].sections
+        return not self.users(Element.POINT, name) and not any(map(self.taken, sections))
 
     def direction_may_turn(self, name: str) -> bool:
-        sections = self._ground.track.directions[name].sections
-        in_use = any(section in self.holder or self.occupied(section) for section in sections)
+        sections = self._trackside.track.directions[name].sections
+        in_use = any(section in self.holder or self.taken(section) for section in sections)
         return not in_use and not self.users(Element.DIRECTION, name)
 
     def occupied_ahead(self, route: Route) -> str | None:
         sections = route.sections[:-1] if route.on_sight else route.sections
-        return next(filter(self.occupied, sections), None)
+        return next(filter(self.taken, sections), None) or next(
+            (s for s in route.sections[-1:] if self._trackside.sections[s].unknown.made), None
+        )
 
     def objection(self, route: Route) -> str | None:
         """Why this route cannot be reserved now."""
@@ -70,10 +76,10 @@ class Locking:
             if holder and not (route.on_sight and self._only_stands_in(holder, route.sections[-1])):
                 return f"section {section} is held by route {holder.route.name}"
         for name, position in route.points.items():
-            if self._ground.points[name].goal is not position and not self.point_may_move(name):
+            if self._trackside.points[name].goal is not position and not self.point_may_move(name):
                 return f"point {name} may not move"
         for name, position in route.directions.items():
-            if self._ground.direction(name).made != (position is Position.REVERSE):
+            if self._trackside.direction(name).made != (position is Position.REVERSE):
                 return f"direction {name} is set the other way"
         return next((f"lock {n} is released" for n in route.locks if self.released(n).made), None)
 
@@ -83,11 +89,11 @@ class Locking:
             if earlier := self.holder.get(way.section):
                 self.release(earlier)
             self.holder[way.section] = setting
-            self._ground.sections[way.section].bell.ring()
+            self._trackside.sections[way.section].bell.ring()
         for key in _elements(route):
             self._users[key].append(setting)
         for name, position in route.points.items():
-            self._ground.points[name].throw(position)
+            self._trackside.points[name].throw(position)
         for key in _elements(route):
             self.show_locked(*key)
         return setting
@@ -100,8 +106,8 @@ class Locking:
     def follow(self, setting: Setting) -> None:
         """Release what the train in this route has left behind."""
         held = setting.held
-        occupied = {way.section for way in held if self.occupied(way.section)}
-        setting.visited |= occupied
+        occupied = {way.section for way in held if self.taken(way.section)}
+        setting.visited.update(filter(self.occupied, occupied))
         while held and held[0].section not in occupied:
             if not any(way.section in setting.visited for way in held):
                 break
@@ -114,8 +120,8 @@ class Locking:
             self.release_later(setting)
 
     def release_later(self, setting: Setting) -> None:
-        delay = self._ground.area.limits.cancellation_lock
-        setting.timer = self._ground.agenda.after(delay, lambda: self.release(setting))
+        delay = self._trackside.area.limits.cancellation_lock
+        setting.timer = self._trackside.agenda.after(delay, lambda: self.release(setting))
 
     def release(self, setting: Setting) -> None:
         self._let_go(setting, list(setting.held))
@@ -124,10 +130,10 @@ class Locking:
         """A point locks once it has come into detection, and stays so if it loses that."""
         used = bool(self._users[element, name])
         if element is Element.POINT:
-            point = self._ground.points[name]
+            point = self._trackside.points[name]
             point.locked.set(used and (point.locked.made or point.drive.detected is point.goal))
         elif element is Element.LOCK:
-            self._ground.contacts.of(element, name, Claim.LOCKED).set(used)
+            self._trackside.contacts.of(element, name, Claim.LOCKED).set(used)
 
     def _only_stands_in(self, setting: Setting, section: str) -> bool:
         last_only = [way.section for way in setting.held] == [section]
@@ -139,14 +145,14 @@ class Locking:
         for way in ways:
             setting.held.remove(way)
             del self.holder[way.section]
-            self._ground.sections[way.section].bell.ring()
+            self._trackside.sections[way.section].bell.ring()
         for key in _elements(setting.route):
             if setting in self._users[key] and not self._needs(setting, *key):
                 self._users[key].remove(setting)
                 self.show_locked(*key)
         if not setting.held:
             setting.timer.cancel()
-            self._ground.journal.note(What.RELEASED, setting.route.name)
+            self._trackside.journal.note(What.RELEASED, setting.route.name)
 
     def _needs(self, setting: Setting, element: Element, name: str) -> bool:
         route, held = setting.route, {way.section for way in setting.held}
@@ -159,7 +165,7 @@ class Locking:
         return not held <= {route.sections[-1]}
 
     def _sections_of(self, element: Element, name: str) -> tuple[str, ...]:
-        track = self._ground.track
+        track = self._trackside.track
         if element is Element.LOCK:
             return (track.locks[name].section,)
         return (track.points if element is Element.POINT else track.directions)[name].sections

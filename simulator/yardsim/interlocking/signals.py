@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from regelpost.area.model import Route
 from regelpost.area.track import Position, Signal
-from yardsim.ground import Aspect, Ground
 from yardsim.interlocking.locking import Locking, Setting
 from yardsim.journal import What
+from yardsim.trackside import Aspect, Trackside
 
 CANCELLED = "its route is cancelled"
 
@@ -18,9 +18,9 @@ class WorkedSignal:
     So a word that still says proceed, from a post that does not know yet, clears nothing.
     """
 
-    def __init__(self, ground: Ground, locking: Locking, signal: Signal) -> None:
-        self._ground, self._locking, self._signal = ground, locking, signal
-        self._head = ground.signals[signal.name]
+    def __init__(self, trackside: Trackside, locking: Locking, signal: Signal) -> None:
+        self._trackside, self._locking, self._signal = trackside, locking, signal
+        self._head = trackside.signals[signal.name]
         self._setting: Setting | None = None
         self._stick = False
 
@@ -46,7 +46,7 @@ class WorkedSignal:
         setting.cancelled, self._stick = True, False
         locked = setting.cleared and self._approached()
         detail = ", but stays locked" if locked else ""
-        self._ground.journal.note(What.CANCELLED, setting.route.name, detail)
+        self._trackside.journal.note(What.CANCELLED, setting.route.name, detail)
         if locked:
             self._locking.release_later(setting)
         else:
@@ -59,7 +59,7 @@ class WorkedSignal:
         route = next(
             (
                 route
-                for route in self._ground.area.routes_from[self._signal.name]
+                for route in self._trackside.area.routes_from[self._signal.name]
                 if _aspect(route) is wanted
                 and all(commanded[name] is lie for name, lie in route.points.items())
             ),
@@ -67,7 +67,7 @@ class WorkedSignal:
         )
         refusal = self._reserve(route) if route else "no route matches the commanded points"
         if refusal:
-            self._ground.journal.note(What.REFUSED, self._signal.name, refusal)
+            self._trackside.journal.note(What.REFUSED, self._signal.name, refusal)
 
     def review(self) -> None:
         """Something in the route has changed: clear, drop or be passed."""
@@ -94,7 +94,7 @@ class WorkedSignal:
             return objection
         else:
             self._setting = self._locking.reserve(route)
-        self._ground.journal.note(What.RESERVED, route.name)
+        self._trackside.journal.note(What.RESERVED, route.name)
         self._turn_berth()
         self._head.bell.ring()
         self.review()
@@ -122,36 +122,37 @@ class WorkedSignal:
         if section := self._locking.occupied_ahead(route):
             return f"section {section} is occupied"
         for name, position in route.points.items():
-            if self._ground.points[name].drive.detected is not position:
+            if self._trackside.points[name].drive.detected is not position:
                 return f"point {name} is out of detection"
         return None
 
     def _drop(self, reason: str) -> None:
         if self._setting and self._head.aspect is not Aspect.STOP:
             self._setting.dropped = self._stick = True
-            self._ground.journal.note(What.DROPPED, self._signal.name, reason)
+            self._trackside.journal.note(What.DROPPED, self._signal.name, reason)
             self._head.show(Aspect.STOP)
 
     def _approached(self) -> bool:
         inward = self._locking.holder.get(self._signal.berth)
         coming = inward is not None and inward.entered and inward.route.exit == self._signal.name
-        return coming or self._locking.occupied(self._signal.berth)
+        return coming or self._locking.taken(self._signal.berth)
 
 
 class AutomaticSignal:
     """Shows proceed while its block is free, locked and set its way."""
 
-    def __init__(self, ground: Ground, locking: Locking, signal: Signal) -> None:
-        self._ground, self._head = ground, ground.signals[signal.name]
-        self._block = tuple(ground.beyond(ground.track.approach(signal)))
+    def __init__(self, trackside: Trackside, locking: Locking, signal: Signal) -> None:
+        self._trackside, self._head = trackside, trackside.signals[signal.name]
+        self._block = tuple(trackside.beyond(trackside.track.approach(signal)))
         sections = [way.section for way in self._block]
-        self._hindering = [ground.sections[name].occupied for name in sections] + [
+        detectors = [trackside.sections[name] for name in sections]
+        self._hindering = [c for each in detectors for c in (each.occupied, each.unknown)] + [
             locking.released(lock.name)
-            for lock in ground.track.locks.values()
+            for lock in trackside.track.locks.values()
             if lock.section in sections
         ]
-        directions = {found[0] for way in self._block if (found := ground.direction_over(way))}
-        for contact in self._hindering + [ground.direction(name) for name in sorted(directions)]:
+        directions = {found[0] for way in self._block if (found := trackside.direction_over(way))}
+        for contact in self._hindering + [trackside.direction(name) for name in sorted(directions)]:
             contact.wired.append(self.review)
         self.review()
 
@@ -159,7 +160,7 @@ class AutomaticSignal:
         stop = (
             self._head.failures
             or any(contact.made for contact in self._hindering)
-            or any(map(self._ground.against_direction, self._block))
+            or any(map(self._trackside.against_direction, self._block))
         )
         self._head.show(Aspect.STOP if stop else Aspect.PROCEED)
 

@@ -4,15 +4,15 @@ from functools import partial
 
 from regelpost.area.elements import Statement
 from yardsim.agenda import Timer
-from yardsim.ground import Ground
+from yardsim.trackside import Trackside
 
 
 class DirectWiring:
     """What changes at one moment makes one report."""
 
-    def __init__(self, ground: Ground) -> None:
-        self._agenda = ground.agenda
-        self._contacts = {each: ground.contacts[each] for each in ground.track.statements}
+    def __init__(self, trackside: Trackside) -> None:
+        self._agenda = trackside.agenda
+        self._contacts = {each: trackside.contacts[each] for each in trackside.track.statements}
         self._due: dict[Statement, None] = {}
         self._reporting = Timer()
         self.reports: list[dict[Statement, bool]] = []

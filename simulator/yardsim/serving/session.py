@@ -1,12 +1,13 @@
 """One run of `yardsim serve`: its ports, its log, and the command that starts a post on it."""
 
+import asyncio
 import os
 import queue
 import shlex
 import sys
 import tempfile
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -18,13 +19,17 @@ from regelpost.area.times import DAY, format_time
 from regelpost.area.timetable import format_working, read_timetable
 from regelpost.service.engine.field import start_before
 from yardsim.journal import Happening, What
+from yardsim.layout.topics import read_topics
 from yardsim.plugin import open_field
 from yardsim.serving.ports import Port, PtyPort, SocketPort
 from yardsim.serving.server import Server
+from yardsim.yard import Yard
 
 NOW = "now"
 _LOGGED = set(What) - {What.OCCUPIES, What.VACATES, What.STARTS, What.RELEASED, What.INTERROGATED}
 _LOG_BACKLOG = 1000
+# For a post on a broker to lay the points that it knows nothing of.
+_TO_SETTLE = 10_000
 
 
 def serve(
@@ -33,21 +38,25 @@ def serve(
     timetable_choice: str | None,
     start: int | str | None,
     scenario: str | None,
+    broker: str | None = None,
 ) -> None:
-    """Serve on ptys, or from `address` on, until interrupted. Raises `InputError`."""
-    area = load_area(area_name, LinkKind.QUICKTROL)
+    """Serve on ptys, at `address` or on a `broker`, until interrupted. Raises `InputError`."""
+    area = load_area(area_name, LinkKind.DIRECT if broker else LinkKind.QUICKTROL)
     file = find_timetable(area_name, timetable_choice)
     timetable = read_timetable(file, area) if file else ()
     begin = start if isinstance(start, int) else _default_start(area, timetable, start == NOW)
-    yard = open_field(area, timetable, begin, scenario, neighbours=False, radio=False)
+    yard = open_field(
+        area, timetable, begin, scenario, neighbours=False, radio=False, automatic=not broker
+    )
     with ExitStack() as stack:
         ports = {
             line: stack.enter_context(closing(_open(address, index)))
             for index, line in enumerate(area.lines)
         }
+        urls = {"direct": broker} if broker else {line: port.url for line, port in ports.items()}
         if yard.timetable != timetable:
             file = stack.enter_context(_written(yard.timetable))
-        command = _post_command(area_name, ports, file)
+        command = _post_command(area_name, urls, file)
         log = _Log()
 
         def command_at(time: int) -> str:
@@ -60,12 +69,16 @@ def serve(
                 log.tell(now, "the post has gone, and the trains run on. To come back:")
                 log.write(command_at(now))
 
-        server = Server(yard, ports, attended)
-        if start == NOW:
-            server.start_clock()
+        if broker:
+            run = _playing(yard, broker, attended, wait=start != NOW)
+        else:
+            server = Server(yard, ports, attended)
+            run = server.run
+            if start == NOW:
+                server.start_clock()
         yard.journal.readers.append(log.read)
-        for line, port in ports.items():
-            log.write(f"Line {line} of {area.title}: {port.url}")
+        for line, url in urls.items():
+            log.write(f"Line {line} of {area.title}: {url}")
         clock = (
             "follows the wall clock"
             if start == NOW
@@ -74,7 +87,22 @@ def serve(
         log.write(f"The yard's clock {clock}. In another terminal, run:")
         log.write(command_at(begin))
         log.write("Ctrl-C ends the yard.")
-        server.run()
+        run()
+
+
+def _playing(
+    yard: Yard, url: str, attended: Callable[[int, bool], None], *, wait: bool
+) -> Callable[[], None]:
+    """Raises `InputError` at once, and gives what runs the yard."""
+    # Only a yard on a broker should pay for these imports.
+    from yardsim.layout.broker import Broker
+    from yardsim.layout.player import Player
+    from yardsim.layout.serving import play
+
+    topics = read_topics(yard.area)
+    broker = Broker(url, topics, f"yard {yard.area.name}")
+    broker.require()
+    return lambda: asyncio.run(play(yard, Player(yard, topics), broker, attended, wait=wait))
 
 
 def _default_start(area: Area, timetable: Sequence[Working], by_the_wall: bool) -> int:
@@ -83,7 +111,8 @@ def _default_start(area: Area, timetable: Sequence[Working], by_the_wall: bool) 
         now = datetime.now()
         midnight = now.replace(hour=0, minute=0, second=0, microsecond=0)
         return (now - midnight) // timedelta(milliseconds=1)
-    return start_before(area, timetable[0].time)
+    settling = 0 if area.lines else _TO_SETTLE
+    return start_before(area, timetable[0].time - settling)
 
 
 def _open(address: tuple[str, int] | None, index: int) -> Port:
@@ -111,7 +140,7 @@ def _written(timetable: Sequence[Working]) -> Iterator[Path]:
         yield file
 
 
-def _post_command(area_name: str, ports: Mapping[str, Port], timetable: Path | None) -> str:
+def _post_command(area_name: str, urls: Mapping[str, str], timetable: Path | None) -> str:
     """The other terminal may stand in another folder, and may not have `regelpost` on its path."""
     program = Path(sys.argv[0]).with_name("regelpost")
     on_path = str(program.parent) in os.get_exec_path() or not program.is_file()
@@ -121,8 +150,8 @@ def _post_command(area_name: str, ports: Mapping[str, Port], timetable: Path | N
         "run",
         str(folder.resolve()) if folder.is_dir() else area_name,
     ]
-    for line, port in ports.items():
-        words += ["--line", f"{line}={port.url}" if len(ports) > 1 else port.url]
+    for line, url in urls.items():
+        words += ["--line", f"{line}={url}" if len(urls) > 1 else url]
     if timetable:
         own = timetable.parent == area_folder(area_name) and timetable.suffix == ".txt"
         words += ["--timetable", timetable.stem if own else str(timetable.resolve())]

@@ -50,7 +50,7 @@ class Caution:
         approach = ground.track.approach(ground.track.signals[self._signal.name])
         ways = self._route.ways if self._route else tuple(ground.beyond(approach))
         there = ground.signal_after(run.train.front.way) is self._signal
-        if there and run.railway.interlocking.escort(ways):
+        if there and run.railway.interlocking.escort(ways, run.railway.ground.is_clear):
             run.train.authority = self._signal.name
             run.note(What.ORDERED, f"pass signal {self._signal.name} at caution")
             run.wake()

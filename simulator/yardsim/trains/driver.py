@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from yardsim.ground import Aspect, FieldSignal
 from yardsim.motion import Target
+from yardsim.trackside import Aspect, FieldSignal
 from yardsim.trains.duty import Duty
 from yardsim.trains.outlook import ON_SIGHT_SPEED, Outlook, look_ahead, signal_behind
 from yardsim.trains.overrun import Overrun

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from regelpost.area.track import Way
 from yardsim.agenda import Action
-from yardsim.ground import Aspect, FieldSignal, Ground
+from yardsim.ground import Ground
 from yardsim.motion import Target, braking_distance
+from yardsim.trackside import Aspect, FieldSignal
 from yardsim.train import Train
 
 ON_SIGHT_SPEED = 40 / 3.6

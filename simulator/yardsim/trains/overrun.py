@@ -57,7 +57,7 @@ class Overrun:
         others = self._ground.sections[way.section].trains
         if any(other.front.way == way.reversed() for other in others):
             return False
-        return on_course and self._interlocking.escort(ahead)
+        return on_course and self._interlocking.escort(ahead, self._ground.is_clear)
 
     def _way_back(self, berth: Stretch) -> float | None:
         """Hold the track behind, and give where the tail must stop, as seen once reversed."""
@@ -70,7 +70,7 @@ class Overrun:
             back.append(behind)
             reached -= self._ground.sections[behind.section].length
         if berth.way.reversed() in back and self._interlocking.escort(
-            back[under:], setting_back=True
+            back[under:], self._ground.is_clear, setting_back=True
         ):
             return -tail
         return None

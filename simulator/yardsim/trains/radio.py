@@ -8,7 +8,8 @@ from random import Random
 from regelpost.area.times import MINUTE, SECOND
 from regelpost.telephone import Call, Enquiry, Topic
 from yardsim.agenda import Timer
-from yardsim.ground import Aspect, Ground
+from yardsim.ground import Ground
+from yardsim.trackside import Aspect
 from yardsim.train import Train
 from yardsim.trains.exchange import Exchange
 from yardsim.trains.outlook import MARGIN

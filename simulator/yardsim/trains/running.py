@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 from yardsim.agenda import Timer
-from yardsim.ground import FieldSignal, Ground
+from yardsim.ground import Ground
 from yardsim.interlocking.frame import Interlocking
 from yardsim.journal import What
 from yardsim.monitor import Monitor
 from yardsim.motion import Motion, Target, run
+from yardsim.trackside import FieldSignal
 from yardsim.train import Stretch, Train
 
 CLEARING_UP = 20 * 60_000

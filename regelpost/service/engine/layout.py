@@ -1,0 +1,80 @@
+"""The engine for a real layout, whose interlocking runs in this process and on the real clock."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Protocol
+
+from regelpost.area.elements import Statement
+from regelpost.area.model import Area
+from regelpost.links.direct import Issued
+from regelpost.post.messages import LinkInput, LinkOutput
+from regelpost.post.processor import Post
+from regelpost.quicktrol.timing import NEVER
+from regelpost.service.engine.base import Engine, or_never
+from regelpost.service.engine.field import installed
+
+SCHEMES = {"mqtt": 1883, "mqtts": 8883}
+"""With their usual ports."""
+
+
+class Interlocking(Protocol):
+    """The far end of the direct link."""
+
+    @property
+    def next_deadline(self) -> int | None: ...
+
+    def command(self, now: int, truths: Mapping[Statement, bool]) -> None: ...
+
+    def ask_all(self, now: int) -> None: ...
+
+    def take_news(self, now: int) -> Sequence[LinkInput]:
+        """Let time pass, and give what has happened since the last call."""
+
+
+class Layout(Interlocking, Protocol):
+    """An interlocking with its connection to the track. It is found through an entry point."""
+
+    def require(self) -> None:
+        """Blocks. Raises `InputError` with the cause if no connection can be made now."""
+
+    async def keep_connected(self, clock: Callable[[], int], stirred: Callable[[], None]) -> None:
+        """Until it is cancelled, when it puts every signal to stop."""
+
+    def flush(self) -> None:
+        """Send the track what the last commands have led to."""
+
+
+def open_layout(area: Area, url: str, start: int) -> Layout:
+    """Raises `InputError`."""
+    layout: Layout = installed("mqtt")(area, url, start)
+    return layout
+
+
+class LayoutEngine(Engine):
+    def __init__(self, post: Post, start: int, interlocking: Interlocking) -> None:
+        super().__init__(post, start, None, None)
+        self._interlocking = interlocking
+
+    @property
+    def next_deadline(self) -> int | None:
+        due = min(self._post_deadline(), or_never(self._interlocking.next_deadline))
+        return None if due == NEVER else max(due, self.now)
+
+    def close(self) -> None:
+        """The post hears nothing more."""
+        self._closed = True
+
+    def _run(self, until: int) -> None:
+        self.now = max(self.now, until)
+        while True:
+            for news in (heard := self._interlocking.take_news(self.now)):
+                self._tell(news)
+            if self._post_deadline() <= self.now:
+                self._carry_out(self.post.advance(self.now))
+            elif not heard:
+                return
+
+    def _send(self, output: LinkOutput) -> None:
+        if isinstance(output, Issued):
+            self._interlocking.command(self.now, output.truths)
+        else:
+            self._interlocking.ask_all(self.now)

@@ -1,0 +1,126 @@
+"""The simulated yard in the part of a layout: it works detectors, and obeys points and signals."""
+
+from functools import partial
+
+from regelpost.area.model import Route
+from yardsim.agenda import Timer
+from yardsim.interlocking.locking import Setting
+from yardsim.layout.settings import Settings
+from yardsim.layout.topics import DISCONNECTED, LOST, READY, UNKNOWN, Message, Topics, meaning
+from yardsim.trackside import Aspect
+from yardsim.yard import Yard
+
+
+class Player:
+    """It is a `Party`. Its yard must have been made without `automatic` signals."""
+
+    def __init__(self, yard: Yard, topics: Topics) -> None:
+        self.outbox: list[Message] = []
+        self.attended = False
+        """A post has said that it is ready."""
+        self._yard, self._ground, self._topics = yard, yard.ground, topics
+        self._open, self._settings = False, Settings(yard.ground)
+        self._paths: dict[str, Setting] = {}
+        self._beats: dict[str, Timer] = {}
+        self._handlers = {mast.topic: partial(self._show, n) for n, mast in topics.masts.items()}
+        self._handlers |= {t.topic: partial(self._throw, n) for n, t in topics.turnouts.items()}
+        for name in topics.sensors:
+            self._ground.sections[name].occupied.wired.append(partial(self._detect, name))
+        for name in topics.turnouts:
+            point = self._ground.points[name]
+            for contact in (point.normal, point.reverse):
+                contact.wired.append(partial(self._feed_back, name))
+
+    @property
+    def wills(self) -> list[Message]:
+        """Each node says that it has died. A sensor with no node says that it does not know."""
+        nodes = self._topics.nodes.values()
+        watched = {name for node in nodes for name in node.sections}
+        return [
+            *(Message(node.topic, min(node.dead, default="").lower()) for node in nodes),
+            *(
+                Message(s.topic, UNKNOWN[0])
+                for n, s in self._topics.sensors.items()
+                if n not in watched
+            ),
+        ]
+
+    @property
+    def farewell(self) -> list[Message]:
+        return self.wills
+
+    def opened(self, now: int) -> None:
+        self._yard.advance(now)
+        self._open = True
+        for name in self._topics.nodes:
+            self._beat(name)
+        for name in self._topics.sensors:
+            self._detect(name)
+        for name in self._topics.turnouts:
+            self._feed_back(name)
+
+    def closed(self, now: int) -> None:
+        self._yard.advance(now)
+        self._open = False
+        self.outbox.clear()
+        self._lose_post()
+
+    def hear(self, now: int, message: Message) -> None:
+        self._yard.advance(now)
+        if handler := self._handlers.get(message.topic):
+            handler(message.payload)
+        elif message.topic == self._topics.settings:
+            self._settings.restore(message.payload)
+        elif message.topic == self._topics.state and message.payload in (LOST, DISCONNECTED):
+            self._lose_post()
+        elif message.topic == self._topics.state:
+            self.attended = message.payload == READY
+        self._yard.advance(now)
+
+    def _lose_post(self) -> None:
+        self.attended = False
+        for name in self._topics.masts:
+            self._show(name, "")
+
+    def _show(self, name: str, payload: str) -> None:
+        """The yard keeps trains from entering where a signal has let another go."""
+        aspect = meaning(self._topics.masts[name].payloads, payload) or Aspect.STOP
+        ground, locking = self._ground, self._yard.interlocking.locking
+        signal = ground.track.signals[name]
+        ground.signals[name].show(aspect)
+        if aspect is Aspect.STOP and (path := self._paths.pop(name, None)):
+            (
+                locking.follow
+                if any(locking.occupied(w.section) for w in path.held)
+                else locking.release
+            )(path)
+        elif aspect is not Aspect.STOP and not signal.automatic and name not in self._paths:
+            ways = tuple(ground.beyond(ground.track.approach(signal)))
+            self._paths[name] = path = locking.reserve(Route(name, "", "", ways, {}, (), {}, ()))
+            path.entered = True
+
+    def _throw(self, name: str, payload: str) -> None:
+        if position := meaning(self._topics.turnouts[name].payloads, payload):
+            self._ground.points[name].throw(position)
+
+    def _detect(self, name: str) -> None:
+        sensor = self._topics.sensors[name]
+        self._publish(sensor.topic, sensor.payloads[self._ground.sections[name].occupied.made])
+
+    def _feed_back(self, name: str) -> None:
+        turnout, position = self._topics.turnouts[name], self._ground.points[name].drive.detected
+        if turnout.feedback:
+            self._publish(turnout.feedback, turnout.payloads[position] if position else UNKNOWN[1])
+
+    def _beat(self, name: str) -> None:
+        node = self._topics.nodes[name]
+        self._publish(node.topic, "online")
+        if node.timeout:
+            self._beats.get(name, Timer()).cancel()
+            self._beats[name] = self._yard.agenda.after(
+                node.timeout // 3, partial(self._beat, name)
+            )
+
+    def _publish(self, topic: str, payload: str) -> None:
+        if self._open:
+            self.outbox.append(Message(topic, payload))

@@ -1,0 +1,30 @@
+"""Directions, locks and stop/pass, which are kept at the broker to outlive the post."""
+
+import json
+from contextlib import suppress
+
+from regelpost.area.elements import Claim, Element
+from yardsim.trackside import Trackside
+
+_CLAIMS = {
+    Element.DIRECTION: Claim.REVERSE,
+    Element.LOCK: Claim.RELEASED,
+    Element.STOP_PASS: Claim.STOP,
+}
+
+
+class Settings:
+    def __init__(self, trackside: Trackside) -> None:
+        kept = (s for s in trackside.track.statements if _CLAIMS.get(s.element) is s.claim)
+        self.contacts = {str(statement): trackside.contacts[statement] for statement in kept}
+
+    def payload(self) -> str:
+        true = [statement for statement, contact in self.contacts.items() if contact.made]
+        return json.dumps({"format": 1, "true": true})
+
+    def restore(self, payload: str) -> None:
+        """What cannot be read changes nothing. The post then reports the difference."""
+        with suppress(LookupError, RecursionError, TypeError, ValueError):
+            true = set(json.loads(payload)["true"])
+            for statement, contact in self.contacts.items():
+                contact.set(statement in true)

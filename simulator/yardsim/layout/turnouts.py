@@ -1,0 +1,79 @@
+"""A point whose motor is at the far end of a topic."""
+
+from collections import deque
+from collections.abc import Callable
+
+from regelpost.area.track import Position
+from yardsim.agenda import Action, Agenda, Timer
+from yardsim.layout.topics import Message, Turnout
+from yardsim.points import Hindrance
+
+
+class RemoteDrive:
+    """It is a `Drive`. Without feedback it lies as commanded once its throw time has passed."""
+
+    def __init__(
+        self,
+        turnout: Turnout,
+        throw_time: int,
+        agenda: Agenda,
+        changed: Action,
+        publish: Callable[[Message], None],
+    ) -> None:
+        self.blades: Position | None = None
+        self.detected: Position | None = None
+        self.commanded: Position | None = None
+        """`None` until it has been thrown, or found to have been."""
+        self._turnout, self._throw_time = turnout, throw_time
+        self._agenda, self._changed, self._publish = agenda, changed, publish
+        self._echoes: deque[Position] = deque()
+        self._motor, self._reachable = Timer(), False
+
+    def throw(self, position: Position) -> None:
+        self.thrown(position)
+        self.repeat()
+
+    def repeat(self) -> None:
+        """Send its command, which a broker that has been restarted no longer has."""
+        if self.commanded:
+            self._echoes.append(self.commanded)
+            self._publish(Message(self._turnout.topic, self._turnout.payloads[self.commanded]))
+
+    def hinder(self, hindrance: Hindrance) -> None:
+        """Faults are laid only on simulated points."""
+
+    def is_echo(self, position: Position) -> bool:
+        """Whether a message on its command topic is only our own, which comes back in order."""
+        echo = bool(self._echoes) and self._echoes[0] is position
+        if echo:
+            self._echoes.popleft()
+        return echo
+
+    def thrown(self, position: Position, *, long_ago: bool = False) -> None:
+        """It has been told to lie so, by whoever."""
+        moves, self.commanded = position is not self.blades, position
+        if moves:
+            self.lie(position if long_ago and not self._turnout.feedback else None)
+            if not (long_ago or self._turnout.feedback):
+                self._motor = self._agenda.after(self._throw_time, lambda: self.lie(position))
+
+    def lie(self, position: Position | None) -> None:
+        self._motor.cancel()
+        self.blades = position
+        self.detected = position if self._reachable else None
+        self._changed()
+
+    def reach(self, *, reachable: bool) -> None:
+        """Whether its node and the broker are there. After a break it has to be heard again."""
+        if reachable is not self._reachable:
+            self._reachable = reachable
+            if not reachable:
+                self.lie(None)
+            elif self.blades or not self._motor.running:
+                self.lie(self.blades)
+                # It may have missed its command.
+                if self.commanded and not self.blades and not self._turnout.feedback:
+                    self.thrown(self.commanded)
+
+    def forget_echoes(self) -> None:
+        self._echoes.clear()

@@ -1,0 +1,114 @@
+"""The seam under the interlocking: detectors and point detection in, motors and lamps out.
+
+Simulated trains work this equipment from `ground`, and a real layout from `layout`.
+"""
+
+from collections.abc import Iterator, Mapping
+from enum import StrEnum
+
+from regelpost.area.elements import Claim, Element
+from regelpost.area.model import Area
+from regelpost.area.track import Position, Signal, Way
+from yardsim.agenda import Agenda, Bell
+from yardsim.contacts import Contact, Contacts
+from yardsim.journal import Journal
+from yardsim.points import DriveFactory, FieldPoint
+
+_LONG_AGO = -(10**12)
+
+
+class Aspect(StrEnum):
+    STOP = "stop"
+    ON_SIGHT = "on sight"
+    PROCEED = "proceed"
+
+
+class Detector:
+    def __init__(self, occupied: Contact) -> None:
+        self.occupied = occupied
+        self.unknown = Contact()
+        """It has fallen silent, so `occupied` is only what it said last."""
+        self.bell = Bell()
+
+    @property
+    def free(self) -> bool:
+        return not (self.occupied.made or self.unknown.made)
+
+
+class FieldSignal:
+    def __init__(self, signal: Signal, proceed: Contact, agenda: Agenda) -> None:
+        self.name, self.automatic = signal.name, signal.automatic
+        self.proceed = proceed
+        self.aspect = Aspect.STOP
+        self.since = _LONG_AGO
+        self.failures = 0
+        """While it has any, it cannot leave stop."""
+        self.bell = Bell()
+        self._agenda = agenda
+
+    def show(self, aspect: Aspect) -> None:
+        if aspect is not self.aspect:
+            self.aspect, self.since = aspect, self._agenda.now
+            self.proceed.set(aspect is not Aspect.STOP)
+            self.bell.ring()
+
+
+class Trackside:
+    def __init__(self, area: Area, agenda: Agenda, drives: DriveFactory) -> None:
+        self.area, self.track, self.agenda = area, area.track, agenda
+        self.journal = Journal(agenda)
+        self.contacts = contacts = Contacts()
+        self.sections: Mapping[str, Detector] = {
+            name: Detector(contacts.of(Element.SECTION, name, Claim.OCCUPIED))
+            for name in area.track.sections
+        }
+        self.points = {
+            name: FieldPoint(area, name, agenda, contacts, drives) for name in area.track.points
+        }
+        self.signals = {
+            name: FieldSignal(signal, contacts.of(Element.SIGNAL, name, Claim.PROCEED), agenda)
+            for name, signal in area.track.signals.items()
+        }
+        self._direction_of = {
+            (way.section, joint): (name, position)
+            for name, direction in area.track.directions.items()
+            for way in direction.ways
+            for joint, position in ((way.start, Position.NORMAL), (way.end, Position.REVERSE))
+        }
+
+    def next_way(self, way: Way) -> Way | None:
+        """Where the points would take a train; `None` at an edge or a buffer stop."""
+        onward = self.track.onward(way)
+        if len(onward) < 2:
+            return onward[0] if onward else None
+        return min(onward, key=lambda w: sum([self.points[n].lay is not p for n, p in w.points]))
+
+    def beyond(self, way: Way) -> Iterator[Way]:
+        """The ways after this one as the points lie, up to the next signal."""
+        ahead: Way | None = way
+        # Track without a signal may form a loop.
+        for _ in self.sections:
+            if ahead is None or (ahead := self.next_way(ahead)) is None:
+                return
+            yield ahead
+            if self.track.signal_after(ahead):
+                return
+
+    def signal_after(self, way: Way) -> FieldSignal | None:
+        signal = self.track.signal_after(way)
+        return self.signals[signal.name] if signal else None
+
+    def wrong_point(self, way: Way) -> str | None:
+        """A point whose blades do not lie for this way."""
+        return next((n for n, p in way.points if self.points[n].drive.blades is not p), None)
+
+    def direction(self, name: str) -> Contact:
+        return self.contacts.of(Element.DIRECTION, name, Claim.REVERSE)
+
+    def direction_over(self, way: Way) -> tuple[str, Position] | None:
+        """The direction that governs this way, and how it must be set."""
+        return self._direction_of.get((way.section, way.start))
+
+    def against_direction(self, way: Way) -> bool:
+        needed = self.direction_over(way)
+        return bool(needed and self.direction(needed[0]).made != (needed[1] is Position.REVERSE))
