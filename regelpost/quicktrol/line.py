@@ -131,7 +131,9 @@ class CodeLine:
         return ACKNOWLEDGE if receiver.acknowledging else ""
 
     def _poll(self, now: int) -> str:
-        self._poll_at = now + POLL
+        # Opening the port resets an Arduino, which is then deaf to the first three polls.
+        last_chance = self._receiver is None and self._down_at - now <= POLL
+        self._poll_at = now + (POLL // 2 if last_chance else POLL)
         if now < self._release_at or (self._receiver and self._receiver.deadline != NEVER):
             return ASK
         self._release_at = now + _RELEASE_AGAIN

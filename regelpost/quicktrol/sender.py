@@ -8,6 +8,9 @@ A command has no check of its own: an edge that is a step late makes another val
 once the caller has missed an edge's margin, the rest is replaced by two steps of `0`, which no
 outstation accepts, and the telegram is sent once more. A stall that outlasts the command
 cannot be voided, and then only the repeat puts the word right.
+
+The stop step is written even if it repeats the level. Without that, an interface could not tell
+a command that ends in true statements from one whose post has died.
 """
 
 from collections import deque
@@ -34,11 +37,11 @@ _INTERROGATION = _Telegram(((0, ZERO), (timing.INTERROGATION, MINUS)), timing.IN
 
 
 def command_edges(commands: Sequence[str]) -> tuple[Edge, ...]:
-    """Each change of level in a command or a coupled pair, timed from its start."""
+    """Each change of level and stop step in a command or coupled pair, timed from its start."""
     edges, level = [], MINUS
     for number, command in enumerate(commands):
         for index, step in enumerate(command):
-            if step != level:
+            if step != level or index == len(command) - 1:
                 offset = timing.START_STEP + (index - 1) * timing.STEP if index else 0
                 edges.append((number * timing.COMMAND_PERIOD + offset, level := step))
     return tuple(edges)

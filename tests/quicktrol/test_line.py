@@ -101,3 +101,13 @@ def test_after_any_bytes_and_any_silence_the_line_works_again(stream):
     assert [news for news in wire.news() if isinstance(news, LinkChanged)][-1] == UP
     wire.offer(WORD)
     assert wire.news() == [Received(WORD)]
+
+
+def test_an_interface_that_is_deaf_for_its_first_two_seconds_is_not_reported():
+    wire = Wire()
+    wire.line, wire.answering = CodeLine(), False
+    wire.note(wire.line.connect(0))
+    wire.until(2400)
+    wire.answering = True
+    wire.wait(5000)
+    assert wire.news() == [UP]

@@ -21,6 +21,13 @@ def test_a_command_starts_at_once_and_writes_only_its_changes():
     assert edges(wire) == IDLE_EDGES
 
 
+def test_the_stop_step_is_written_even_if_it_repeats_the_level():
+    wire = Wire.settled()
+    wire.send(OTHER)
+    wire.wait(5000)
+    assert edges(wire)[-2:] == [(1140, "-"), (1320, "-")]
+
+
 def test_the_next_command_waits_for_the_rest():
     wire = Wire.settled()
     wire.send(IDLE)
