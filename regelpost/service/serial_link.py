@@ -18,6 +18,7 @@ import serial
 import serial_asyncio
 
 from regelpost.area.problems import InputError, Problem, cause_of
+from regelpost.service.device_lock import DeviceLock, HeldError, set_exclusive
 
 _SOCKET = "socket://"
 # By then the outstations have given up on a command that was cut short.
@@ -60,9 +61,17 @@ class Port:
         """Blocks. Raises `InputError`."""
         self.url, self.baud = url, baud
         _check_url(url)
+        self.lock = DeviceLock()
         try:
-            self._serial = serial.serial_for_url(url, baudrate=baud, exclusive=True)
+            if "://" in url:
+                self._serial = serial.serial_for_url(url)
+            else:
+                # Merely to open a device would change its holder's settings.
+                self.lock.take(Path(url))
+                self._serial = serial.Serial(url, baud, exclusive=True)
+                set_exclusive(self.fileno(), True)
         except (OSError, ValueError, termios.error) as error:
+            self.lock.release()
             raise _failure(url, error) from error
         if url.lower().startswith(_SOCKET):
             # Nagle's algorithm would hold an edge back until the poll before it is acknowledged.
@@ -99,7 +108,11 @@ class Port:
     def release(self) -> None:
         """Blocks."""
         with suppress(OSError):
+            if self._serial.is_open:
+                set_exclusive(self.fileno(), False)
+        with suppress(OSError):
             self._serial.close()
+        self.lock.release()
 
 
 class SerialLink:
@@ -199,10 +212,12 @@ def _check_url(url: str) -> None:
 
 def _failure(url: str, error: BaseException) -> InputError:
     """pyserial wraps the system's error in a text of its own."""
+    if isinstance(error, HeldError):
+        return _in_use(url, f"stop process {error.pid}, which holds {error.filename}")
     cause = error.__context__ or error
     if isinstance(cause, termios.error):
         return InputError(Problem(url, "", "is not a serial device", _FIXES[errno.ENOENT]))
-    if isinstance(cause, BlockingIOError):
+    if isinstance(cause, OSError) and cause.errno in (errno.EAGAIN, errno.EBUSY, errno.EEXIST):
         return _in_use(url)
     if isinstance(cause, OSError):
         fix = _FIXES.get(cause.errno or 0, "")
@@ -211,6 +226,5 @@ def _failure(url: str, error: BaseException) -> InputError:
     return InputError(Problem(url, "", f"cannot be opened: {cause}"))
 
 
-def _in_use(url: str) -> InputError:
-    fix = "stop the post that runs on it"
+def _in_use(url: str, fix: str = "stop the post that runs on it") -> InputError:
     return InputError(Problem(url, "", "is in use by another program", fix))
