@@ -95,3 +95,56 @@ class Removal:
 
 Message = Accepted | Enquiry | Authority | SendBack | Removal
 """What the post says."""
+
+
+class Stage(StrEnum):
+    OFFERED = "offered"
+    ACCEPTED = "accepted"
+    ENTERING = "entering"
+
+
+@dataclass(frozen=True, slots=True)
+class Handover:
+    """A train that one post is sending to the next."""
+
+    number: int
+    """Tells this handover from all others of its post."""
+    train: str
+    type: str | None
+    itinerary: str | None
+    due: int
+    """How long after the offer it could come."""
+    delay: int
+    stage: Stage = Stage.OFFERED
+
+
+@dataclass(frozen=True, slots=True)
+class Block:
+    """All that a post has to say about the single line that it shares with the next."""
+
+    box: str
+    """The name of its area."""
+    turn: int = 0
+    """How often the line has changed hands."""
+    holder: str = ""
+    """The box that may send trains in this turn."""
+    sending: Handover | None = None
+    accepts: tuple[int, int] | None = None
+    """The other's handover that it accepts, and in which turn."""
+    arrived: int | None = None
+    """The other's last handover whose train has come off the line."""
+
+
+@dataclass(frozen=True, slots=True)
+class FromBox:
+    """News of the post beyond an edge. With only the place, it says that there is one."""
+
+    place: str
+    block: Block | None = None
+    connected: bool | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class ToBox:
+    place: str
+    block: Block

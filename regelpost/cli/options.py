@@ -29,6 +29,7 @@ class Showing:
 class Options:
     area: str
     lines: tuple[str, ...]
+    boxes: tuple[str, ...] = ()
     baud: int = DEFAULT_BAUD
     link: LinkKind = LinkKind.QUICKTROL
     neighbours: bool = True

@@ -27,6 +27,14 @@ from regelpost.service.clock import parse_speed
     "Give one for each of the area's lines, with its name; sim and mqtt serve them all.",
 )
 @click.option(
+    "--box",
+    "boxes",
+    metavar="PLACE=URL",
+    multiple=True,
+    help="Another post works the box beyond this edge. "
+    "One of the two gives listen://HOST:PORT, and the other socket://HOST:PORT.",
+)
+@click.option(
     "--no-neighbours",
     is_flag=True,
     help="Simulated trains enter without being offered and accepted.",
@@ -126,6 +134,7 @@ def run(
     *,
     area: str,
     lines: tuple[str, ...],
+    boxes: tuple[str, ...],
     link: str,
     no_neighbours: bool,
     baud: int,
@@ -153,6 +162,7 @@ def run(
         Options(
             area=area,
             lines=lines,
+            boxes=boxes,
             link=LinkKind(link),
             neighbours=not no_neighbours,
             baud=baud,

@@ -111,6 +111,11 @@ class Kind(StrEnum):
     TRAIN_OFFERED = "train-offered", 3
     TRAIN_ACCEPTED = "train-accepted", 3
     TRAIN_REFUSED = "train-refused", 3
+    TRAIN_OFFERED_ON = "train-offered-on", 3
+    LINE_CLEAR = "line-clear", 3
+    TRAIN_HANDED_OVER = "train-handed-over", 2
+    BOX_DOWN = "box-down", 1, True
+    BOX_UP = "box-up", 3
     DELAY_ANNOUNCED = "delay-announced", 3
     OFFERS_CHANGED = "offers-changed", 3
     DRIVER_CALLED = "driver-called", 3
@@ -232,6 +237,7 @@ class Reason(StrEnum):
     WOULD_LOCK = "would-lock"
     STARTS_THERE = "starts-there"
     NOT_ACCEPTED = "not-accepted"
+    NO_LINE_CLEAR = "no-line-clear"
     NO_OFFER = "no-offer"
     NO_RADIO = "no-radio"
     RUNNING = "running"

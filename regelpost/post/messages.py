@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from regelpost.area.model import Working
 from regelpost.post.events import Event, Kind, Reason
 from regelpost.post.grammar import Command
-from regelpost.telephone import Call, Message
+from regelpost.telephone import Call, FromBox, Message, ToBox
 
 
 class LinkInput:
@@ -61,7 +61,7 @@ class Restart:
     losses: tuple[Loss, ...] = ()
 
 
-Input = LinkInput | Keyed | Notice | ClockSet | Restart | Call
+Input = LinkInput | Keyed | Notice | ClockSet | Restart | Call | FromBox
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,4 +78,4 @@ class Announced:
     working: Working
 
 
-Output = Event | LinkOutput | Control | Announced | Message
+Output = Event | LinkOutput | Control | Announced | Message | ToBox

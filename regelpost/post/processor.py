@@ -21,7 +21,7 @@ from regelpost.post.restart import Restarting, Unsettled
 from regelpost.post.situation import Client, Situation
 from regelpost.post.subsystems import States, Subsystems
 from regelpost.post.view import View
-from regelpost.telephone import Call
+from regelpost.telephone import Call, FromBox
 
 _WHILE_BUSY = 500
 _WHILE_CUT_OFF = 5_000
@@ -150,6 +150,8 @@ class Post:
             self._parts.desk.key(message.text)
         elif isinstance(message, Call):
             self._parts.desk.drivers.hear(message)
+        elif isinstance(message, FromBox):
+            self._parts.desk.boxes.hear(message)
         elif isinstance(message, ClockSet):
             self.daily.set_clock(message.ahead)
         elif isinstance(message, Restart):
@@ -192,6 +194,8 @@ class Post:
     ) -> None:
         """End a step whose first output has this index."""
         client, taken = self.client if ask else None, []
+        if cause:
+            self._parts.desk.boxes.review()
         for request in client.review(self.situation) if client else requests:
             taken.append(request)
             self._parts.desk.request(request)
@@ -199,6 +203,8 @@ class Post:
             self._review_at = again
             self._review.start("", again - self._agenda.now)
         # A step in which nothing was asked is not on the tape, so it must not do anything.
+        if taken:
+            self._parts.desk.boxes.review()
         if cause or taken:
             self.link.flush()
             if self.link.listens_only:

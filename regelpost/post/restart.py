@@ -18,6 +18,7 @@ _OF_THE_PROCESS = (
     Kind.DISK_FAILED,
     Kind.PRINTER_STALLED,
     Kind.TRACK_UNKNOWN,
+    Kind.BOX_DOWN,
 )
 
 
@@ -50,6 +51,7 @@ class Restarting:
         self._all.agenda.now = now
         self._all.link.cut_off()
         self._all.telephone.cut_off()
+        self._all.desk.boxes.cut_off()
         self._all.alarms.drop(_OF_THE_PROCESS)
         self._all.desk.automation.drop_advice()
 

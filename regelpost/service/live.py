@@ -3,16 +3,18 @@
 import asyncio
 from abc import abstractmethod
 from collections import deque
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from functools import partial
+from itertools import chain
 
 from regelpost.area.times import SECOND
 from regelpost.post.events import Kind
-from regelpost.post.messages import ClockSet
+from regelpost.post.messages import ClockSet, Output
 from regelpost.post.view import Mode
 from regelpost.quicktrol import timing
 from regelpost.regulation.plans import Planned
+from regelpost.service.boxes import BoxLine
 from regelpost.service.clock import Clock
 from regelpost.service.engine.base import Engine
 from regelpost.service.engine.code_lines import CodeLineEngine
@@ -21,6 +23,7 @@ from regelpost.service.serial_link import Absent, Change, Port, SerialLink
 from regelpost.service.service import Service
 from regelpost.service.streams.script import Cue
 from regelpost.tape.calendar import Calendar
+from regelpost.telephone import ToBox
 
 # A byte bears no time of its own. Only by looking often do we know that it has just come.
 _HEARTBEAT = 20
@@ -43,6 +46,7 @@ class RealTimeService(Service):
         """With a `wall` clock, the times that people see follow it."""
         super().__init__(engine, clock, calendar, script, until)
         self._wall, self._wall_read_at = wall, engine.now
+        self.boxes: dict[str, BoxLine] = {}
         self._plans: deque[Planned] = deque()
         self.planner = BackgroundPlanner(self._plans.append)
         engine.planner = self.planner.ask
@@ -61,8 +65,12 @@ class RealTimeService(Service):
     async def _work(self) -> None:
         self.start_clock()
         keepers = self._connect()
+        keepers += [asyncio.create_task(box.keep_open(self.wake)) for box in self.boxes.values()]
         try:
             while not self._stopping:
+                # First, so that no route is set towards a box before the post knows of it.
+                for news in chain.from_iterable(box.take() for box in self.boxes.values()):
+                    self._take(self._engine.tell(self._engine.now, news))
                 self._work_lines()
                 self._attend_planner()
                 self._follow_script()
@@ -81,6 +89,12 @@ class RealTimeService(Service):
             for keeper in keepers:
                 keeper.cancel()
             await asyncio.gather(*keepers, return_exceptions=True)
+
+    def _take(self, outputs: Sequence[Output]) -> None:
+        super()._take(outputs)
+        for output in outputs if self.boxes else ():
+            if isinstance(output, ToBox):
+                self.boxes[output.place].send(output.block)
 
     def _follow_wall_clock(self) -> None:
         now = self._engine.now

@@ -27,7 +27,7 @@ from regelpost.tape.player import Player
 from regelpost.tape.reading import RecordedStep
 from regelpost.tape.records import Mark, Record, Snapshot, Tally
 from regelpost.tape.scenes import Camera, Scene, apply_changes, as_seen
-from regelpost.telephone import Call
+from regelpost.telephone import Call, FromBox
 
 READERS = records.READERS
 _INPUTS = (
@@ -41,6 +41,7 @@ _INPUTS = (
     ClockSet,
     Restart,
     Call,
+    FromBox,
 )
 
 

@@ -12,7 +12,7 @@ from regelpost.links.quicktrol.messages import Commanded, Garbled, Interrogated,
 from regelpost.post.messages import ClockSet, Connection, Input, Keyed, Notice, Restart
 from regelpost.tape.schema import values
 from regelpost.tape.schema.codec import Codec, from_json, to_json
-from regelpost.telephone import Call
+from regelpost.telephone import Call, FromBox
 
 FORMAT = 2
 TITLE = "# regelpost tape"
@@ -70,6 +70,7 @@ Readers = Mapping[str, Callable[[str], Record]]
 
 _NOTICE = Codec(values.Notice, Notice, "the record of a notice")
 _DOUBT = Codec(values.Doubted, Doubted, "the record of unknown track")
+_BOX = Codec(values.FromBox, FromBox, "the record of a box")
 _CALL = Codec(values.Call, Call, "the record of a call")
 _RESTART = Codec(values.Restart, Restart, "the record of a restart")
 
@@ -91,6 +92,8 @@ def write(record: Record) -> str:
             return f"{kind} {to_json({str(each): truth for each, truth in truths.items()})}"
         case Doubted():
             return f"J {_DOUBT.write(record)}"
+        case FromBox():
+            return f"Y {_BOX.write(record)}"
         case Call():
             return f"H {_CALL.write(record)}"
         case Keyed(text):
@@ -185,6 +188,7 @@ READERS: Readers = {
     "L": _connection,
     "K": _keyed,
     "J": _DOUBT.read,
+    "Y": _BOX.read,
     "H": _CALL.read,
     "N": _NOTICE.read,
     "R": _RESTART.read,

@@ -1,12 +1,15 @@
 """What `--line` says: the simulator, or a port for each of the area's lines."""
 
 import re
+import socket
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 
 from regelpost.area.model import Area
 from regelpost.area.problems import InputError, quoted, suggestion
 from regelpost.cli.usage import tell, wrong
+from regelpost.panel.address import listen, parse_address
+from regelpost.service.boxes import BoxLine
 from regelpost.service.engine.field import SIMULATOR
 from regelpost.service.engine.layout import SCHEMES, Layout, open_layout
 from regelpost.service.serial_link import Absent, AbsentError, Port, claimed
@@ -39,6 +42,37 @@ def connected_layout(
     return layout
 
 
+def box_lines(boxes: Sequence[str], area: Area, stack: ExitStack) -> dict[str, BoxLine]:
+    """What `--box` says, by place."""
+    places = [area.track.edges[way.start] for way in area.track.entries]
+    lines: dict[str, BoxLine] = {}
+    for box in boxes:
+        given, _, url = box.rpartition("=")
+        scheme, _, rest = url.partition("://")
+        option = f"--box {box}"
+        named = [place for place in places if place.casefold() == given.casefold()]
+        if not named:
+            raise wrong(
+                option, f"{area.title} has no edge to {quoted(given)}", suggestion(given, places)
+            )
+        if len(named) > 1 or named[0] in lines:
+            raise wrong(option, "a box needs one single line, and one telephone")
+        try:
+            address = parse_address(rest if scheme in ("listen", "socket") else "")
+        except ValueError:
+            raise wrong(
+                option, "has no address", "give listen://HOST:PORT or socket://HOST:PORT"
+            ) from None
+        end: socket.socket | tuple[str, int] = (address.host, address.port)
+        if scheme == "listen":
+            try:
+                end = stack.enter_context(listen(address))
+            except InputError as error:
+                raise wrong(option, error.problems[0].cause, error.problems[0].fix) from None
+        lines[named[0]] = BoxLine(named[0], area.name, end)
+    return lines
+
+
 def open_ports(
     urls: Mapping[str, str], baud: int, stack: ExitStack, *, patient: bool
 ) -> dict[str, Port | Absent]:
@@ -49,6 +83,8 @@ def open_ports(
         try:
             ports[name] = port = Port(url, baud)
             stack.callback(port.release)
+            if port.lock.shortfall:
+                tell(str(port.lock.shortfall))
         except AbsentError as error:
             if not patient:
                 raise

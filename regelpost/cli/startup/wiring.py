@@ -14,6 +14,7 @@ from regelpost.area.times import DAY, SECOND, format_time
 from regelpost.area.timetable import read_timetable
 from regelpost.cli.options import Options
 from regelpost.cli.startup.lines import (
+    box_lines,
     broker_of,
     connected_layout,
     is_simulated,
@@ -56,6 +57,8 @@ def wire(
         raise wrong("--link direct", "a serial line is a code line", f"use --line {SIMULATOR}")
     if area.link is LinkKind.DIRECT and options.vcd:
         raise wrong("--vcd", "the direct link has no levels to trace", "leave one of them out")
+    if simulated and options.boxes:
+        raise wrong("--box", "a simulator of its own has no next box", "use yardsim serve --mqtt")
     timetable: Sequence[Working] = ()
     if (simulated or options.timetable is not None) and (
         file := find_timetable(options.area, options.timetable)
@@ -160,6 +163,7 @@ def _live(
         if layout
         else LiveService(CodeLineEngine(post, start), ports, clock, calendar, script, ends, follows)
     )
+    service.boxes = box_lines(options.boxes, area, stack)
     service.first_inputs += first_inputs
     return service
 

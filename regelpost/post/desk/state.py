@@ -6,6 +6,18 @@ from regelpost.post.desk.zones import Zones
 from regelpost.post.events import Event
 from regelpost.post.requests import Precedence
 from regelpost.post.view import Lamps, Mode, Rule, Worked
+from regelpost.telephone import Block
+
+
+@dataclass(slots=True)
+class Border:
+    """A single line that is shared with another post."""
+
+    ours: Block
+    theirs: Block | None = None
+    """What that post said last. `None` until it has been heard."""
+    attended: bool = False
+    """This run has a telephone to it."""
 
 
 @dataclass(slots=True)
@@ -27,5 +39,7 @@ class DeskState:
     decisions: list[Precedence] = field(default_factory=list)
     warned: str | None = None
     """The request that has just been held back, because it would lock the railway."""
+    borders: dict[str, Border] = field(default_factory=dict)
+    """By the place beyond the edge."""
     declined: set[str] = field(default_factory=set)
     """Each train and section of which the dispatcher has said that the one is not on the other."""

@@ -7,6 +7,7 @@ from regelpost.area.elements import Element
 from regelpost.area.track import Hand
 from regelpost.post.context import Context
 from regelpost.post.desk.automation import Automation
+from regelpost.post.desk.boxes import Boxes
 from regelpost.post.desk.commands.elements import ElementCommands
 from regelpost.post.desk.commands.offers import OfferCommands
 from regelpost.post.desk.commands.routes import RouteCommands
@@ -90,6 +91,7 @@ class Desk:
             trains.find,
             propose,
         )
+        self.boxes = Boxes(context, state, screen, field, workings, telephone, routes, tracking)
         self.missing = MissingTrains(context, state, automation, tracking)
         self._actions: dict[Verb, Callable[..., None]] = {
             Verb.SET: ways.set,

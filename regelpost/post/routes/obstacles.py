@@ -47,7 +47,7 @@ class Obstacles:
             return obstacle
         if self._field.proceed(route.entry):
             return Obstacle(Reason.SHOWS_PROCEED, Element.SIGNAL, route.entry)
-        return None
+        return self._barred(route)
 
     def to_setting(self, route: Route, *, reserved: bool) -> Obstacle | None:
         """What keeps the field from setting a route. If it is `reserved`, that does not count."""
@@ -81,6 +81,7 @@ class Obstacles:
         sections = [(Element.SECTION, section) for section in route.sections]
         obstacle = (
             self._link.obstacle(commands)
+            or self._barred(route)
             or self._out_of_use([*sections, *(command[:2] for command in commands)])
             or self._reserved(route, route.name)
             or self.trains_in(route.sections)
@@ -120,6 +121,10 @@ class Obstacles:
             return Obstacle(Reason.ENTERED, other=self._trains.number_of(record.train))
         line = self._link.line_of(signal_command(route))
         return None if self._link.lines[line].is_up else Obstacle(Reason.LINK_DOWN, subject=line)
+
+    def _barred(self, route: Route) -> Obstacle | None:
+        place = self._state.barred.get(route.name)
+        return Obstacle(Reason.NO_LINE_CLEAR, subject=place) if place else None
 
     def _reserved(self, route: Route, own: str | None) -> Obstacle | None:
         for section in route.sections:

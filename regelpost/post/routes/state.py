@@ -98,6 +98,8 @@ class RoutesState:
     unasked: list[str] = field(default_factory=list)
     """The signals that show proceed although no route was requested from them."""
     blocks: set[tuple[Element, str]] = field(default_factory=set)
+    barred: dict[str, str] = field(default_factory=dict)
+    """The routes towards a box that has accepted no train, each with that box's place."""
     held_points: set[str] = field(default_factory=set)
     """The points that the dispatcher has locked as they lie."""
     wanted: dict[Statement, bool] = field(default_factory=dict)

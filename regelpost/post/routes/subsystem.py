@@ -114,6 +114,14 @@ class Routes:
     def unblock(self, element: Element, name: str) -> None:
         self._state.blocks.remove((element, name))
 
+    def bar(self, routes: Iterable[str], place: str | None) -> None:
+        """Refuse these routes for want of that box's acceptance. With no place, allow them."""
+        for route in routes:
+            if place:
+                self._state.barred[route] = place
+            else:
+                self._state.barred.pop(route, None)
+
     def hold_point(self, name: str, *, held: bool) -> None:
         """A held point is not thrown, but routes can be set over it as it lies."""
         (self._state.held_points.add if held else self._state.held_points.discard)(name)

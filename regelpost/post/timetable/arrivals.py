@@ -43,6 +43,9 @@ class Arrivals:
         dropped out of the timetable.
         """
         queue = self._state.expected.get(section, [])
+        # Another post says exactly which train it sends.
+        if section in self._state.telephone.boxes:
+            return next(filter(self._is_accepted, queue), None)
         # With no driver to ask, a call that went astray would cost a train its number.
         if queue and self._state.telephone.radio and self.is_to_be_offered(queue[0], section):
             return next(filter(self._is_accepted, queue), None)
@@ -56,7 +59,8 @@ class Arrivals:
     def is_announced(self, working: Working) -> bool:
         """Whether a neighbour has said that this train is coming in."""
         offer = self._state.telephone.offers.get(working.number)
-        return offer is not None and offer.entering
+        by_box = offer is not None and offer.section in self._state.telephone.boxes
+        return offer is not None and (offer.entering or (by_box and self._is_accepted(working)))
 
     def arrived(self, working: Working, section: str) -> Working | None:
         """Record an arrival. Returns the next working if the time fits that one better."""

@@ -88,6 +88,10 @@ class Telephone(Offers):
                 Kind.DELAY_ANNOUNCED, train=call.train, section=call.section, seconds=late
             )
 
+    def attend_box(self, section: str) -> None:
+        self._state.attended.setdefault(section, self._agenda.now)
+        self._state.boxes.add(section)
+
     def radio_checked(self) -> None:
         self._state.radio = True
 
@@ -109,6 +113,7 @@ class Telephone(Offers):
     def cut_off(self) -> None:
         """After a restart the neighbours must call again."""
         self._state.attended.clear()
+        self._state.boxes.clear()
         self._state.radio = False
         for train in list(self.by_train):
             self.forget(train)

@@ -26,6 +26,8 @@ class Offer:
 class TelephoneState:
     attended: dict[str, int] = field(default_factory=dict)
     """Since when, by entry section."""
+    boxes: set[str] = field(default_factory=set)
+    """Those of these sections whose neighbour is another post."""
     radio: bool = False
     offers: dict[str, Offer] = field(default_factory=dict)
     """By the train's number, in the order in which they came."""

@@ -1,6 +1,7 @@
 """What a snapshot holds: a part for each subsystem and for the link."""
 
 from regelpost.tape.schema.values import (
+    Block,
     Event,
     Pairs,
     Precedence,
@@ -52,6 +53,7 @@ class Offer(Stored):
 
 class Telephone(Stored):
     attended: dict[str, int]
+    boxes: Sorted[str] = []
     radio: bool = False
     offers: dict[str, Offer]
     by_hand: bool
@@ -115,6 +117,7 @@ class Routes(Stored):
     cleared_at: dict[str, int]
     unasked: list[str]
     blocks: Sorted[tuple[str, str]]
+    barred: dict[str, str] = {}
     held_points: Sorted[str] = []
     wanted: Pairs[Statement, bool]
     commanded: Pairs[Statement, bool]
@@ -201,6 +204,12 @@ class Zones(Stored):
     last_number: int
 
 
+class Border(Stored):
+    ours: Block
+    theirs: Block | None = None
+    attended: bool
+
+
 class Desk(Stored):
     zones: Zones
     lamps: str
@@ -213,6 +222,7 @@ class Desk(Stored):
     advice: dict[str, Event]
     decisions: list[Precedence]
     warned: str | None = None
+    borders: dict[str, Border] = {}
     declined: Sorted[str] = []
 
 

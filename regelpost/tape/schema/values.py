@@ -122,6 +122,31 @@ class Doubted(Stored):
     elements: list[tuple[str, str]]
 
 
+class Handover(Stored):
+    number: int
+    train: str
+    type: str | None = None
+    itinerary: str | None = None
+    due: int
+    delay: int
+    stage: str
+
+
+class Block(Stored):
+    box: str
+    turn: int
+    holder: str
+    sending: Handover | None = None
+    accepts: tuple[int, int] | None = None
+    arrived: int | None = None
+
+
+class FromBox(Stored):
+    place: str
+    block: Block | None = None
+    connected: bool | None = None
+
+
 class Call(Stored):
     topic: str
     section: str

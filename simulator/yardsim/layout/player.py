@@ -73,8 +73,9 @@ class Player:
             self._settings.restore(message.payload)
         elif message.topic == self._topics.state and message.payload in (LOST, DISCONNECTED):
             self._lose_post()
-        elif message.topic == self._topics.state:
-            self.attended = message.payload == READY
+        elif message.topic.startswith(self._topics.state):
+            # One of several posts leaves its own signals at stop by their wills.
+            self.attended |= message.payload == READY
         self._yard.advance(now)
 
     def _lose_post(self) -> None:

@@ -10,7 +10,7 @@ from pydantic import BeforeValidator, Field
 
 from regelpost.area.definition.documents import read_document
 from regelpost.area.definition.findings import Findings, Place
-from regelpost.area.definition.schema import Table, Text
+from regelpost.area.definition.schema import LineName, Table, Text
 from regelpost.area.model import Area
 from regelpost.area.problems import quoted
 from regelpost.area.text import read_text
@@ -63,6 +63,7 @@ class _Node(Table):
 class _File(Table):
     format: Literal[1]
     prefix: Annotated[str, Field(max_length=200)] = ""
+    post: LineName | None = None
     debounce: _Debounce = 0
     aspects: _Aspects = Field(default_factory=_Aspects)
     signal_wills: bool = True
@@ -129,15 +130,17 @@ class Topics:
     signal_wills: bool
     password_file: Path | None
     ca_file: Path | None
+    post: str
+    """What follows the post's own topics, where several share a layout."""
 
     @property
     def state(self) -> str:
-        return f"{self.root}$state"
+        return f"{self.root}$state{self.post}"
 
     @property
     def settings(self) -> str:
         """Where directions, locks and stop/pass are kept, which have no equipment of their own."""
-        return f"{self.root}$regelpost"
+        return f"{self.root}$regelpost{self.post}"
 
     @property
     def filters(self) -> list[str]:
@@ -191,6 +194,7 @@ class _Reader:
             written.signal_wills,
             folder / written.password_file if written.password_file else None,
             folder / written.ca_file if written.ca_file else None,
+            f"/{written.post}" if written.post else "",
         )
 
     def _entries(

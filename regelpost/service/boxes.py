@@ -1,0 +1,107 @@
+"""The telephone to the next box, over TCP: one JSON object a line, and an empty line a second."""
+
+import asyncio
+import socket
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+
+from regelpost.tape.schema import values
+from regelpost.tape.schema.codec import Codec
+from regelpost.telephone import Block, FromBox
+
+GREETING = b"regelpost box 1\n"
+
+_BLOCK = Codec(values.Block, Block, "the message of a box")
+_HEARTBEAT, _SILENCE, _TRY_AGAIN = 1.0, 4.0, 1.0
+_LONGEST_LINE = 4096
+
+
+class BoxLine:
+    """One end listens and the other calls. A new connection takes the place of the last."""
+
+    def __init__(self, place: str, own_name: str, end: socket.socket | tuple[str, int]) -> None:
+        self.place, self._own_name, self._end = place, own_name, end
+        self._heard: deque[tuple[FromBox, asyncio.StreamWriter | None]] = deque()
+        self._heard.append((FromBox(place), None))
+        self._newest: asyncio.StreamWriter | None = None
+        self._writer: asyncio.StreamWriter | None = None
+        self._wake: Callable[[], None] = lambda: None
+
+    def take(self) -> Iterator[FromBox]:
+        """Nothing goes on a connection until the post has heard all that came before it."""
+        while self._heard:
+            news, self._writer = self._heard.popleft()
+            yield news
+
+    def send(self, block: Block) -> None:
+        if self._writer and not self._writer.is_closing():
+            self._writer.write(f"{_BLOCK.write(block)}\n".encode())
+
+    async def keep_open(self, wake: Callable[[], None]) -> None:
+        """Until it is cancelled."""
+        self._wake = wake
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(self._miss_first())
+            if isinstance(self._end, socket.socket):
+
+                def admit(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+                    tasks.create_task(self._carry(reader, writer))
+
+                server = await asyncio.start_server(admit, sock=self._end, limit=_LONGEST_LINE)
+                try:
+                    await asyncio.Event().wait()
+                finally:
+                    server.close()
+            while not isinstance(self._end, socket.socket):
+                with suppress(OSError, UnicodeError):
+                    async with asyncio.timeout(_SILENCE):
+                        streams = await asyncio.open_connection(*self._end, limit=_LONGEST_LINE)
+                    await self._carry(*streams)
+                await asyncio.sleep(_TRY_AGAIN)
+
+    async def _miss_first(self) -> None:
+        await asyncio.sleep(_SILENCE)
+        if self._newest is None:
+            self._tell(FromBox(self.place, connected=False), None)
+
+    async def _carry(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        writer.write(GREETING)
+        beating = asyncio.create_task(_beat(writer))
+        try:
+            # Whatever is not a box, or not this version's, must not push the real one off.
+            if await _line(reader) == GREETING:
+                if self._newest:
+                    self._newest.transport.abort()
+                self._newest = writer
+                self._tell(FromBox(self.place, connected=True), writer)
+                await self._listen(reader, writer)
+        except (OSError, EOFError, ValueError, asyncio.LimitOverrunError):
+            if self._newest is writer:
+                self._tell(FromBox(self.place, connected=False), None)
+        finally:
+            beating.cancel()
+            writer.transport.abort()
+
+    async def _listen(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        while (line := await _line(reader)) and self._newest is writer:
+            if line.strip():
+                block = _BLOCK.read(line.decode())
+                if block.box == self._own_name:
+                    raise ValueError("two posts of one area cannot tell who holds the line")
+                self._tell(FromBox(self.place, block), writer)
+
+    def _tell(self, news: FromBox, writer: asyncio.StreamWriter | None) -> None:
+        self._heard.append((news, writer))
+        self._wake()
+
+
+async def _line(reader: asyncio.StreamReader) -> bytes:
+    async with asyncio.timeout(_SILENCE):
+        return await reader.readuntil()
+
+
+async def _beat(writer: asyncio.StreamWriter) -> None:
+    while True:
+        await asyncio.sleep(_HEARTBEAT)
+        writer.write(b"\n")
