@@ -38,7 +38,8 @@ class AlarmJudge:
             Kind.LINE_SILENT: lambda e: self._struck(e, *OUTAGES, *NOISE),
             Kind.OUTSTATION_SILENT: self._outstation_silent,
             Kind.TELEGRAM_REJECTED: lambda e: self._struck(e, *OUTAGES, *NOISE),
-            # A trial has no layout, disk, printer or restart.
+            # A trial has no layout, next box, disk, printer or restart.
+            Kind.BOX_DOWN: lambda _: False,
             Kind.TRACK_UNKNOWN: lambda _: False,
             Kind.DISK_FAILED: lambda _: False,
             Kind.PRINTER_STALLED: lambda _: False,
