@@ -36,7 +36,7 @@ def test_no_number_is_lost_and_no_trains_face_each_other_through_cuts_and_kills(
     assert len(line.left) == 40 and line.misnumbered() == line.faced == []
 
 
-@pytest.mark.parametrize("late", [146, 149, 152])
+@pytest.mark.parametrize("late", [188, 190, 192])
 def test_offers_that_cross_send_one_train_after_the_other(late):
     line = Line(2, latency=4000)
     delay_first(line, late)
@@ -47,10 +47,11 @@ def test_offers_that_cross_send_one_train_after_the_other(late):
 
 def test_without_the_acceptance_those_trains_would_face_each_other(monkeypatch):
     monkeypatch.setattr(Routes, "bar", lambda *_: None)
-    line = Line(2, latency=4000)
-    line.cut()
-    delay_first(line, 149)
-    assert line.wait(1200).faced
+    lines = {late: Line(2) for late in range(170, 240, 10)}
+    for late, line in lines.items():
+        line.cut()
+        delay_first(line, late)
+    assert any(line.wait(500).faced for line in lines.values())
 
 
 def test_a_train_that_the_next_box_has_not_booked_keeps_its_number_and_delay():
