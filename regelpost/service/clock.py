@@ -31,6 +31,8 @@ def format_speed(speed: float | None) -> str:
 
 
 def wall_clock() -> datetime:
+    """In the system's time zone as it is now. Unasked, the C library reads that only once."""
+    time.tzset()
     return datetime.now(UTC).astimezone()
 
 

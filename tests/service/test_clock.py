@@ -4,7 +4,7 @@ from datetime import datetime
 import pytest
 
 from regelpost.area.times import DAY, HOUR
-from regelpost.service.clock import Clock, calendar_from, on_or_after, parse_speed
+from regelpost.service.clock import Clock, calendar_from, on_or_after, parse_speed, wall_clock
 
 
 def test_the_clock_waits_to_be_started_and_follows_speed_and_pause():
@@ -53,3 +53,11 @@ def dutch_time(monkeypatch):
 def test_ten_o_clock_is_ten_o_clock_on_the_day_that_summer_time_begins(start):
     moment = calendar_from(start, datetime(2027, 3, 28, 15)).moment(start)
     assert moment.isoformat() == "2027-03-28T10:00:00+02:00"
+
+
+@pytest.mark.usefixtures("dutch_time")
+def test_the_wall_clock_follows_a_time_zone_that_is_changed_under_it():
+    assert wall_clock().tzname() in ("CET", "CEST")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TZ", "NPT-5:45")
+        assert wall_clock().isoformat().endswith("+05:45")
