@@ -16,7 +16,8 @@ _PATIENCE = 3.0
 async def connect(control_socket: Path) -> Client:
     while True:
         with suppress(OSError):
-            return await Client.connect(control_socket)
+            # Its wait_for can swallow a cancellation, and the lamps would then never be wiped.
+            return await asyncio.shield(Client.connect(control_socket))
         await asyncio.sleep(_TRY_AGAIN)
 
 
@@ -45,7 +46,8 @@ async def _watch(client: Client, show: Callable[[Picture | None], None]) -> None
             await asyncio.wait([watching], timeout=_QUIET)
             if client.picture is before:
                 # A paused post is as quiet as one that hangs, but it answers.
-                await asyncio.wait_for(client.logbook(1), _PATIENCE)
+                async with asyncio.timeout(_PATIENCE):
+                    await client.logbook(1)
     except TimeoutError:
         pass
     finally:

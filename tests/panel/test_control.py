@@ -26,6 +26,20 @@ TRY_TO_KEY = """(url) => new Promise((done) => {
     socket.onclose = done;
 })"""
 
+# The clock leaps, no timer has had its turn, and frames go on coming.
+WAKE_UP_LATE = """() => new Promise((done) => {
+    const now = Date.now;
+    Date.now = () => now() + 40_000;
+    const watch = new MutationObserver(() => document.body.matches(".lost") && done());
+    watch.observe(document.body, { attributes: true });
+    setTimeout(() => done(Promise.reject(new Error("it looked live"))), 30_000);
+})"""
+VEIL_AFTER = """(silences) => silences.map((silence) => {
+    const veil = document.getElementById("veil");
+    veil.getAnimations()[0].currentTime = silence;
+    return getComputedStyle(veil).opacity;
+})"""
+
 
 class Desk:
     def __init__(self, page, seat, stack, token=TOKEN):
@@ -189,6 +203,20 @@ def test_what_is_found_by_its_name_is_brought_into_sight(sit):
     expect(desk.figure("signal", "66X")).not_to_be_in_viewport()
     desk.page.locator("#find").press_sequentially("signal 66x\n")
     expect(desk.figure("signal", "66X")).to_be_in_viewport()
+
+
+def test_a_page_that_wakes_from_a_stall_is_lost_until_it_has_the_present_state(sit):
+    desk = sit()
+    desk.choose("signal", "803")
+    desk.page.evaluate(WAKE_UP_LATE)
+    expect(desk.page.locator("body")).not_to_have_class(re.compile("lost|choosing"))
+    desk.press("Pause")
+
+
+def test_the_browser_itself_veils_a_page_whose_script_is_stuck(sit):
+    page = sit().page
+    assert page.evaluate(VEIL_AFTER, [0, 3500, 4500, 60_000]) == ["0", "0", "1", "1"]
+    expect(page.locator("#veil")).to_have_css("opacity", "0")
 
 
 @pytest.mark.parametrize("token", ["", "wrong"])

@@ -11,7 +11,9 @@ from aiohttp.test_utils import make_mocked_request
 from regelpost.area.problems import InputError
 from regelpost.cli.panel_options import PanelOptions
 from regelpost.cli.startup.panel_process import running_panel
+from regelpost.panel import feed
 from regelpost.panel.address import LOOPBACK, Address, listen, parse_address, posted_url, url_of
+from regelpost.panel.web import server
 from regelpost.panel.web.access import Control, is_own
 from regelpost.panel.web.server import serving
 from regelpost.post.desk.zones import Text
@@ -91,6 +93,56 @@ async def test_a_viewer_that_stops_reading_holds_up_nobody_and_gets_no_backlog(s
     backlog = await asyncio.wait_for(reader.readuntil(f"<{count - 1}>".encode()), PATIENCE)
     writer.close()
     assert backlog.count(b'"alarms"') < count / 2
+
+
+async def test_a_paced_viewer_that_stalls_gets_the_present_state_next(site):
+    session, show, _ = site
+    async with session.ws_connect("/live?paced") as paced, session.ws_connect("/live") as plain:
+        await news(paced), await news(plain)
+        for second in range(1, 41):
+            show(replace(PICTURE, status=replace(PICTURE.status, now=second * 1000)))
+            assert await news(plain) == {"clock": f"00:00:{second:02}"}
+        await paced.send_str("seen")
+        assert await news(paced) == {"clock": "00:00:40"}
+
+
+@pytest.mark.parametrize("before_it", [[], ["seen"]])
+async def test_a_click_on_an_old_state_is_not_carried_out(monkeypatch, before_it):
+    keyed, now = asyncio.Queue(), 0
+    monkeypatch.setattr(server, "monotonic", lambda: now)
+    with listen(Address(LOOPBACK, 0)) as listener:
+        async with (
+            serving(blauwkapel(), "en", listener, Control("t", keyed.put_nowait)) as show,
+            ClientSession(url_of(listener)) as session,
+            session.ws_connect("/live?paced&token=t") as channel,
+        ):
+            show(PICTURE)
+            for said in ("seen", '{"keys": ["803819N"]}'):
+                await channel.receive_json(timeout=PATIENCE)
+                await channel.send_str(said)
+            assert await asyncio.wait_for(keyed.get(), PATIENCE) == "803819N"
+            now = 40
+            for said in (*before_it, '{"keys": ["819837N"]}'):
+                await channel.send_str(said)
+            while (await channel.receive(PATIENCE)).type is WSMsgType.TEXT:
+                pass
+    assert keyed.empty()
+
+
+async def test_the_panel_can_be_dismissed_just_as_the_post_turns_it_away(monkeypatch, tmp_path):
+    asked, welcome = asyncio.Event(), asyncio.Future()
+
+    async def connect(_):
+        asked.set()
+        return await asyncio.wait_for(welcome, PATIENCE)
+
+    monkeypatch.setattr(feed.Client, "connect", connect)
+    connecting = asyncio.create_task(feed.connect(tmp_path))
+    await asked.wait()
+    welcome.set_result(None)
+    connecting.cancel()
+    with pytest.raises(asyncio.CancelledError):
+        await connecting
 
 
 async def test_the_panel_is_read_only(site):

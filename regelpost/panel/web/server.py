@@ -1,7 +1,9 @@
 """Serving the page, and its frames over a WebSocket.
 
-Each viewer has a task that waits until its last message has drained, and then sends what has
-changed since. A slow viewer gets fewer and larger changes, and nobody waits for it.
+Each viewer has a task that sends what has changed since its last frame, so nobody waits for a slow
+one. A send returns long before the viewer has the frame, as aiohttp, both kernels and the browser
+hold minutes of them. So the page asks to be paced: it says when it has seen a frame, and gets the
+next only then. That also tells how old the state was on which it was clicked.
 """
 
 import asyncio
@@ -12,8 +14,10 @@ from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 from hashlib import sha256
 from importlib.resources import files
+from math import inf
 from pathlib import Path
 from socket import socket
+from time import monotonic
 from typing import Annotated
 
 from aiohttp import WSMsgType, web
@@ -39,6 +43,9 @@ _FILES = ("panel.css", "desk.css", "panel.js", "camera.js", "desk.js")
 _TYPES = {".css": "text/css", ".js": "text/javascript"}
 _HEARTBEAT = 1.0
 _GIVE_UP = 30.0
+_TOO_OLD = 5.0
+"""A page that is this far behind has stalled. It takes itself for lost a second sooner."""
+_SEEN = "seen"
 _LAST_WORDS = 0.2
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src data:; base-uri 'none'",
@@ -58,6 +65,11 @@ class _Said(BaseModel):
 @dataclass(eq=False, slots=True)
 class _Viewer:
     works: bool
+    paced: bool
+    sent_at: float = -inf
+    seen_at: float = -inf
+    """When the last frame that it has seen was sent."""
+    ready: asyncio.Event = field(default_factory=asyncio.Event)
     changed: asyncio.Event = field(default_factory=asyncio.Event)
     chosen: tuple[str, str] | None = None
 
@@ -150,7 +162,8 @@ class _Site:
             max_msg_size=LONGEST_REQUEST, compress=False, timeout=_LAST_WORDS
         )
         await channel.prepare(request)
-        viewer = _Viewer(works=self._control is not None and self._control.admits(request))
+        works = self._control is not None and self._control.admits(request)
+        viewer = _Viewer(works, paced="paced" in request.query)
         self._viewers.add(viewer)
         jobs = [asyncio.create_task(job(channel, viewer)) for job in (self._listen, self._feed)]
         try:
@@ -164,10 +177,16 @@ class _Site:
         return channel
 
     async def _listen(self, channel: web.WebSocketResponse, viewer: _Viewer) -> None:
-        """Whatever a viewer says without the token, or in another form, ends its connection."""
+        """What it says without the token, in another form, or too late, ends its connection."""
         with suppress(ValidationError):
             async for message in channel:
+                if viewer.paced and message.data == _SEEN:
+                    viewer.seen_at = viewer.sent_at
+                    viewer.ready.set()
+                    continue
                 if not (viewer.works and self._control and message.type is WSMsgType.TEXT):
+                    return
+                if viewer.paced and monotonic() - viewer.seen_at > _TOO_OLD:
                     return
                 said = _Said.model_validate_json(message.data)
                 # A post that hangs would carry them out when it wakes, however things stand then.
@@ -184,8 +203,12 @@ class _Site:
             while True:
                 changed.clear()
                 frame = self._with_desk(viewer) if viewer.works else self._current()
+                viewer.ready.clear()
+                viewer.sent_at = monotonic()
                 async with asyncio.timeout(_GIVE_UP):
                     await channel.send_str(self._change(sent, frame))
+                    if viewer.paced:
+                        await viewer.ready.wait()
                 sent = frame
                 with suppress(TimeoutError):
                     async with asyncio.timeout(_HEARTBEAT):

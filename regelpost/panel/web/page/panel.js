@@ -12,6 +12,8 @@ const byId = (id) => document.getElementById(id);
 const frame = {};
 let pointer = null;
 let socket = null;
+// Each frame puts it off. A browser runs this animation even while the page's script is stuck.
+const veil = byId("veil").animate({ opacity: [0, 1] }, { delay: SILENCE, duration: 200, fill: "both" });
 
 // The token leaves the address at once, so that it is in no bookmark and on no shared screen.
 function takeToken() {
@@ -114,23 +116,28 @@ function tell() {
   tip.style.top = beside(pointer.y, tip.offsetHeight, innerHeight);
 }
 
-// The server speaks at least once a second, so silence means that the way to it is broken.
+// The server answers each "seen" within a second, so silence means that the way to it is broken.
+// After a stall of the page itself, the frame that has waited may come before the watchdog's turn.
 function connect() {
-  const path = token ? `live?token=${encodeURIComponent(token)}` : "live";
+  const path = token ? `live?paced&token=${encodeURIComponent(token)}` : "live?paced";
   socket = new WebSocket(new URL(path, location.href).href.replace(/^http/, "ws"));
-  let watchdog = setTimeout(lose, SILENCE);
+  let [askedAt, watchdog] = [Date.now(), setTimeout(lose, SILENCE)];
   function lose() {
     clearTimeout(watchdog);
     socket.onmessage = socket.onclose = null;
     socket.close();
-    take({ live: false });
+    take({ live: false, menu: null });
     setTimeout(connect, TRY_AGAIN);
   }
   socket.onclose = lose;
   socket.onmessage = (message) => {
-    clearTimeout(watchdog);
-    watchdog = setTimeout(lose, SILENCE);
     take(JSON.parse(message.data));
+    if (Date.now() - askedAt > SILENCE) return lose();
+    clearTimeout(watchdog);
+    [askedAt, watchdog] = [Date.now(), setTimeout(lose, SILENCE)];
+    socket.send("seen");
+    veil.currentTime = 0;
+    veil.play();
   };
 }
 
