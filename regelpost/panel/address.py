@@ -64,6 +64,16 @@ def notice_beside(control_socket: Path) -> Path:
     return control_socket.with_name(f"{control_socket.name}.panel")
 
 
+def post_url(listener: socket.socket, token: str, control_socket: Path) -> str:
+    """Leaves the panel's URL where terminals find it, and gives it."""
+    url = url_of(listener) + (f"?token={token}" if token else "")
+    with suppress(OSError):
+        notice = notice_beside(control_socket)
+        notice.touch(0o600)
+        notice.write_text(f"{url}\n", encoding="utf-8")
+    return url
+
+
 def posted_url(control_socket: Path) -> str | None:
     with suppress(OSError, ValueError):
         return notice_beside(control_socket).read_text(encoding="utf-8").strip()

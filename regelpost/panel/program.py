@@ -1,7 +1,7 @@
 """The panel's process: one link to the post, for the browsers and the lamps together."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
 from pathlib import Path
 from socket import socket
@@ -21,12 +21,13 @@ Show = Callable[[Picture | None], None]
 async def run_panel(
     control_socket: Path,
     lang: str,
-    listener: socket | None,
+    listening: Callable[[], Awaitable[socket]] | None,
     lamps: tuple[str, Path] | None,
     access: tuple[str, str] | None = None,
 ) -> None:
     """Until it is cancelled. `lamps` is a serial port with its wiring table.
 
+    `listening` gives the browsers' socket. The lamps do not wait for that.
     `access` is the token with which the panel can be worked, and the host that it listens as.
     """
     client = await connect(control_socket)
@@ -35,18 +36,22 @@ async def run_panel(
     async with AsyncExitStack() as stack:
         stack.callback(client.close)
         shows: list[Show] = []
-        if listener:
-            shows.append(
-                await stack.enter_async_context(serving(client.area, lang, listener, control))
-            )
+        latest: Picture | None = None
         if lamps:
             shows.append(await stack.enter_async_context(_lighting(client.area, *lamps)))
 
         def show(picture: Picture | None) -> None:
+            nonlocal latest
+            latest = picture
             for each in shows:
                 each(picture)
 
-        await feed.follow(show)
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(feed.follow(show))
+            if listening:
+                site = serving(client.area, lang, await listening(), control)
+                shows.append(await stack.enter_async_context(site))
+                show(latest)
 
 
 @asynccontextmanager

@@ -14,9 +14,11 @@ from socket import socket
 from regelpost.area.model import Area
 from regelpost.area.problems import InputError
 from regelpost.cli.panel_options import PanelOptions
-from regelpost.panel.address import TOKEN, listen, notice_beside, url_of
+from regelpost.cli.usage import tell
+from regelpost.panel.address import TOKEN, listen, notice_beside, post_url
 from regelpost.panel.hardware.driver import open_port
 from regelpost.panel.hardware.wiring import read_wiring, wiring_file
+from regelpost.service.serial_link import claimed
 
 _TOKEN_BYTES = 16
 _TIME_TO_LEAVE = 5.0
@@ -25,34 +27,52 @@ _RESTART_AFTER = 5.0
 
 @contextmanager
 def running_panel(
-    options: PanelOptions, area: Area, control_socket: Path, lang: str
+    options: PanelOptions, area: Area, control_socket: Path, lang: str, *, patient: bool = False
 ) -> Iterator[str | None]:
-    """Gives the panel's URL, if it has one. Raises `InputError` before anything has started.
+    """Gives the panel's URL, if it has one yet. Raises `InputError` before anything has started.
 
+    A service is `patient`: the child waits for an address or a port that cannot be had now.
     The control socket may come and go, but its folder must be there. Entering and leaving block.
     """
     notice = notice_beside(control_socket)
     with ExitStack() as stack:
         # A post that was killed may have left one.
         notice.unlink(missing_ok=True)
-        arguments = [f"--control={control_socket}", f"--lang={lang}", *_lamps(options, area)]
-        url, inherited = None, []
+        stack.callback(notice.unlink, missing_ok=True)
+        jobs, url, inherited = [], None, []
         token = secrets.token_urlsafe(_TOKEN_BYTES) if options.control else ""
-        if listener := _listener(options):
-            stack.enter_context(listener)
-            url, inherited = url_of(listener), [listener.fileno()]
-            url += f"?token={token}" if token else ""
-            host = options.address.host if options.address else ""
-            arguments += [f"--listener={listener.fileno()}", f"--host={host}"]
-            stack.callback(notice.unlink, missing_ok=True)
-            with suppress(OSError):
-                notice.touch(0o600)
-                notice.write_text(f"{url}\n", encoding="utf-8")
-        if listener or options.lamps:
+        if options.lamps is not None:
+            file = options.wiring or wiring_file(area)
+            # The child opens the table and the port again, but only here can a fault stop the run.
+            baud = read_wiring(file, area).baud
+            # A driver that waited for a code line's port would take it at the first break.
+            stack.enter_context(claimed(options.lamps))
+            with _put_off(patient):
+                open_port(options.lamps, baud).release()
+            jobs += [f"--lamps={options.lamps}", f"--wiring={file}"]
+        with _put_off(patient):
+            if listener := _listener(options):
+                stack.enter_context(listener)
+                url, inherited = post_url(listener, token, control_socket), [listener.fileno()]
+                jobs.append(f"--listener={listener.fileno()}")
+        if options.address and (url or patient):
+            jobs.append(f"--address={options.address}")
+        if jobs:
+            arguments = [f"--control={control_socket}", f"--lang={lang}", *jobs]
             stack.callback(_Child(arguments, inherited, token).end)
         if url and options.browser:
             _open_in_browser(url)
         yield url
+
+
+@contextmanager
+def _put_off(patient: bool) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if not patient:
+            raise
+        tell(f"{error}. The post keeps trying.")
 
 
 def _open_in_browser(url: str) -> None:
@@ -60,15 +80,6 @@ def _open_in_browser(url: str) -> None:
     nowhere = subprocess.DEVNULL
     command = [sys.executable, "-P", "-m", "webbrowser", "-t", url]
     subprocess.Popen(command, start_new_session=True, stdin=nowhere, stdout=nowhere, stderr=nowhere)
-
-
-def _lamps(options: PanelOptions, area: Area) -> list[str]:
-    """The child opens the table and the port again, but only here can a fault stop the run."""
-    if options.lamps is None:
-        return []
-    file = options.wiring or wiring_file(area)
-    open_port(options.lamps, read_wiring(file, area).baud).release()
-    return [f"--lamps={options.lamps}", f"--wiring={file}"]
 
 
 def _listener(options: PanelOptions) -> socket | None:

@@ -34,7 +34,7 @@ async def run_headless(service: Host, showing: Showing, state: Path | None) -> N
                 service.keyboards[:] = keyboards
             if url:
                 tell(f"The panel is at {url}")
-            if showing.panel.browser:
+            if url and showing.panel.browser:
                 tell("It opens in your browser. Ctrl-C here ends the run.")
         async with supervised():
             await service.run()
@@ -45,7 +45,7 @@ async def run_with_terminal(service: Host, showing: Showing, state: Path | None)
     modes = termios.tcgetattr(0)
     async with AsyncExitStack() as stack:
         path, url = await _open_control(service, showing, state, stack)
-        if showing.panel.control:
+        if url and showing.panel.control:
             tell(f"The panel is at {url}")
         # -P: a file in the user's folder must not stand in for a module.
         command = [sys.executable, "-P", "-m", f"{__package__}.terminal", str(path), showing.lang]
@@ -85,7 +85,9 @@ async def _open_control(
             # This post holds the folder, so a socket there was left by one that was killed.
             path.unlink(missing_ok=True)
             stack.enter_context(announced(state))
-        url = stack.enter_context(running_panel(showing.panel, service.area, path, showing.lang))
+        url = stack.enter_context(
+            running_panel(showing.panel, service.area, path, showing.lang, patient=bool(state))
+        )
         await stack.enter_async_context(ControlSocket(service, logbook).serving(path))
     except OSError as error:
         raise RunError(f"no control socket can be made: {error}") from error

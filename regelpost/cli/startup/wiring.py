@@ -9,7 +9,7 @@ from pathlib import Path
 
 from regelpost.area.loading import find_timetable, load_area
 from regelpost.area.model import Area, LinkKind, Working
-from regelpost.area.problems import harmless
+from regelpost.area.problems import InputError, harmless
 from regelpost.area.times import DAY, SECOND, format_time
 from regelpost.area.timetable import read_timetable
 from regelpost.cli.options import Options
@@ -179,17 +179,33 @@ def _resumption(last: LastRun | None, wall: datetime, options: Options) -> tuple
 
 
 def _add_instruments(service: Service, options: Options, stack: ExitStack) -> None:
+    """No instrument keeps a service from starting."""
+
+    def served(url: str) -> None:
+        tell(f"The metrics are at {url}")
+
     if options.metrics is not None:
         from regelpost.service.instruments.metrics import Metrics
 
-        metrics = stack.enter_context(closing(Metrics(service.post, options.metrics)))
+        metrics = stack.enter_context(closing(Metrics(service.post)))
         service.witnesses.append(metrics)
         service.probes.append(metrics)
-        tell(f"The metrics are at {metrics.url}")
+        try:
+            served(metrics.serve(options.metrics))
+        except InputError as error:
+            if not options.state:
+                raise
+            tell(f"{error}. The post keeps trying.")
+            metrics.serve_when_free(options.metrics, served)
     if options.vcd:
         from regelpost.cli.startup.monitor import tracing
 
-        service.probes.append(stack.enter_context(tracing(options.vcd, service.area)))
+        try:
+            service.probes.append(stack.enter_context(tracing(options.vcd, service.area)))
+        except InputError as error:
+            if not options.state:
+                raise
+            tell(f"{error}. The post runs without a trace.")
 
 
 def _add_printer(service: Service, path: Path, options: Options, stack: ExitStack) -> None:

@@ -1,5 +1,11 @@
 """Prometheus metrics, served on loopback from a thread that reads only these counters."""
 
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import product
+from wsgiref.simple_server import WSGIServer
+
 from prometheus_client import (
     CollectorRegistry,
     Counter,
@@ -19,15 +25,18 @@ from regelpost.service.instruments.monitor import strays_in
 
 LOOPBACK = "127.0.0.1"
 
+_TRY_AGAIN = 2.0
 _EDGE_BUCKETS = [milliseconds / 1000 for milliseconds in (1, 2, 5, 10, 15, timing.MARGIN)]
 
 
 class Metrics:
     """It is a witness of the post, and a probe of the engine."""
 
-    def __init__(self, post: Post, port: int) -> None:
-        """Raises `InputError`."""
+    def __init__(self, post: Post) -> None:
         self._post = post
+        self._server: WSGIServer | None = None
+        self._trying: threading.Thread | None = None
+        self._closed = threading.Event()
         self._analysers = {line: Analyser() for line in post.area.lines}
         self._registry = registry = CollectorRegistry()
         ProcessCollector(registry=registry)
@@ -49,16 +58,41 @@ class Metrics:
         for line in post.link.lines:
             self._up.labels(line).set(0)
             self._strays.labels(line)
+        # Prometheus sees no increase in a series that begins at 1.
+        for kind in Kind:
+            self._events.labels(kind.value, kind.zone.value)
+        for line, sort in product(post.area.lines, Sort):
+            self._telegrams.labels(line, sort)
+            if sort is not Sort.INTERROGATION:
+                self._edges.labels(line, sort)
+
+    def serve(self, port: int) -> str:
+        """Gives the URL. Raises `InputError`."""
         try:
-            self._server, _ = start_http_server(port, LOOPBACK, registry)
+            self._server, _ = start_http_server(port, LOOPBACK, self._registry)
         except OSError as error:
             cause = f"cannot listen there: {cause_of(error)}"
             raise InputError(Problem("", f"--metrics {port}", cause)) from None
-        self.url = f"http://{LOOPBACK}:{self._server.server_port}/metrics"
+        return f"http://{LOOPBACK}:{self._server.server_port}/metrics"
+
+    def serve_when_free(self, port: int, served: Callable[[str], None]) -> None:
+        """`served` gets the URL, in another thread."""
+
+        def keep_trying() -> None:
+            while not self._server and not self._closed.wait(_TRY_AGAIN):
+                with suppress(InputError):
+                    served(self.serve(port))
+
+        self._trying = threading.Thread(target=keep_trying, daemon=True)
+        self._trying.start()
 
     def close(self) -> None:
-        self._server.shutdown()
-        self._server.server_close()
+        self._closed.set()
+        if self._trying:
+            self._trying.join()
+        if self._server:
+            self._server.shutdown()
+            self._server.server_close()
 
     def told(self, now: int, message: Input) -> None:
         if isinstance(message, Keyed):
