@@ -6,6 +6,7 @@ import shutil
 import socket
 import subprocess
 import time
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 import pytest
@@ -39,12 +40,31 @@ def test_systemd_accepts_the_unit_and_finds_it_well_confined(tmp_path):
     subprocess.run([analyze, "security", "--offline=true", "--threshold=20", unit], check=True)
 
 
+def in_unit(key):
+    lines = (DEPLOYMENT / "regelpost.service").read_text().splitlines()
+    return [line.partition("=")[2] for line in lines if line.startswith(f"{key}=")]
+
+
+def allowed(group):
+    return any(fnmatchcase(f"char-{group} rw", pattern) for pattern in in_unit("DeviceAllow"))
+
+
 @pytest.mark.parametrize(("group", "driver"), [("ttyUSB", "usbserial"), ("ttyACM", "cdc_acm")])
 def test_an_adapter_that_is_plugged_in_later_is_allowed_too(group, driver):
-    lines = (DEPLOYMENT / "regelpost.service").read_text().splitlines()
-    assert f"DeviceAllow=char-{group} rw" in lines
-    loading = {line.split("=")[0] for line in lines if f"modprobe@{driver}.service" in line}
-    assert loading == {"Wants", "After"}
+    assert allowed(group)
+    for key in ("Wants", "After"):
+        assert f"modprobe@{driver}.service" in " ".join(in_unit(key))
+
+
+def test_the_serial_ports_of_any_board_are_allowed_but_no_other_devices():
+    assert all(map(allowed, ("ttyS", "ttyAMA", "ttymxc", "ttySC", "ttyTHS")))
+    assert not any(map(allowed, ("mem", "input", "usb_device")))
+
+
+def test_the_unit_spares_post_and_lamp_driver_and_works_in_a_folder_that_it_may_write():
+    assert (in_unit("OOMPolicy"), in_unit("KillMode")) == (["continue"], ["control-group"])
+    [folder] = in_unit("LogsDirectory")
+    assert in_unit("WorkingDirectory") == [f"%L/{folder}"]
 
 
 def run_through_ser2net(halt, folder):
