@@ -15,7 +15,7 @@ from regelpost.panel.saving import save
 from regelpost.planning.budget import Seconds
 from regelpost.planning.displib import format_solution, lookalikes, parse_problem
 from regelpost.planning.model import MalformedError, Outcome, Problem, Status
-from regelpost.planning.solve import solve
+from regelpost.planning.solve import has_solver, solve
 
 _MOST_FAULTS = 20
 _SECONDS_TO_FINISH = 0.4
@@ -60,6 +60,8 @@ def plan(source: Path, seconds: float, target: Path | None) -> None:
         raise problems.InputError(problems.Problem(str(target), "", f"cannot be written: {cause}"))
     for twin in lookalikes(problem):
         tell(str(problems.Problem(str(source), *twin)))
+    if not has_solver():
+        tell("OR-Tools is not installed, so the planner uses its own search, which proves little.")
     # Checking and writing a plan grow with the problem, as reading it does.
     reserve = min(_SECONDS_TO_FINISH, seconds / 5) + time.monotonic() - now
     outcome = solve(problem, Seconds(deadline - reserve - time.monotonic()))
@@ -96,6 +98,8 @@ def _hindrance(target: Path, source: Path) -> str | None:
 def _verdict(outcome: Outcome, seconds: float) -> str:
     if outcome.status is Status.INFEASIBLE:
         return "infeasible: it is proven that no plan takes every train to its exit"
+    if outcome.status is Status.UNKNOWN and not has_solver():
+        return "unknown: no plan found without OR-Tools, but there may be one"
     if outcome.status is Status.UNKNOWN:
         return f"unknown: no plan found in {seconds:g} s, but there may be one; try more --seconds"
     return f"{outcome.status}: cost {outcome.cost}, bound {outcome.bound}"

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from importlib.util import find_spec
 from random import Random
 
 from regelpost.planning.budget import Budget, Meter
@@ -34,14 +35,18 @@ def solve(problem: Problem, budget: Budget, *, hint: Plan | None = None) -> Outc
     anneal(standing, meter, dice, rounds=min(ROUNDS, len(alone) ** 2 // 10))
     if not standing.settled and _solver_can_help(standing, meter):
         load_solver()(standing, meter)
-    while standing.best and not standing.settled and meter.left > 0:
-        anneal(standing, meter, dice, ROUNDS)
+    _reinsert(standing, meter, dice)
     if (best := standing.best) is None:
         if standing.settled:
             return Outcome(Status.INFEASIBLE, None, None, 0)
         return Outcome(Status.UNKNOWN, None, None, standing.bound)
     status = Status.OPTIMAL if standing.settled else Status.FEASIBLE
     return Outcome(status, checked_plan(problem, best), best.cost, standing.bound)
+
+
+def has_solver() -> bool:
+    """OR-Tools does not exist for every machine. This does not load it."""
+    return find_spec("ortools") is not None
 
 
 def load_solver() -> Callable[[Standing, Meter], None]:
@@ -51,8 +56,16 @@ def load_solver() -> Callable[[Standing, Meter], None]:
     return search
 
 
+def _reinsert(standing: Standing, meter: Meter, dice: Random) -> None:
+    """With no proof to end it, a few trains would otherwise use up the whole budget."""
+    in_vain, most = 0, len(standing.alone) ** 3
+    while (before := standing.best) and not standing.settled and meter.left > 0 and in_vain < most:
+        anneal(standing, meter, dice, ROUNDS)
+        in_vain = in_vain + ROUNDS if standing.best is before else 0
+
+
 def _solver_can_help(standing: Standing, meter: Meter) -> bool:
-    if meter.left <= 0 or not standing.network.fits_in_64_bits():
+    if meter.left <= 0 or not standing.network.fits_in_64_bits() or not has_solver():
         return False
-    loaded = f"{__package__}.search" in sys.modules
+    loaded = f"{__package__}.improving.search" in sys.modules
     return loaded or not meter.timed or standing.best is None or meter.left > _SECONDS_TO_LOAD

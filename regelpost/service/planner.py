@@ -123,10 +123,10 @@ def _work(descriptor: str, clock: str) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
     if clock == "live":
         os.nice(_NICENESS)
-    from regelpost.planning.solve import load_solver
+    from regelpost.planning.solve import has_solver, load_solver
     from regelpost.regulation.planner import answer
 
-    if clock == "live":
+    if clock == "live" and has_solver():
         load_solver()
     with Connection(int(descriptor)) as pipe, suppress(EOFError, ConnectionError):
         pipe.send(None)

@@ -24,6 +24,7 @@ from regelpost.cli.startup.lines import (
 )
 from regelpost.cli.usage import tell, warn, wrong
 from regelpost.links.posts import new_post
+from regelpost.planning.solve import has_solver
 from regelpost.post.catalogue import Catalogue
 from regelpost.post.messages import ClockSet, Input, Restart
 from regelpost.post.processor import Post
@@ -81,6 +82,8 @@ def wire(
         if tape.moved_to:
             tell(f"The earlier {options.record} is kept as {tape.moved_to}.")
         service.record_on(tape, options.showing.lang)
+    if not has_solver():
+        tell("OR-Tools is not installed, so the rule optimal uses the planner's own search.")
     return service
 
 

@@ -59,7 +59,7 @@ class Solver:
             return _NO_ANSWER
         finally:
             self._running.discard(solver)
-        meter.spend(solver.deterministic_time * _WORK_PER_SOLVER_UNIT)
+        meter.spend(solver.response_proto.deterministic_time * _WORK_PER_SOLVER_UNIT)
         if status == cp_model.INFEASIBLE:
             return nothing
         if status == cp_model.MODEL_INVALID:
@@ -85,7 +85,8 @@ def _new_solver() -> cp_model.CpSolver:
     parameters.linearization_level = 0
     parameters.symmetry_level = 0
     parameters.new_linear_propagation = False
-    parameters.transitive_precedences_work_limit = 0
+    if hasattr(parameters, "transitive_precedences_work_limit"):  # Since OR-Tools 9.15.
+        parameters.transitive_precedences_work_limit = 0
     parameters.use_sat_inprocessing = False
     return solver
 
