@@ -16,8 +16,7 @@ _PATIENCE = 3.0
 async def connect(control_socket: Path) -> Client:
     while True:
         with suppress(OSError):
-            # Its wait_for can swallow a cancellation, and the lamps would then never be wiped.
-            return await asyncio.shield(Client.connect(control_socket))
+            return await Client.connect(control_socket)
         await asyncio.sleep(_TRY_AGAIN)
 
 

@@ -132,17 +132,18 @@ async def test_a_click_on_an_old_state_is_not_carried_out(monkeypatch, before_it
 async def test_the_panel_can_be_dismissed_just_as_the_post_turns_it_away(monkeypatch, tmp_path):
     asked, welcome = asyncio.Event(), asyncio.Future()
 
-    async def connect(_):
+    def next_report(_):
         asked.set()
-        return await asyncio.wait_for(welcome, PATIENCE)
+        return welcome
 
-    monkeypatch.setattr(feed.Client, "connect", connect)
-    connecting = asyncio.create_task(feed.connect(tmp_path))
-    await asked.wait()
-    welcome.set_result(None)
-    connecting.cancel()
-    with pytest.raises(asyncio.CancelledError):
-        await connecting
+    monkeypatch.setattr("regelpost.service.control.client._next_report", next_report)
+    async with await asyncio.start_unix_server(lambda _, writer: writer.close(), tmp_path / "s"):
+        connecting = asyncio.create_task(feed.connect(tmp_path / "s"))
+        await asked.wait()
+        welcome.set_result(None)
+        connecting.cancel()
+        await asyncio.wait([connecting], timeout=PATIENCE)
+        assert connecting.cancelled()
 
 
 async def test_the_panel_is_read_only(site):

@@ -53,7 +53,8 @@ class Client:
         cause = "no post of this version answers there"
         try:
             with suppress(ValidationError):
-                welcome = await asyncio.wait_for(_next_report(reader), _TIME_TO_WELCOME)
+                async with asyncio.timeout(_TIME_TO_WELCOME):
+                    welcome = await _next_report(reader)
                 if isinstance(welcome, Welcome) and welcome.version == VERSION:
                     return cls(reader, writer, welcome)
                 if welcome is None:
