@@ -16,9 +16,9 @@ from tests.service.waiting import PATIENCE
 RUN = ("run", "blauwkapel", "--line", "sim", "--speed", "max", "--until", "10:00:30")
 
 
-def printer_on(path, lines=0):
+def printer_on(path, lines=0, **options):
     calendar = Calendar.showing(datetime(2026, 1, 1, tzinfo=UTC), 0)
-    printer = Printer(path, 1200, Catalogue(), lambda: calendar)
+    printer = Printer(path, 1200, Catalogue(), lambda: calendar, **options)
     for number in range(lines):
         printer.write(Event(0, Kind.TRAIN_LEFT, 10, train=str(number)))
     return printer
@@ -62,6 +62,13 @@ def test_a_file_that_cannot_be_a_printout_is_refused_and_left_alone(tmp_path, na
     done = regelpost(*RUN, "--printer", tmp_path / name)
     assert done.returncode == 2 and cause in done.stderr
     assert (tmp_path / "old.tape").read_text() == "# regelpost tape 2\n"
+
+
+def test_a_patient_printer_loses_nothing_while_its_folder_is_missing(tmp_path):
+    paper = tmp_path / "mounted-later" / "paper"
+    printer = printer_on(paper, 3, patient=True)
+    paper.parent.mkdir()
+    assert printer.close() is None and trains_in(paper.read_bytes()) == [0, 1, 2]
 
 
 def test_a_pipe_that_is_read_late_and_in_turns_loses_nothing(tmp_path):

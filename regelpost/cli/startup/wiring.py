@@ -215,7 +215,9 @@ def _add_printer(service: Service, path: Path, options: Options, stack: ExitStac
     if options.record and path.resolve() == options.record.resolve():
         raise wrong(f"--printer {path}", "is the tape of this run", "name another file")
     catalogue = Catalogue(options.showing.lang)
-    printer = Printer(path, options.printer_baud, catalogue, lambda: service.calendar)
+    printer = Printer(
+        path, options.printer_baud, catalogue, lambda: service.calendar, patient=bool(options.state)
+    )
     printer.printing, service.printer = Printing(options.printing), printer
     service.readers.append(printer)
 

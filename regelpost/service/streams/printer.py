@@ -40,12 +40,21 @@ class Printing(StrEnum):
 
 
 class Printer:
-    """It is a `Reader` that is never behind. Raises `InputError` if the path cannot be one."""
+    """It is a `Reader` that is never behind. Raises `InputError` if the path cannot be one.
+
+    A `patient` one waits for a path that cannot be written yet, such as on a disk not yet mounted.
+    """
 
     behind = False
 
     def __init__(
-        self, path: Path, baud: int, catalogue: Catalogue, calendar: Callable[[], Calendar]
+        self,
+        path: Path,
+        baud: int,
+        catalogue: Catalogue,
+        calendar: Callable[[], Calendar],
+        *,
+        patient: bool = False,
     ) -> None:
         self.printing = Printing.TEXTS
         self._path, self._baud = path, baud
@@ -54,7 +63,7 @@ class Printer:
         self._more, self._closed = threading.Event(), threading.Event()
         self._moved_at, self._cause = time.monotonic(), ""
         self._descriptor: int | None = None
-        self._check()
+        self._check(patient)
         self._thread = threading.Thread(target=self._print, daemon=True)
         self._thread.start()
 
@@ -93,7 +102,7 @@ class Printer:
         self._lines.append(f"{line}\n".encode(errors="backslashreplace"))
         self._more.set()
 
-    def _check(self) -> None:
+    def _check(self, patient: bool) -> None:
         """A pipe without a reader and a device that is not plugged in are waited for."""
         path, place = self._path, f"--printer {self._path}"
         try:
@@ -104,7 +113,8 @@ class Printer:
                     raise InputError(Problem("", place, "is not a printout", "name another file"))
             self._descriptor = self._open()
         except OSError as error:
-            if error.errno != errno.ENXIO and not (error.errno == errno.ENOENT and self._is_device):
+            absent = error.errno == errno.ENXIO or (error.errno == errno.ENOENT and self._is_device)
+            if error.errno == errno.EISDIR or not (absent or patient):
                 cause = f"cannot be written: {cause_of(error)}"
                 raise InputError(Problem("", place, cause)) from None
 
