@@ -91,7 +91,7 @@ def run_through_ser2net(halt, folder):
                 folder / "state",
             ]
             with (
-                running(ser2net, "-n", "-u", "-c", folder / "ser2net.yaml"),
+                running(ser2net, "-n", "-c", folder / "ser2net.yaml"),
                 running(REGELPOST, *arguments) as post,
             ):
                 events = []

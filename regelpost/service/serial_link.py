@@ -29,6 +29,7 @@ _DEAD_AFTER = 15.0
 _FIXES = {
     errno.ENOENT: f"give a serial device, {_SOCKET}HOST:PORT or sim",
     errno.EACCES: "join the group that owns the device, often dialout",
+    errno.EPERM: "under systemd, give its driver a DeviceAllow= line in the unit",
     errno.ECONNREFUSED: "check the port number, and that the interface or yardsim serve is running",
 }
 
