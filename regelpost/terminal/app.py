@@ -62,6 +62,7 @@ class _Terminal:
             full_screen=True,
             enable_page_navigation_bindings=False,
             min_redraw_interval=_BETWEEN_REDRAWS,
+            terminal_size_polling_interval=None,
         )
         self._app.ttimeoutlen = 0.05
         self._app.key_processor.after_key_press += self._after_key
@@ -73,7 +74,10 @@ class _Terminal:
             # A full collection over all that was imported would hold up a key.
             gc.freeze()
             # prompt_toolkit leaves this signal alone, and it would leave the screen raw.
-            asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, self._exit)
+            loop = asyncio.get_running_loop()
+            loop.add_signal_handler(signal.SIGTERM, self._exit)
+            # It sets its own handler for this one as soon as we return.
+            loop.call_soon(loop.add_signal_handler, signal.SIGWINCH, self._resized)
             for job in (self._watch, self._heed, self._redraw, self._flash, self._read_logbook):
                 self._app.create_background_task(job())
 
@@ -98,6 +102,11 @@ class _Terminal:
         self._app.layout.focus(self._bottom())
         if self._console.left:
             self._exit()
+
+    def _resized(self) -> None:
+        """Redraw once for many resizes. prompt_toolkit redraws for each, and the keys then wait."""
+        self._app.renderer.erase(leave_alternate_screen=False)
+        self._app.invalidate()
 
     def _exit(self) -> None:
         if self._app.is_running and not self._app.is_done:
