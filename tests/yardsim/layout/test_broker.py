@@ -6,6 +6,7 @@ import os
 import shlex
 import shutil
 import subprocess
+import sys
 from contextlib import asynccontextmanager, contextmanager
 
 import pytest
@@ -125,8 +126,8 @@ async def test_the_run_goes_on_after_the_broker_is_killed_in_mid_route(broker):
 
 
 @contextmanager
-def post_on(url, *options):
-    command = [REGELPOST, "run", "veenhoek", "--line", url, "--json", *options]
+def post_on(url, *options, area="veenhoek"):
+    command = [REGELPOST, "run", area, "--line", url, "--json", *options]
     with running(*command, stdin=subprocess.PIPE, bufsize=1) as post:
         yield post
 
@@ -162,6 +163,39 @@ def test_a_killed_post_leaves_its_signals_at_stop_and_the_next_goes_on(broker, t
             node.hears(MAST, STOP)
             node.hears("track/$state", "disconnected")
             assert post.wait(PATIENCE) == 0
+
+
+MORTAL_NODE = """
+import sys
+from paho.mqtt.client import CallbackAPIVersion, Client
+client = Client(CallbackAPIVersion.VERSION2)
+client.will_set("nodes/west", "lost", retain=True)
+client.connect("127.0.0.1", int(sys.argv[1]))
+client.publish("nodes/west", "ready", retain=True)
+client.publish("track/sensor/03", "INACTIVE", retain=True)
+client.loop_forever()
+"""
+
+
+def test_a_killed_node_stops_the_signal_over_its_track_until_it_is_back(broker, tmp_path):
+    area = shutil.copytree(area_folder("veenhoek"), tmp_path / "area")
+    (area / "mqtt.toml").write_text('format = 1\n[nodes.west]\ntopic="nodes/west"\nsections=["03"]')
+    mortal = [sys.executable, "-c", MORTAL_NODE, str(broker.port)]
+    with Node(broker.port) as node, running(*mortal) as west:
+        node.hears("nodes/west", "ready")
+        at_rest(node)
+        with post_on(broker.url, area=area) as post:
+            says(post, "line-ready")
+            post.stdin.write("1121N\n")
+            node.hears(MAST, CLEAR)
+            says(post, "route-set")
+            west.kill()
+            node.hears(MAST, STOP)
+            assert says(post, "track-unknown")["reason"] == "node-silent"
+            with running(*mortal):
+                says(post, "route-cancelled")
+                post.stdin.write("1121N\n")
+                node.hears(MAST, CLEAR)
 
 
 def test_the_yard_plays_a_layout_for_the_command_that_it_prints(broker):
