@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import threading
 from contextlib import asynccontextmanager, contextmanager
 
 import pytest
@@ -129,7 +130,12 @@ async def test_the_run_goes_on_after_the_broker_is_killed_in_mid_route(broker):
 def post_on(url, *options, area="veenhoek"):
     command = [REGELPOST, "run", area, "--line", url, "--json", *options]
     with running(*command, stdin=subprocess.PIPE, bufsize=1) as post:
-        yield post
+        # A test that waits for a text that never comes must fail, and not hang.
+        (deadline := threading.Timer(PATIENCE, post.kill)).start()
+        try:
+            yield post
+        finally:
+            deadline.cancel()
 
 
 def says(post, kind):
@@ -152,6 +158,9 @@ def test_a_killed_post_leaves_its_signals_at_stop_and_the_next_goes_on(broker, t
             post.stdin.write("1121N\n")
             node.hears(MAST, CLEAR)
             says(post, "route-set")
+            # Only the answer to a command shows that what came before it is on disk.
+            post.stdin.write("1121N\n")
+            assert post.stdout.readline()
         with Node(broker.port) as later:
             later.hears(MAST, STOP)
         node.hears("track/$state", "lost")
