@@ -154,14 +154,12 @@ def _train(parts: Subsystems, train: Train) -> view.TrainView:
     journeys, progress = parts.tracking.journeys, parts.tracking.progress
     next_route = departure = needed = behind = None
     if wanted := journeys.wanted(train):
-        journey, leg = wanted
-        index, route = journey.legs[leg]
-        booked = (progress.departure(train, way.section) for way in journey.ways[:index])
+        booked = (progress.departure(train, way.section) for way in wanted.approach)
         times = [time for time in booked if time is not None and time != LONG_AGO]
-        next_route, ahead = route.name, parts.daily.clock_ahead()
+        next_route, ahead = wanted.route.name, parts.daily.clock_ahead()
         departure = max(times) + ahead if times else None
-        needed = round(progress.needs_route(train, journey.ways[:index]), -3) + ahead
-        behind = parts.trains.number_of(journeys.ahead_of(train.serial, journey, index))
+        needed = round(progress.needs_route(train, wanted.approach), -3) + ahead
+        behind = parts.trains.number_of(wanted.ahead)
     delay = progress.delay(train)
     return view.TrainView(
         number=train.number,

@@ -137,15 +137,12 @@ class Boxes:
 
     def _next_out(self, place: str) -> tuple[Train | None, int]:
         """The train that needs the line first, if that is soon, and in how much time."""
-        journeys, found = self._tracking.journeys, []
+        found = []
         for train in self._trains.by_serial.values():
-            if wanted := journeys.wanted(train):
-                journey, leg = wanted
-                index, route = journey.legs[leg]
-                behind = journeys.ahead_of(train.serial, journey, index)
-                if route.name in self._outward[place] and not behind:
-                    time = self._tracking.progress.needs_route(train, journey.ways[:index])
-                    found.append((time - self._clock.now, train.serial))
+            wanted = self._tracking.journeys.wanted(train)
+            if wanted and wanted.route.name in self._outward[place] and not wanted.ahead:
+                time = self._tracking.progress.needs_route(train, wanted.approach)
+                found.append((time - self._clock.now, train.serial))
         due, serial = min(found, default=(0, ""))
         sending = self._borders[place].ours.sending
         for left, each in found:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cache, lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from regelpost.area.model import Area, Itinerary, Route
 from regelpost.area.track import Signal, Way
@@ -21,6 +22,16 @@ class Journey:
     ways: tuple[Way, ...]
     """From the way under the head to the end."""
     legs: Legs
+
+
+class Wanted(NamedTuple):
+    """The first route that a train has yet to be given."""
+
+    route: Route
+    approach: tuple[Way, ...]
+    """From the way under the head up to the route's signal."""
+    ahead: str | None
+    """The serial of a train that has to pass that signal first."""
 
 
 class Journeys:
@@ -141,13 +152,15 @@ class Journeys:
             (t for way in ways for t in occupants.get(way.section, ()) if t != serial), None
         )
 
-    def wanted(self, train: Train) -> tuple[Journey, int] | None:
-        """The journey of a train that has yet to be given a route, and which leg that is."""
+    def wanted(self, train: Train) -> Wanted | None:
         if train.itinerary is None or train.ended:
             return None
         journey = self.of(train)
         leg = self.given(journey, train.serial)
-        return (journey, leg) if leg < len(journey.legs) else None
+        if leg == len(journey.legs):
+            return None
+        index, route = journey.legs[leg]
+        return Wanted(route, journey.ways[:index], self.ahead_of(train.serial, journey, index))
 
     def is_standing(self, route: Route) -> bool:
         reservation = self._reservations.by_route.get(route.name)

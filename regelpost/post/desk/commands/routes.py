@@ -60,17 +60,16 @@ class RouteCommands:
         if typed is None:
             # Asking again for whatever is next is not insisting on one route.
             self._state.warned = None
-        number = self._neediest() if typed is None else self._prospect(typed).train
-        prospect = self._prospects.all()[number]
+            prospect = self._prospects.all()[self._neediest()]
+        else:
+            prospect = self._prospect(typed)
+        number = prospect.train
         train = self._trains.find(number)
-        wanted = self._journeys.wanted(train) if train else None
-        if train and wanted:
-            journey, leg = wanted
-            index, route = journey.legs[leg]
-            if ahead := self._journeys.ahead_of(train.serial, journey, index):
-                other = self._trains.number_of(ahead)
+        if train and (wanted := self._journeys.wanted(train)):
+            if wanted.ahead:
+                other = self._trains.number_of(wanted.ahead)
                 raise Refusal(reason=Reason.BEHIND, subject=number, other=other)
-            name = route.name
+            name = wanted.route.name
         elif train or prospect.astray or prospect.given == prospect.booked:
             raise Refusal(reason=Reason.NEEDS_NO_ROUTE, subject=number)
         else:
@@ -163,19 +162,17 @@ class RouteCommands:
         """The train that comes to a signal first, of those whose route could be set."""
         needs = []
         for train in self._trains.by_serial.values():
-            if self._automation.worked(train) is not Worked.HELD and (
-                wanted := self._journeys.wanted(train)
-            ):
-                journey, leg = wanted
-                index, route = journey.legs[leg]
-                time = self._progress.needs_route(train, journey.ways[:index])
-                if time <= self._clock.now + SOON:
-                    barred = (
-                        self._routes.obstacles.to_route(route)
-                        or self._journeys.ahead_of(train.serial, journey, index)
-                        or self._foresight.locked_by_route(route)
-                    )
-                    needs.append((bool(barred), time, train.number))
+            wanted = self._journeys.wanted(train)
+            if wanted is None or self._automation.worked(train) is Worked.HELD:
+                continue
+            time = self._progress.needs_route(train, wanted.approach)
+            if time <= self._clock.now + SOON:
+                barred = (
+                    self._routes.obstacles.to_route(wanted.route)
+                    or wanted.ahead
+                    or self._foresight.locked_by_route(wanted.route)
+                )
+                needs.append((bool(barred), time, train.number))
         if not needs:
             raise Refusal(reason=Reason.NEEDS_NO_ROUTE)
         return min(needs)[2]
@@ -280,13 +277,9 @@ class RouteCommands:
     def _next_at(self, signal: str) -> Train | None:
         """The train whose routes end at this signal, and so will take whatever is set from it."""
         for train in self._trains.by_serial.values():
-            if wanted := self._journeys.wanted(train):
-                journey, leg = wanted
-                index, route = journey.legs[leg]
-                if route.entry == signal and not self._journeys.ahead_of(
-                    train.serial, journey, index
-                ):
-                    return train
+            wanted = self._journeys.wanted(train)
+            if wanted and wanted.route.entry == signal and not wanted.ahead:
+                return train
         return None
 
     def _working_for(
