@@ -88,3 +88,14 @@ def refusing_bad_input() -> Iterator[None]:
     except InputError as error:
         tell(str(error))
         sys.exit(BAD_INPUT)
+
+
+@contextmanager
+def tolerated(patient: bool, sequel: str = "The post keeps trying.") -> Iterator[None]:
+    """A `patient` post tells of an `InputError` and starts all the same."""
+    try:
+        yield
+    except InputError as error:
+        if not patient:
+            raise
+        tell(f"{error}. {sequel}")

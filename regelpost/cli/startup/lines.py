@@ -7,7 +7,7 @@ from contextlib import ExitStack
 
 from regelpost.area.model import Area
 from regelpost.area.problems import InputError, quoted, suggestion
-from regelpost.cli.usage import tell, wrong
+from regelpost.cli.usage import tell, tolerated, wrong
 from regelpost.panel.address import listen, parse_address
 from regelpost.service.boxes import BoxLine
 from regelpost.service.engine.field import SIMULATOR
@@ -33,12 +33,8 @@ def connected_layout(
     """A service is `patient`: it may start before its broker is there."""
     layout = open_layout(area, url, start)
     stack.enter_context(claimed(f"{url.rstrip('/')}/{area.name}"))
-    try:
+    with tolerated(patient):
         layout.require()
-    except InputError as error:
-        if not patient:
-            raise
-        tell(f"{error}. The post keeps trying.")
     return layout
 
 

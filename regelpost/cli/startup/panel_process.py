@@ -14,7 +14,7 @@ from socket import socket
 from regelpost.area.model import Area
 from regelpost.area.problems import InputError
 from regelpost.cli.panel_options import PanelOptions
-from regelpost.cli.usage import tell
+from regelpost.cli.usage import tolerated
 from regelpost.panel.address import TOKEN, listen, notice_beside, post_url
 from regelpost.panel.hardware.driver import open_port
 from regelpost.panel.hardware.wiring import read_wiring, wiring_file
@@ -47,10 +47,10 @@ def running_panel(
             baud = read_wiring(file, area).baud
             # A driver that waited for a code line's port would take it at the first break.
             stack.enter_context(claimed(options.lamps))
-            with _put_off(patient):
+            with tolerated(patient):
                 open_port(options.lamps, baud).release()
             jobs += [f"--lamps={options.lamps}", f"--wiring={file}"]
-        with _put_off(patient):
+        with tolerated(patient):
             if listener := _listener(options):
                 stack.enter_context(listener)
                 url, inherited = post_url(listener, token, control_socket), [listener.fileno()]
@@ -63,16 +63,6 @@ def running_panel(
         if url and options.browser:
             _open_in_browser(url)
         yield url
-
-
-@contextmanager
-def _put_off(patient: bool) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        if not patient:
-            raise
-        tell(f"{error}. The post keeps trying.")
 
 
 def _open_in_browser(url: str) -> None:

@@ -22,7 +22,7 @@ from regelpost.cli.startup.lines import (
     scenario_of,
     urls_of,
 )
-from regelpost.cli.usage import tell, warn, wrong
+from regelpost.cli.usage import tell, tolerated, warn, wrong
 from regelpost.links.posts import new_post
 from regelpost.planning.solve import has_solver
 from regelpost.post.catalogue import Catalogue
@@ -203,12 +203,8 @@ def _add_instruments(service: Service, options: Options, stack: ExitStack) -> No
     if options.vcd:
         from regelpost.cli.startup.monitor import tracing
 
-        try:
+        with tolerated(bool(options.state), "The post runs without a trace."):
             service.probes.append(stack.enter_context(tracing(options.vcd, service.area)))
-        except InputError as error:
-            if not options.state:
-                raise
-            tell(f"{error}. The post runs without a trace.")
 
 
 def _add_printer(service: Service, path: Path, options: Options, stack: ExitStack) -> None:
